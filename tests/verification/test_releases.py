@@ -30,7 +30,14 @@ def named(path):
 
 @pytest.mark.parametrize("path", [path for path in STORED if path.parent != CORRECTED], ids=named)
 def test_every_stored_file_verifies(path):
-    assert metrolab.verify(path, raw=path.parent if path.suffix == ".json" else None).differences == []
+    needs = {}
+    if path.suffix == ".json":
+        needs["raw"] = path.parent
+    if path.name.startswith(("traced-", "black-box-")):
+        needs["model"] = path.with_name("lab_model.py")
+    if "-signed-" in path.name:
+        needs["trust"] = [path.with_name("example-laboratory.pem")]
+    assert metrolab.verify(path, **needs).differences == []
 
 
 @pytest.mark.parametrize("budget", sorted(FIXTURES.glob("format-1/shipped/*.toml")), ids=named)
@@ -75,9 +82,9 @@ def reissued():
 
 def later_release(monkeypatch):
     """Other words, other headings, another order of the page, and another order of the draws."""
-    software = analysis.software() | {"metrolab": "0.3.0", "build": "later"}
+    software = analysis.software() | {"metrolab": "9.0.0", "build": "later"}
     monkeypatch.setattr(analysis, "software", lambda: software)
-    monkeypatch.setattr(releases, "VERSION", "0.3.0")
+    monkeypatch.setattr(releases, "VERSION", "9.0.0")
     reworded = {code: (table, f"Mind you, {text}") for code, (table, text) in wording.catalogue().items()}
     monkeypatch.setattr(wording, "catalogue", lambda: reworded)
     original, generator = certificate.certificate, np.random.SeedSequence
