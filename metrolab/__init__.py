@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from metrolab.adapters.readings import Readings, Request
     from metrolab.api import Record, batch, build, evaluate, fit_polynomial, improve, load, validate
     from metrolab.budgeting.budget import Budget
-    from metrolab.exhibits import Figure, Grid, Layer, Section
     from metrolab.methods.method import Context, Method, Options, Setup
-    from metrolab.models.model import model
+    from metrolab.models.python.model import model
+    from metrolab.report_items import Figure, Grid, Layer, Section
     from metrolab.verification.certificates import verify
     from metrolab.wording import Finding
 
@@ -25,11 +25,11 @@ __all__ = [
 
 _MODULES = {
     **dict.fromkeys(("Context", "Method", "Options", "Setup"), "methods.method"),
-    **dict.fromkeys(("Figure", "Grid", "Layer", "Section"), "exhibits"),
+    **dict.fromkeys(("Figure", "Grid", "Layer", "Section"), "report_items"),
     **dict.fromkeys(("Readings", "Request"), "adapters.readings"),
     "Budget": "budgeting.budget",
     "Finding": "wording",
-    "model": "models.model",
+    "model": "models.python.model",
     "verify": "verification.certificates",
 }
 
@@ -41,7 +41,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'metrolab' has no attribute {name!r}")
     if name == "units":
-        return import_module("metrolab.models.units").registry()
+        return import_module("metrolab.quantities.units").registry()
     return getattr(import_module(f"metrolab.{_MODULES.get(name, 'api')}"), name)
 
 

@@ -18,7 +18,7 @@ from metrolab.budgeting import sources
 from metrolab.budgeting.budget import Budget
 from metrolab.errors import InputError, at, suggest
 from metrolab.evaluation import analysis, settings
-from metrolab.models.model import Model
+from metrolab.models.python.model import Model
 from metrolab.records import record, storage
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile

@@ -10,7 +10,7 @@ from metrolab.adapters.files import contents, decode
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError, at, quoted
 from metrolab.models.graph import Array
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding, phrase
 
 Masses = list[tuple[int, float]]  # each with its row

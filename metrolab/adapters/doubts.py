@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from metrolab.errors import InputError
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 
 
 class Choice(Data, frozen=True):

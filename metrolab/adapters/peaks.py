@@ -10,8 +10,8 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.adapters.traces import columns, lifetimes, maxima
 from metrolab.adapters.traces.maxima import Maxima
 from metrolab.errors import InputError
-from metrolab.exhibits import Figure, Layer
 from metrolab.models.graph import Array
+from metrolab.report_items import Figure, Layer
 from metrolab.uncertainty.inputs.type_b import Statement
 from metrolab.wording import Finding, finding, phrase
 

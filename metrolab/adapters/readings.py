@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from metrolab import limits
-from metrolab.exhibits import Data, Figure
+from metrolab.report_items import Data, Figure
 from metrolab.uncertainty.inputs.type_b import Statement
 from metrolab.wording import Finding
 

@@ -18,8 +18,8 @@ from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import decisions, diagnosis, findings, simulation
 from metrolab.evaluation.findings import Placed
 from metrolab.evaluation.propagation import Propagation
-from metrolab.models import angles
 from metrolab.models.graph import Array, Program
+from metrolab.models.semantics import angles
 from metrolab.records.schema import as_table
 from metrolab.uncertainty.conformity import VERDICTS
 from metrolab.uncertainty.gum import first_order

@@ -21,9 +21,9 @@ from metrolab.budgeting.budget import Budget, Progress
 from metrolab.budgeting.sources import Source
 from metrolab.errors import InputError
 from metrolab.evaluation import analysis
-from metrolab.models import own_units
-from metrolab.models.model import Model
-from metrolab.models.units import parse_unit
+from metrolab.models.python.model import Model
+from metrolab.quantities import own_units
+from metrolab.quantities.units import parse_unit
 from metrolab.records.record import Record
 from metrolab.records.schema import BudgetFile, as_table
 from metrolab.wording import phrase

@@ -16,8 +16,8 @@ from metrolab.budgeting.builder import Builder, method_of
 from metrolab.budgeting.input_tables import request_of
 from metrolab.budgeting.sources import Library, Source
 from metrolab.errors import InputError, at
-from metrolab.models import own_units
-from metrolab.models.model import Model
+from metrolab.models.python.model import Model
+from metrolab.quantities import own_units
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile, SeriesTable, as_table
 

@@ -20,16 +20,16 @@ from metrolab.budgeting.requirements import Requirements
 from metrolab.budgeting.sources import Library
 from metrolab.budgeting.wiring import Chosen, Wiring, require_name, sources_of
 from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.exhibits import Section
 from metrolab.methods.method import Method, Setup
-from metrolab.models.expressions import Form, names_in
+from metrolab.models.equations import Form, names_in
 from metrolab.models.graph import Node, inputs_of
-from metrolab.models.model import Model
-from metrolab.models.quantities import quantity
+from metrolab.models.python.model import Model
 from metrolab.models.terms import Term
-from metrolab.models.units import parse_unit
+from metrolab.quantities.quantity_text import quantity
+from metrolab.quantities.units import parse_unit
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile, OutputTable, Point, as_table, output_tables
+from metrolab.report_items import Section
 from metrolab.uncertainty.inputs.components import Correlation, Input, InputQuantities
 from metrolab.wording import Finding, finding, phrase
 

@@ -10,8 +10,8 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError, at
 from metrolab.models.graph import Array
-from metrolab.models.quantities import Written, in_unit, quantity
-from metrolab.models.units import Unit, parse_unit
+from metrolab.quantities.quantity_text import Written, in_unit, quantity
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import Column
 from metrolab.uncertainty.inputs.widths import width
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError
-from metrolab.models.expressions import Form
+from metrolab.models.equations import Form
 from metrolab.models.graph import Program, inputs_of
 from metrolab.models.terms import Term
-from metrolab.models.units import Unit, si_unit
+from metrolab.quantities.units import Unit, si_unit
 from metrolab.uncertainty.inputs import type_a
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.distributions import Gamma

@@ -13,13 +13,13 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import earlier
 from metrolab.budgeting.guards import Guard
 from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.exhibits import Section
-from metrolab.models import angles
 from metrolab.models.graph import Node
-from metrolab.models.labels import label
-from metrolab.models.quantities import Written, in_unit, quantity, spread
-from metrolab.models.units import Unit, parse_unit
+from metrolab.models.semantics import angles
+from metrolab.quantities.quantity_text import Written, in_unit, quantity, spread
+from metrolab.quantities.unit_format import label
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.schema import InputTable
+from metrolab.report_items import Section
 from metrolab.uncertainty.inputs import type_a, type_b
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.type_b import Statement

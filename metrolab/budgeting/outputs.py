@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from metrolab.budgeting.input_tables import ReportItems
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.models.expressing import as_result
 from metrolab.models.graph import Node, inputs_of, substitute
-from metrolab.models.meaning import Meanings
+from metrolab.models.semantics.meaning import Meanings
+from metrolab.models.semantics.output_units import as_result
 from metrolab.models.terms import Term
-from metrolab.models.units import Unit, describe, long_name, parse_unit
+from metrolab.quantities.units import Unit, describe, long_name, parse_unit
 from metrolab.wording import concerning
 
 

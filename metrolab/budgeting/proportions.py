@@ -10,7 +10,7 @@ from metrolab.budgeting.outputs import Output
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError, quoted, suggest
 from metrolab.models.graph import Node, Program, inputs_of
-from metrolab.models.quantities import Quantity
+from metrolab.quantities.quantity_text import Quantity
 from metrolab.uncertainty.gum.sensitivity import analytic
 
 _NEGLIGIBLE = 0.1  # of the largest input: a smaller one is a correction, not a reading

@@ -11,8 +11,8 @@ from metrolab.budgeting.proportions import Amount, Basis, Reading
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Node
-from metrolab.models.quantities import Quantity, Written, in_unit, quantity
-from metrolab.models.units import Unit
+from metrolab.quantities.quantity_text import Quantity, Written, in_unit, quantity
+from metrolab.quantities.units import Unit
 from metrolab.records.schema import BudgetFile, Specification, specifications
 from metrolab.uncertainty.conformity import Rule
 from metrolab.uncertainty.inputs.components import Input

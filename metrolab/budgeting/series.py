@@ -11,7 +11,7 @@ from metrolab.adapters.readings import Readings
 from metrolab.budgeting.input_tables import unit_of, with_estimate
 from metrolab.budgeting.point_tables import LIMIT_COLUMNS
 from metrolab.errors import InputError, at, quoted
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile, InputTable, Point, as_table, specifications
 from metrolab.uncertainty.inputs.type_b import Statement

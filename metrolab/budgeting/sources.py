@@ -13,7 +13,7 @@ from metrolab.adapters import files
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import earlier, point_tables
 from metrolab.errors import InputError, at
-from metrolab.exhibits import Figure
+from metrolab.report_items import Figure
 from metrolab.wording import Finding, concerning, finding
 
 Source = Callable[[str, Request], Readings]  # from a place in the budget and what it asks for there

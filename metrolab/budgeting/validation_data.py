@@ -11,13 +11,13 @@ from metrolab.budgeting.columns import Columns, Read, standard_from_expanded
 from metrolab.budgeting.guards import Guard
 from metrolab.budgeting.input_tables import ReportItems
 from metrolab.errors import InputError, at
-from metrolab.exhibits import Figure, Grid, Layer, Section
 from metrolab.models.graph import Array, Node
-from metrolab.models.labels import label
 from metrolab.models.operations import elementary
-from metrolab.models.quantities import in_unit, spread
-from metrolab.models.units import Unit, parse_unit
+from metrolab.quantities.quantity_text import in_unit, spread
+from metrolab.quantities.unit_format import label
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import Column, ProficiencyTests, ReferenceMaterial, ValidationTable
+from metrolab.report_items import Figure, Grid, Layer, Section
 from metrolab.uncertainty.inputs import type_a
 from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.precision import Precision

@@ -12,11 +12,11 @@ from metrolab.adapters.readings import Readings
 from metrolab.errors import InputError, at, nearest, quoted
 from metrolab.methods.functions import FUNCTIONS
 from metrolab.methods.method import Context, Method, Setup
-from metrolab.models import expressions
-from metrolab.models.expressions import Form
+from metrolab.models import equations as expressions
+from metrolab.models.equations import Form
 from metrolab.models.graph import Estimates, Node
 from metrolab.models.terms import Term, input_term
-from metrolab.models.units import describe, parse_unit
+from metrolab.quantities.units import describe, parse_unit
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.inputs.components import Correlation, Input, InputQuantities
 

@@ -11,8 +11,8 @@ from metrolab.capillarity import bubble, drop
 from metrolab.cli import console
 from metrolab.cli.run import formats
 from metrolab.errors import InputError, at, quoted
-from metrolab.models.quantities import in_unit
-from metrolab.models.units import parse_unit
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.reporting import validation_files
 from metrolab.reporting.documents import advice_view, validation_view
 from metrolab.reporting.formats import terminal

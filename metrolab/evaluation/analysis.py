@@ -16,7 +16,7 @@ from metrolab.evaluation.measurement import Evaluated, evaluated, propagated
 from metrolab.evaluation.propagation import Propagation
 from metrolab.evaluation.simulation import Simulated
 from metrolab.evaluation.software import software as software
-from metrolab.models import own_units
+from metrolab.quantities import own_units
 from metrolab.records import record as schema
 from metrolab.records import storage
 from metrolab.records.record import Record

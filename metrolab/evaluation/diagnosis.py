@@ -6,7 +6,7 @@ import numpy as np
 
 from metrolab.evaluation import settings, simulation
 from metrolab.evaluation.propagation import Propagation
-from metrolab.models.labels import unit_suffix
+from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.record import MonteCarlo, Result, Simulation
 from metrolab.uncertainty import rounding
 from metrolab.uncertainty.inputs.components import InputQuantities

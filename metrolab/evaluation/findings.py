@@ -7,7 +7,7 @@ import numpy as np
 
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
-from metrolab.models.labels import unit_suffix
+from metrolab.quantities.unit_format import unit_suffix
 from metrolab.uncertainty.inputs import type_a
 from metrolab.wording import Finding, as_note, finding
 

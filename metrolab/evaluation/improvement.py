@@ -11,12 +11,12 @@ from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.evaluation import findings, settings
 from metrolab.evaluation.measurement import propagated
 from metrolab.evaluation.propagation import Propagation
-from metrolab.exhibits import Data
-from metrolab.models import own_units
 from metrolab.models.graph import Node, Program, inputs_of, substitute
 from metrolab.models.operations import elementary
-from metrolab.models.quantities import Written
+from metrolab.quantities import own_units
+from metrolab.quantities.quantity_text import Written
 from metrolab.records.schema import as_table
+from metrolab.report_items import Data
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.inputs.measurements import Measurements

@@ -9,7 +9,7 @@ from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import diagnosis, findings, results
 from metrolab.evaluation.propagation import Propagation
 from metrolab.evaluation.simulation import Simulated
-from metrolab.models.units import si_unit
+from metrolab.quantities.units import si_unit
 from metrolab.records.record import ComponentRecord, InputRecord, Intermediate, Result, Simulation, finite
 from metrolab.records.schema import as_table
 from metrolab.uncertainty import conformity

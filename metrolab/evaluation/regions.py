@@ -10,10 +10,10 @@ from msgspec.structs import asdict as fields_of
 from metrolab.errors import InputError
 from metrolab.evaluation import settings
 from metrolab.evaluation.propagation import Propagation
-from metrolab.exhibits import Figure, Grid, Layer, Section
-from metrolab.models.labels import label
+from metrolab.quantities.unit_format import label
 from metrolab.records import record
 from metrolab.records.record import Region, RegionTrials, finite
+from metrolab.report_items import Figure, Grid, Layer, Section
 from metrolab.symbols import symbol
 from metrolab.uncertainty import regions
 from metrolab.uncertainty.gum import first_order

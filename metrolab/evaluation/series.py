@@ -9,8 +9,8 @@ from metrolab.errors import InputError, at
 from metrolab.evaluation import results, settings, statement
 from metrolab.evaluation.measurement import Evaluated
 from metrolab.models.graph import Array
-from metrolab.models.quantities import in_unit, quantity
-from metrolab.models.units import parse_unit
+from metrolab.quantities.quantity_text import in_unit, quantity
+from metrolab.quantities.units import parse_unit
 from metrolab.records.record import Plateau, Series, SeriesPoint, Stated
 from metrolab.records.schema import Point, as_table
 from metrolab.uncertainty.fitting import plateau

@@ -1,6 +1,6 @@
 """The result as a certificate states it."""
 
-from metrolab.models.labels import unit_suffix
+from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.record import Stated
 from metrolab.records.schema import Certificate
 from metrolab.symbols import symbol

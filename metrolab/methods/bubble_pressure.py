@@ -9,11 +9,11 @@ import numpy as np
 from metrolab.capillarity import bubble
 from metrolab.capillarity.bubble import formulas
 from metrolab.errors import InputError, at
-from metrolab.exhibits import Data, Section
 from metrolab.methods import plausibility
 from metrolab.methods.method import Context, Method, Setup, require_lighter_gas
 from metrolab.models.graph import Number, Operation
-from metrolab.models.model import Model, model
+from metrolab.models.python.model import Model, model
+from metrolab.report_items import Data, Section
 from metrolab.wording import finding, phrase
 
 INPUTS = {"p_max": "Pa", "r": "m", "depth": "m", "rho_liquid": "kg/m^3", "rho_gas": "kg/m^3", "g": "m/s^2"}

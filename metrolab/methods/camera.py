@@ -9,10 +9,10 @@ from msgspec.structs import replace
 from metrolab.adapters.readings import Readings, Request
 from metrolab.capillarity.contours import Lens
 from metrolab.errors import InputError
-from metrolab.exhibits import Data, Figure, Layer
 from metrolab.methods.method import Context
 from metrolab.models.graph import Array
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
+from metrolab.report_items import Data, Figure, Layer
 from metrolab.uncertainty.inputs import type_a
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.distributions import Rectangular

@@ -9,14 +9,14 @@ import numpy as np
 
 from metrolab.capillarity import drop
 from metrolab.errors import InputError, at
-from metrolab.exhibits import Data, Grid, Section
 from metrolab.methods import plausibility
 from metrolab.methods.method import Context, Method, Setup
 from metrolab.models.graph import Number, Operation
-from metrolab.models.labels import label
-from metrolab.models.model import Model, model
-from metrolab.models.quantities import in_unit
-from metrolab.models.units import parse_unit
+from metrolab.models.python.model import Model, model
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.unit_format import label
+from metrolab.quantities.units import parse_unit
+from metrolab.report_items import Data, Grid, Section
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.distributions import Rectangular
 from metrolab.wording import finding, phrase

@@ -7,10 +7,10 @@ import numpy as np
 
 from metrolab.capillarity import bubble, drop, fluids
 from metrolab.errors import InputError, quoted, suggest
-from metrolab.models.expressions import Functions
+from metrolab.models.equations import Functions
 from metrolab.models.graph import Number, Operation
-from metrolab.models.model import Model
 from metrolab.models.operations import within
+from metrolab.models.python.model import Model
 
 
 def _q_slope(w: Number) -> Number:

@@ -6,8 +6,8 @@ from typing import Any
 
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError
-from metrolab.exhibits import Data, Section
-from metrolab.models.model import Model
+from metrolab.models.python.model import Model
+from metrolab.report_items import Data, Section
 from metrolab.uncertainty.inputs.components import Input
 from metrolab.wording import Finding
 

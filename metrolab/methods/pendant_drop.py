@@ -18,12 +18,12 @@ from metrolab.capillarity.pendant.contour_fit import Fit
 from metrolab.capillarity.pendant.influences import WIDTH, Influences
 from metrolab.capillarity.pendant.scene import BOND, RADIUS, TILT, Scene
 from metrolab.errors import InputError, at
-from metrolab.exhibits import Section
 from metrolab.methods import camera, plausibility
 from metrolab.methods.method import Context, Method, Setup
 from metrolab.models.graph import Array, Number
-from metrolab.models.model import Model
-from metrolab.models.units import parse_unit
+from metrolab.models.python.model import Model
+from metrolab.quantities.units import parse_unit
+from metrolab.report_items import Section
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.wording import Finding, finding, phrase
 

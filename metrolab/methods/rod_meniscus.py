@@ -20,13 +20,13 @@ from metrolab.capillarity.rod import contour_fit
 from metrolab.capillarity.rod.contour_fit import Fit
 from metrolab.capillarity.rod.scene import TILT, WALL
 from metrolab.errors import InputError, at
-from metrolab.exhibits import Section
 from metrolab.methods import camera, plausibility
 from metrolab.methods.method import Context, Method, Setup, require_lighter_gas
 from metrolab.models.graph import Array, Number
-from metrolab.models.model import Model
-from metrolab.models.quantities import in_unit
-from metrolab.models.units import parse_unit
+from metrolab.models.python.model import Model
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.units import parse_unit
+from metrolab.report_items import Section
 from metrolab.uncertainty.inputs.components import Input
 from metrolab.wording import Finding, finding, phrase
 

@@ -1,1 +1,1 @@
-"""Measurement models: units, quantities, equations, and the graph that they become."""
+"""Measurement models: equations and Python functions, and the graph that they become."""

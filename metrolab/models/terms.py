@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from metrolab.models import meaning
 from metrolab.models.complex_numbers import Complex, Value, parts
 from metrolab.models.graph import Estimates, Node
-from metrolab.models.units import Dimension, Unit
+from metrolab.models.semantics import meaning
+from metrolab.quantities.units import Dimension, Unit
 
 
 @dataclass(frozen=True)

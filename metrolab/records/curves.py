@@ -1,7 +1,7 @@
 """The tables of a budget that hold raw data: calibration curves, and a method's validation."""
 
 from metrolab.adapters.readings import Request
-from metrolab.models.quantities import Written
+from metrolab.quantities.quantity_text import Written
 from metrolab.records.table import Table
 
 Column = list[Written] | Request

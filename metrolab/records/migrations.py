@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from metrolab.models.quantities import Written
+from metrolab.quantities.quantity_text import Written
 from metrolab.records.record import Record
 from metrolab.records.schema import BudgetFile, InputTable, as_table
 from metrolab.uncertainty.inputs.type_b import Statement

@@ -7,8 +7,8 @@ import math
 from typing import Literal
 
 from metrolab.adapters.readings import Readings
-from metrolab.exhibits import Data, Section
 from metrolab.records.schema import BudgetFile
+from metrolab.report_items import Data, Section
 from metrolab.uncertainty.conformity import Rule, Verdict
 from metrolab.uncertainty.gum.sensitivity import Differentiation
 from metrolab.wording import Finding

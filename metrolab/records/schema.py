@@ -4,7 +4,7 @@ import datetime
 from typing import Any, Literal
 
 from metrolab.adapters.readings import Request
-from metrolab.models.quantities import Written
+from metrolab.quantities.quantity_text import Written
 from metrolab.records.curves import CurveTable, LineTable, ValidationTable
 from metrolab.records.table import Table
 from metrolab.uncertainty.conformity import Rule

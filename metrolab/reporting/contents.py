@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from metrolab.models import own_units
-from metrolab.models.expressions import parse
-from metrolab.models.units import Unit, parse_unit
+from metrolab.models.equations import parse
+from metrolab.quantities import own_units
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.record import Conformity, InputRecord, Intermediate, Record, Result, Row, SeriesPoint, Stated
 from metrolab.records.schema import as_table, specifications
 from metrolab.uncertainty.conformity import Verdict, worst

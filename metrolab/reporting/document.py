@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from metrolab.exhibits import Figure
+from metrolab.report_items import Figure
 from metrolab.reporting.typesetting import numbers
 
 _NUMBER = r"[-+−±<>*]?[\d.,]+(e[-+]?\d+| × 10\S+)?"

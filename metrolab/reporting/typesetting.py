@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from metrolab.models.spellings import TO_SUPERSCRIPTS
+from metrolab.quantities.spellings import TO_SUPERSCRIPTS
 from metrolab.symbols import symbol
 
 Symbols = Mapping[str, tuple[str, str]]  # the letter and the index of each printed name

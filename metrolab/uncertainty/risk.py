@@ -7,7 +7,7 @@ import numpy as np
 
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
-from metrolab.models.units import Unit
+from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs.components import Input
 from metrolab.uncertainty.inputs.distributions import Distribution, Normal
 from metrolab.uncertainty.student import truncated

@@ -9,7 +9,7 @@ from metrolab.capillarity import bubble
 from metrolab.capillarity.bubble.formulas import Formula
 from metrolab.capillarity.roots import Array, boundary, peak
 from metrolab.errors import InputError
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 
 Range = tuple[float, float]
 PUBLISHED: Range = (0.0, bubble.Q_PUBLISHED)

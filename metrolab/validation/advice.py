@@ -6,7 +6,7 @@ from metrolab.capillarity import bubble, drop
 from metrolab.capillarity.bubble import formulas
 from metrolab.capillarity.bubble.formulas import Formula
 from metrolab.errors import InputError
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 from metrolab.validation.accuracy import Range, check, errors
 
 

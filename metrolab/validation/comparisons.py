@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 
 
 class Comparison(Data, frozen=True, kw_only=True):

@@ -12,10 +12,10 @@ from metrolab.capillarity import bubble
 from metrolab.capillarity.bubble import formulas
 from metrolab.capillarity.bubble.formulas import Formula
 from metrolab.errors import InputError, at
-from metrolab.models import expressions
+from metrolab.models import equations
 from metrolab.models.graph import Estimates, Node, Program
 from metrolab.models.terms import Term
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.validation.accuracy import PUBLISHED, Range, check, errors
 
 _HIGHEST_DEGREE = 16  # beyond it, coefficients of powers of q lose more to rounding than the degree gains
@@ -38,11 +38,11 @@ def _looks_like_an_id(text: str) -> bool:
 
 def _from_text(text: str) -> Formula:
     x, pure, length = Node(name="x"), parse_unit("").dimension, parse_unit("m").dimension
-    names = set(expressions.names_in(text)) - {"pi"}
+    names = set(equations.names_in(text)) - {"pi"}
     if "q" in names and names & {"r_over_a", "r", "a"}:
         raise InputError("it has both q and r/a. Write it in one of them.")
     terms = {"q": Term(x, pure), "r_over_a": Term(x, pure), "r": Term(x, length), "a": Term(Node(constant=1.0), length)}
-    term = expressions.Translator(terms, {}, Estimates())(text)
+    term = equations.Translator(terms, {}, Estimates())(text)
     if term.dimension:
         raise InputError("it is not a pure number. Give σ/(Pr), with r only in (r/a).")
     program = Program([term.node])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from metrolab.capillarity.bubble import formulas
 from metrolab.capillarity.bubble.formulas import Formula
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 from metrolab.validation import audit_bubble, audit_drop
 from metrolab.validation.accuracy import PUBLISHED, Assessment, Range, assess
 from metrolab.validation.comparisons import Comparison

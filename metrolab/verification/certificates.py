@@ -6,7 +6,7 @@ from pathlib import Path
 
 from metrolab.adapters.files import contents
 from metrolab.errors import InputError, at
-from metrolab.models.model import Model
+from metrolab.models.python.model import Model
 from metrolab.records import storage
 from metrolab.records.record import Record
 from metrolab.verification import opening, replay, sealed_pages

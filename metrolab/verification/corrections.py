@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from msgspec import to_builtins
 
 from metrolab.errors import InputError
-from metrolab.models.labels import label
-from metrolab.models.units import parse_unit
+from metrolab.quantities.unit_format import label
+from metrolab.quantities.units import parse_unit
 from metrolab.records import migrations
 from metrolab.records.record import Record, Result
 from metrolab.reporting import contents

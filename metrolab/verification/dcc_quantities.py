@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from metrolab.errors import InputError
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.records.record import Record
 from metrolab.verification.opening import leaves, tag
 from metrolab.verification.outcome import Verification

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from decimal import Decimal
 
-from metrolab.models.spellings import FROM_SUPERSCRIPTS
+from metrolab.quantities.spellings import FROM_SUPERSCRIPTS
 
 _POWER = re.compile(r"\s?×\s?10([⁻⁺]?[⁰¹²³⁴-⁹]{1,3})")
 _SHARED_POWER = re.compile(r"\((-?[\d.]+) ± ([\d.]+)\)(e[-+]?\d+)")

@@ -12,7 +12,7 @@ from metrolab.budgeting import budget as budgets
 from metrolab.budgeting import sources
 from metrolab.errors import InputError, at, quoted
 from metrolab.evaluation import analysis
-from metrolab.models.model import Model
+from metrolab.models.python.model import Model
 from metrolab.records import migrations
 from metrolab.records.record import Record
 from metrolab.verification import corrections, releases

@@ -11,7 +11,7 @@ from metrolab.budgeting import sources
 from metrolab.budgeting.budget import Budget
 from metrolab.errors import InputError
 from metrolab.evaluation import analysis
-from metrolab.models.model import Model
+from metrolab.models.python.model import Model
 from metrolab.records import migrations, storage
 from metrolab.records.record import Record
 from metrolab.records.storage import Stored

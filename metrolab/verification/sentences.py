@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from metrolab import wording
-from metrolab.models.labels import label
+from metrolab.quantities.unit_format import label
 from metrolab.records.record import Record, Result
 from metrolab.symbols import symbol
 from metrolab.uncertainty import rounding

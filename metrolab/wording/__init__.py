@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 
 Level = Literal["warning", "note"]
 

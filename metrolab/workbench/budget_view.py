@@ -10,10 +10,10 @@ from msgspec.structs import replace
 from metrolab import methods
 from metrolab.adapters.tables.preview import Preview
 from metrolab.errors import InputError
-from metrolab.exhibits import Figure
 from metrolab.methods.method import Method
-from metrolab.models import expressions
+from metrolab.models import equations
 from metrolab.records.record import Row
+from metrolab.report_items import Figure
 from metrolab.reporting import issuing
 from metrolab.reporting.document import Block
 from metrolab.reporting.documents import charts, points
@@ -151,7 +151,7 @@ class BudgetView:
         needed = list(self.method.inputs if self.method else ())
         for text in self.data.get("equations", {}).values():
             try:
-                needed += expressions.names_in(str(text))
+                needed += equations.names_in(str(text))
             except InputError:
                 continue
         defined = {"pi", *(name for table in ("inputs", "equations", "curves") for name in self.data.get(table, ()))}

@@ -13,9 +13,9 @@ from starlette.responses import Response
 from metrolab.capillarity.bubble import formulas
 from metrolab.capillarity.bubble.formulas import Formula
 from metrolab.errors import InputError, quoted
-from metrolab.exhibits import Figure, Layer
-from metrolab.models.quantities import in_unit
-from metrolab.models.units import parse_unit
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.units import parse_unit
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting import validation_files
 from metrolab.reporting.documents import validation_view
 from metrolab.validation import accuracy, advice, own_formulas

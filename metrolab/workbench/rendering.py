@@ -11,8 +11,8 @@ from markupsafe import Markup
 from starlette.responses import HTMLResponse, Response
 
 from metrolab.errors import InputError
-from metrolab.exhibits import Figure
-from metrolab.models.labels import label
+from metrolab.quantities.unit_format import label
+from metrolab.report_items import Figure
 from metrolab.reporting.document import Block, Document, Equations
 from metrolab.reporting.documents import maths
 from metrolab.reporting.formats import figures, html, templates

@@ -65,7 +65,7 @@ def test_the_published_schemas_are_those_of_the_code(cli, kind):
 
 
 def test_dsi_units():
-    from metrolab.models.units import parse_unit
+    from metrolab.quantities.units import parse_unit
     from metrolab.reporting.formats import dsi
 
     def expressed(text):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from metrolab.exhibits import Figure, Layer
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting import typesetting
 from metrolab.reporting.formats import figures, scales
 

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from metrolab import InputError
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.uncertainty.inputs import distributions as shapes
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.risk import Process, acceptance_limits, global_risks

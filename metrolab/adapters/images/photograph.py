@@ -13,8 +13,8 @@ from metrolab.adapters.images.picture import Picture
 from metrolab.adapters.images.response import LINEAR, Response
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError, at
-from metrolab.models.quantities import in_unit
-from metrolab.models.units import parse_unit
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.wording import finding
 
 Follow = Callable[[Response], tuple[Crossings, float]]  # the edge and its blur, if the camera has this response

@@ -18,7 +18,7 @@ from metrolab import limits
 from metrolab.adapters.images import response as responses
 from metrolab.adapters.images.response import Response
 from metrolab.errors import InputError
-from metrolab.exhibits import Figure
+from metrolab.report_items import Figure
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp")
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)

@@ -7,7 +7,7 @@ import numpy as np
 from metrolab.adapters.readings import Readings, Request
 from metrolab.adapters.tables import table
 from metrolab.errors import InputError
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 
 
 def read(path: Path, request: Request) -> Readings:

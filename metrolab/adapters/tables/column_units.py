@@ -10,7 +10,7 @@ from metrolab.adapters.tables.cells import Row, as_text, is_reading
 from metrolab.adapters.tables.headings import Heading
 from metrolab.adapters.tables.labels import is_familiar, mentioned_units, readings_of, split_suffix, unit_in
 from metrolab.errors import InputError, quoted
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding
 
 UNIT_KEY = re.compile(r"(?i)(?:.*[\W_])?[vy]?(?:units?|uom|einheit(?:en)?|unités?|unidad|[ео]д\w*\.?|単位|单位)\W*")

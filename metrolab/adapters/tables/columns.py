@@ -20,7 +20,7 @@ from metrolab.adapters.tables.numeric import Numbers
 from metrolab.adapters.tables.plain import Body
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Array
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding
 
 _HEAD = 300  # rows that show what a column holds

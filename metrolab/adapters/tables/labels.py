@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from metrolab.models.units import is_unit
+from metrolab.quantities.units import is_unit
 
 NO_UNIT = re.compile(r"[(\[]?(?:[-–—#]*|TS|RN|(?i:n/a|none|sequence))[)\]]?")  # TS and RN: Campbell's time and record
 _BRACKETS = str.maketrans("【】〔〕{}", "[][][]")

@@ -17,7 +17,7 @@ from metrolab.adapters.tables.columns import Table
 from metrolab.adapters.tables.naming import Assignment
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding
 
 

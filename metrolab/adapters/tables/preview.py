@@ -12,7 +12,7 @@ from metrolab.adapters.tables import table, workbooks
 from metrolab.adapters.tables.cells import listed
 from metrolab.adapters.tables.columns import Table
 from metrolab.errors import InputError
-from metrolab.exhibits import Data
+from metrolab.report_items import Data
 from metrolab.wording import Finding
 
 

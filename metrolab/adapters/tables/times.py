@@ -12,7 +12,7 @@ from metrolab.adapters.tables.headings import Heading
 from metrolab.adapters.tables.labels import split_suffix
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 
 if TYPE_CHECKING:
     from metrolab.adapters.tables.columns import Table

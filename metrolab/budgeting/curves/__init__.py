@@ -12,7 +12,7 @@ from metrolab.budgeting.input_tables import History, ReportItems
 from metrolab.budgeting.relations import Pairs
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.models.expressions import Form
+from metrolab.models.equations import Form
 from metrolab.records.schema import BudgetFile, as_table
 from metrolab.uncertainty.inputs.components import Correlation, Input
 

@@ -10,7 +10,7 @@ import numpy as np
 from metrolab.budgeting.relations import Pairs
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
-from metrolab.models.units import Unit
+from metrolab.quantities.units import Unit
 from metrolab.uncertainty.fitting.curve import Curve
 from metrolab.uncertainty.inputs import type_a
 from metrolab.uncertainty.inputs.components import Component, Correlation, Input

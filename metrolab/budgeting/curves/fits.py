@@ -12,8 +12,8 @@ from metrolab.budgeting.curves.model import OwnModel
 from metrolab.budgeting.input_tables import ReportItems
 from metrolab.errors import InputError, at
 from metrolab.models.graph import Array
-from metrolab.models.quantities import in_unit
-from metrolab.models.units import Unit, parse_unit
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import CurveTable, LineTable
 from metrolab.records.schema import BudgetFile
 from metrolab.uncertainty.fitting import adequacy, least_squares, polynomial

@@ -8,11 +8,11 @@ import numpy as np
 
 from metrolab.budgeting.curves.calibration import Axes
 from metrolab.errors import InputError, at, quoted
-from metrolab.models import expressions
+from metrolab.models import equations
 from metrolab.models.graph import Array, Estimates, Program
-from metrolab.models.quantities import Written, in_unit, quantity
 from metrolab.models.terms import Term
-from metrolab.models.units import describe, parse_unit
+from metrolab.quantities.quantity_text import Written, in_unit, quantity
+from metrolab.quantities.units import describe, parse_unit
 from metrolab.uncertainty.fitting.least_squares import Tangent
 from metrolab.uncertainty.gum.sensitivity import analytic
 
@@ -22,8 +22,8 @@ class OwnModel:
 
     def __init__(self, text: str, start: Mapping[str, Written], axes: Axes, typical_x: float) -> None:
         with at("model"):
-            _check_names(expressions.names_in(text), start)
-            parts = ast.walk(expressions.parse(text))
+            _check_names(equations.names_in(text), start)
+            parts = ast.walk(equations.parse(text))
         self.units, values = {}, []
         for name, written in start.items():
             with at(f"start.{name}"):
@@ -40,7 +40,7 @@ class OwnModel:
         estimate, values = Estimates(), self._in_si(typical_x, self.start)
         units = {"x": self.x, **self.units}
         terms = {name: Term(estimate.input(name, values[name]), unit.dimension, unit) for name, unit in units.items()}
-        result = expressions.Translator(terms, {}, estimate)(text)
+        result = equations.Translator(terms, {}, estimate)(text)
         if result.imaginary or result.dimension != self.y.dimension:
             raise InputError(
                 f"it does not give a real number in {describe(self.y.dimension)}, as y is. Correct it, or the units of "

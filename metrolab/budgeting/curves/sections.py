@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from metrolab.budgeting.curves.calibration import Axes, Calibration
-from metrolab.exhibits import Figure, Grid, Layer, Section
 from metrolab.models.graph import Array
-from metrolab.models.labels import label, per
-from metrolab.models.spellings import TO_SUPERSCRIPTS
-from metrolab.models.units import Unit
+from metrolab.quantities.spellings import TO_SUPERSCRIPTS
+from metrolab.quantities.unit_format import label, per
+from metrolab.quantities.units import Unit
 from metrolab.records.curves import CurveTable
+from metrolab.report_items import Figure, Grid, Layer, Section
 from metrolab.uncertainty.fitting.adequacy import Adequacy
 from metrolab.uncertainty.fitting.interpolation import Interpolation
 from metrolab.uncertainty.fitting.least_squares import Fit, Points

@@ -15,14 +15,15 @@ from metrolab.budgeting.input_tables import ReportItems
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.methods.functions import FUNCTIONS
-from metrolab.models import expressions, meaning
-from metrolab.models.expressing import as_argument
-from metrolab.models.expressions import Form
+from metrolab.models import equations
+from metrolab.models.equations import Form
 from metrolab.models.graph import Array, Node, Operation, in_order, inputs_of
-from metrolab.models.meaning import Meanings, marked
 from metrolab.models.operations import elementary
+from metrolab.models.semantics import meaning
+from metrolab.models.semantics.meaning import Meanings, marked
+from metrolab.models.semantics.output_units import as_argument
 from metrolab.models.terms import Term
-from metrolab.models.units import Unit
+from metrolab.quantities.units import Unit
 from metrolab.records.schema import BudgetFile, as_table
 from metrolab.uncertainty.fitting.interpolation import Interpolation
 from metrolab.uncertainty.gum import first_order
@@ -49,7 +50,7 @@ class Uses:
             calibration = self.calibrations[name]
             with at(calibration.place):
                 require_name(name)
-                if name in (*forms, "sd", *FUNCTIONS, *expressions.ELEMENTARY):
+                if name in (*forms, "sd", *FUNCTIONS, *equations.ELEMENTARY):
                     raise InputError(f"{name} is a function already. Choose another name.")
             forms[name] = Form(partial(self._forward, calibration))
             for coefficient, (unit, weights) in calibration.coefficients.items():

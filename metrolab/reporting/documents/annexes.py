@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from metrolab.exhibits import Section
+from metrolab.report_items import Section
 from metrolab.reporting.document import Block, Code, Equations, Fields, Heading, Paragraph, table
 from metrolab.reporting.documents import budgets, maths, points, readings
 from metrolab.reporting.documents.notation import Notation

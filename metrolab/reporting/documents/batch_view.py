@@ -5,7 +5,7 @@ from statistics import fmean
 
 from metrolab.batches.batch import Batch
 from metrolab.batches.outcomes import Outcome
-from metrolab.exhibits import Figure, Layer
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting.document import Block, Document, Notice, Paragraph, Picture, table
 from metrolab.reporting.documents.notation import axis
 from metrolab.uncertainty.rounding import beside, significant

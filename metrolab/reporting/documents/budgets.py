@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from metrolab.models.labels import label
+from metrolab.quantities.unit_format import label
 from metrolab.records.record import InputRecord, MonteCarlo, Result, Row
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Paragraph, table

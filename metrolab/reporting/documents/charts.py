@@ -1,7 +1,7 @@
 """The figures of one result, described from its record."""
 
-from metrolab.exhibits import Figure, Layer
 from metrolab.records.record import Conformity, MonteCarlo, Result
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting.documents.notation import axis
 from metrolab.reporting.typesetting import printed
 

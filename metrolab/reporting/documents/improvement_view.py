@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from metrolab.models.labels import label, unit_suffix
+from metrolab.quantities.unit_format import label, unit_suffix
 from metrolab.reporting.document import Block, Notice, Paragraph, table
 from metrolab.uncertainty.rounding import significant
 from metrolab.wording import phrase

@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import Any
 
 from metrolab.errors import InputError
-from metrolab.models.expressions import parse
-from metrolab.models.labels import label
+from metrolab.models.equations import parse
+from metrolab.quantities.unit_format import label
 from metrolab.reporting.typesetting import letter_and_index, numbers
 
 Tree = list[Any]

@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from metrolab.exhibits import Figure
-from metrolab.models.labels import label, per
+from metrolab.quantities.unit_format import label, per
 from metrolab.records.record import Record
+from metrolab.report_items import Figure
 from metrolab.reporting import typesetting
 from metrolab.reporting.document import Picture
 from metrolab.symbols import symbol

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from metrolab.models.labels import per
+from metrolab.quantities.unit_format import per
 from metrolab.records.record import Record, Result, Series, SeriesPoint
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Heading, Paragraph, Statement, table

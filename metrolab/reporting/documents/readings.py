@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from metrolab.adapters.readings import Readings
-from metrolab.models.labels import label, per
+from metrolab.quantities.unit_format import label, per
 from metrolab.records.record import InputRecord
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Paragraph, table

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from metrolab.exhibits import Figure, Layer
 from metrolab.records.record import Record, SeriesPoint
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting import contents
 from metrolab.reporting.documents.notation import axis
 from metrolab.reporting.typesetting import numbers, printed

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from itertools import groupby
 
-from metrolab.exhibits import Figure, Layer
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting.document import (
     Block,
     Code,

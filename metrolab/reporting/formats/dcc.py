@@ -6,7 +6,7 @@ from typing import Any
 from lxml import etree
 
 from metrolab.errors import InputError
-from metrolab.models import own_units
+from metrolab.quantities import own_units
 from metrolab.records.record import Record
 from metrolab.reporting import contents
 from metrolab.reporting.document import Document, Fields, Notice, Paragraph, Statement

@@ -5,7 +5,7 @@ from typing import Any
 
 from lxml.builder import ElementMaker
 
-from metrolab.models.units import parse_unit
+from metrolab.quantities.units import parse_unit
 from metrolab.records.record import Record, Result, SeriesPoint
 from metrolab.reporting import contents
 from metrolab.reporting.formats import dsi

@@ -2,9 +2,9 @@
 
 import math
 
-from metrolab.models.definitions import Definition
-from metrolab.models.labels import label
-from metrolab.models.units import Unit, si_unit
+from metrolab.quantities.definitions import Definition
+from metrolab.quantities.unit_format import label
+from metrolab.quantities.units import Unit, si_unit
 
 _PREFIXED = (
     "gram second ampere kelvin mole candela radian steradian hertz newton pascal joule watt coulomb volt farad ohm "

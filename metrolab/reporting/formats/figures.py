@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from metrolab.exhibits import Figure
+from metrolab.report_items import Figure
 from metrolab.reporting import typesetting
 from metrolab.reporting.formats import layers, scales
 from metrolab.reporting.formats.scales import FONT_SIZE, Scale, Tick, text_width

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from metrolab.exhibits import Figure, Layer
+from metrolab.report_items import Figure, Layer
 from metrolab.reporting.formats.scales import Scale
 
 _COLOURS = ("#1d4e79", "#c2571a", "#2e7d5b", "#8a4f9e", "#a08a00", "#1fa3c4", "#b0305c", "#5a6570")

@@ -11,7 +11,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname
 
-from metrolab.models.labels import label
+from metrolab.quantities.unit_format import label
 from metrolab.records.record import Record, Result, Row
 from metrolab.reporting import contents
 from metrolab.wording import phrase

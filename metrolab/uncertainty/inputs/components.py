@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from metrolab.models.graph import Array
-from metrolab.models.units import Unit
+from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs.distributions import Distribution, Normal
 
 Key = tuple[str, int]  # an input's name, and the position of one of its components

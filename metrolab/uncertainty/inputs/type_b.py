@@ -6,8 +6,8 @@ from typing import Literal
 from msgspec import Struct
 
 from metrolab.errors import InputError, at, quoted
-from metrolab.models.quantities import Written, quantity, spread
-from metrolab.models.units import Unit
+from metrolab.quantities.quantity_text import Written, quantity, spread
+from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs import distributions as shapes
 from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.inputs.widths import size_at

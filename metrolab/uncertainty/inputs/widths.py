@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from metrolab.errors import InputError, quoted
-from metrolab.models.quantities import Written, quantity, spread
-from metrolab.models.units import Unit
+from metrolab.quantities.quantity_text import Written, quantity, spread
+from metrolab.quantities.units import Unit
 
 _PLUS = re.compile(r"(?<=\S)(?<![0-9.][eE])(?<![(^*]) *\+(?!/-) *")
 _OF_READING = re.compile(r" (?:of )?(?:the )?(?:reading|rdg\.?|value)$", re.IGNORECASE)

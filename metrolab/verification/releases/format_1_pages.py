@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from metrolab.adapters.files import decode
-from metrolab.models.expressions import parse
+from metrolab.models.equations import parse
 from metrolab.records.record import Record
 from metrolab.symbols import GREEK
 from metrolab.verification import dcc_quantities, proofreading, releases

@@ -10,11 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 from metrolab.errors import InputError, quoted
-from metrolab.models import spellings
-from metrolab.models.definitions import BASES, LEVELS, Definition, common
-from metrolab.models.dimensions import Dimension as Dimension
-from metrolab.models.registry import defined
-from metrolab.models.registry import registry as registry
+from metrolab.quantities import spellings
+from metrolab.quantities.definitions import BASES, LEVELS, Definition, common
+from metrolab.quantities.dimensions import Dimension as Dimension
+from metrolab.quantities.registry import defined
+from metrolab.quantities.registry import registry as registry
 
 _NICE_NAMES = ("", "m", "kg", "s", "K", "A", "Pa", "N/m", "kg/m³", "m/s²", "m²", "m³", "V", "Ω", "N", "J", "W")
 _OWN: ContextVar[tuple[Definition, ...]] = ContextVar("own units", default=())

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metrolab import InputError
-from metrolab.models.quantities import quantity
+from metrolab.quantities.quantity_text import quantity
 from tests.conftest import record, result, warned
 
 

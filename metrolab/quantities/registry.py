@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from metrolab.errors import InputError, quoted
-from metrolab.models.definitions import ARBITRARY, Definition, common
-from metrolab.models.dimensions import Dimension
+from metrolab.quantities.definitions import ARBITRARY, Definition, common
+from metrolab.quantities.dimensions import Dimension
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from metrolab.models.graph import Array
-from metrolab.models.units import Unit
+from metrolab.quantities.units import Unit
 
 _USUAL_MULTIPLES = (1, 2, 4, 1 / 2, 1 / 4, 1 / 30, 1 / 60, 1 / 180)
 ROUNDED = 6e-4  # as far as 3.14 is from π

@@ -13,16 +13,17 @@ from typing import Any
 import numpy as np
 
 from metrolab.errors import InputError, at
-from metrolab.models import calling, meaning
-from metrolab.models.angles import is_angle
-from metrolab.models.black_box import Calls, agree, quietly, single
 from metrolab.models.complex_numbers import Complex, Value, parts
-from metrolab.models.expressing import as_argument
 from metrolab.models.graph import Array, Estimates, Node, Operation, Program, apply, substitute
-from metrolab.models.meaning import Meaning, Meanings, marked
+from metrolab.models.python import pint_bridge
+from metrolab.models.python.black_box import Calls, agree, quietly, single
+from metrolab.models.python.tracing import Tracer, value_of
+from metrolab.models.semantics import meaning
+from metrolab.models.semantics.angles import is_angle
+from metrolab.models.semantics.meaning import Meaning, Meanings, marked
+from metrolab.models.semantics.output_units import as_argument
 from metrolab.models.terms import Term, term_of
-from metrolab.models.tracing import Tracer, value_of
-from metrolab.models.units import describe, parse_unit
+from metrolab.quantities.units import describe, parse_unit
 from metrolab.wording import finding
 
 _ALL_TRIALS = 5.0  # how many u from the estimates they lie
@@ -61,7 +62,7 @@ class Model:
 
         if self.built_in:
             return object.__new__, (Model,), self.__getstate__()
-        from metrolab.models.pickling import packed
+        from metrolab.models.python.pickling import packed
 
         return pickle.loads, (packed(self, Model),)
 
@@ -86,7 +87,7 @@ class Model:
     @cached_property
     def in_si(self) -> Any:
         """The function, taking and giving numbers in SI."""
-        return (calling.with_numbers if self.plain else calling.with_quantities)(
+        return (pint_bridge.with_numbers if self.plain else pint_bridge.with_quantities)(
             self.function, self.inputs, self.outputs
         )
 
@@ -152,7 +153,7 @@ class Model:
 
     def _as_coherent(self, *numbers: Any) -> tuple[Any, ...]:
         """A formula whose dimensions agree holds for the numbers in SI, without pint."""
-        return calling.in_order(self.function(**dict(zip(self.inputs, numbers, strict=True))), self.outputs)
+        return pint_bridge.in_order(self.function(**dict(zip(self.inputs, numbers, strict=True))), self.outputs)
 
     @contextmanager
     def _units_kept(self) -> Iterator[None]:

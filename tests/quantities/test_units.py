@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metrolab import InputError
-from metrolab.models import definitions, registry
-from metrolab.models.labels import label
-from metrolab.models.quantities import in_unit, quantity, spread
-from metrolab.models.units import is_unit, parse_unit
+from metrolab.quantities import definitions, registry
+from metrolab.quantities.quantity_text import in_unit, quantity, spread
+from metrolab.quantities.unit_format import label
+from metrolab.quantities.units import is_unit, parse_unit
 
 SYMBOLS, NAMES = definitions._tables()
 PREFIXES = ["", "u", "μ", *definitions._PREFIXES, *(letter for letter, _ in definitions._PREFIXES.values())]

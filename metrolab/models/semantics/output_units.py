@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 from metrolab.errors import InputError
-from metrolab.models import temperature
 from metrolab.models.graph import Estimates, Node
-from metrolab.models.meaning import Meaning, Meanings, Scaling, by_hand, goes_by_the_turn, marked
 from metrolab.models.operations import elementary
-from metrolab.models.units import Unit, parse_unit
+from metrolab.models.semantics import temperature
+from metrolab.models.semantics.meaning import Meaning, Meanings, Scaling, by_hand, goes_by_the_turn, marked
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.wording import Finding, finding
 
 

@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from metrolab.models import spellings
-from metrolab.models.definitions import common, is_in_words
+from metrolab.quantities import spellings
+from metrolab.quantities.definitions import common, is_in_words
 
 
 @lru_cache(maxsize=1024)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
-from metrolab.models.dimensions import Dimension
+from metrolab.quantities.dimensions import Dimension
 
 BASES = {
     "m": "[length]", "kg": "[mass]", "s": "[time]", "A": "[current]", "K": "[temperature]", "mol": "[substance]",

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from metrolab import numerals
 from metrolab.errors import InputError, quoted
-from metrolab.models.spellings import FROM_SUPERSCRIPTS
-from metrolab.models.units import Unit, parse_unit
+from metrolab.quantities.spellings import FROM_SUPERSCRIPTS
+from metrolab.quantities.units import Unit, parse_unit
 
 Written = str | float
 

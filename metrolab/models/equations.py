@@ -9,14 +9,14 @@ from functools import lru_cache, reduce
 
 from metrolab import limits, numerals
 from metrolab.errors import InputError, quoted, suggest
-from metrolab.models import meaning
 from metrolab.models.complex_numbers import OF_PARTS, Complex, operate, polar
 from metrolab.models.graph import Estimates, Node
-from metrolab.models.model import Model
 from metrolab.models.operations import OPERATIONS
-from metrolab.models.quantities import in_unit, quantity
+from metrolab.models.python.model import Model
+from metrolab.models.semantics import meaning
 from metrolab.models.terms import Term, term_of
-from metrolab.models.units import describe, parse_unit
+from metrolab.quantities.quantity_text import in_unit, quantity
+from metrolab.quantities.units import describe, parse_unit
 
 _OPERATORS = {ast.Add: "add", ast.Sub: "subtract", ast.Mult: "multiply", ast.Div: "divide", ast.Pow: "power"}
 _ALLOWED = (ast.BinOp, ast.UnaryOp, ast.Call, ast.Name, ast.Constant, ast.Load, ast.UAdd, ast.USub, *_OPERATORS)

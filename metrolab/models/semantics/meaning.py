@@ -9,10 +9,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from metrolab.errors import InputError
-from metrolab.models import temperature
-from metrolab.models.angles import ROUNDED, is_angle, power_of_pi
 from metrolab.models.graph import Node, Operation, in_order
-from metrolab.models.units import Unit, parse_unit
+from metrolab.models.semantics import temperature
+from metrolab.models.semantics.angles import ROUNDED, is_angle, power_of_pi
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.wording import Finding, finding
 
 _SUMS = {"add": 1, "subtract": -1}

@@ -12,7 +12,7 @@ from typing import Any
 import cloudpickle
 import pint
 
-from metrolab.models.registry import registry
+from metrolab.quantities.registry import registry
 
 
 def packed(value: Any, holder: type) -> bytes:

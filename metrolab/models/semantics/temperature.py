@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from metrolab.errors import InputError
-from metrolab.models.units import Unit, parse_unit
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.wording import Finding, finding
 
 COLDEST_READING = 100.0  # K. A smaller number of kelvins may as well be a correction.

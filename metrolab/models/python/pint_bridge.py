@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from metrolab.errors import InputError
-from metrolab.models.definitions import BASES, LEVELS
-from metrolab.models.registry import registry
-from metrolab.models.units import Dimension, Unit, describe
+from metrolab.quantities.definitions import BASES, LEVELS
+from metrolab.quantities.registry import registry
+from metrolab.quantities.units import Dimension, Unit, describe
 
 
 def with_numbers(function: Callable[..., Any], inputs: Mapping[str, Unit], outputs: Mapping[str, Unit]) -> Any:

@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import lru_cache
 
 from metrolab.errors import InputError, at, quoted
-from metrolab.models import spellings
-from metrolab.models.definitions import ARBITRARY, Definition, common, of_its_own
-from metrolab.models.quantities import quantity
-from metrolab.models.units import including
+from metrolab.quantities import spellings
+from metrolab.quantities.definitions import ARBITRARY, Definition, common, of_its_own
+from metrolab.quantities.quantity_text import quantity
+from metrolab.quantities.units import including
 
 OWN_KIND = "base"
 _MOST = 100

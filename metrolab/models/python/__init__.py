@@ -1,0 +1,1 @@
+"""Measurement models that are written as Python functions."""

@@ -1,0 +1,1 @@
+"""The kinds of quantity that a number in SI no longer shows: temperatures, differences, angles and turns."""
