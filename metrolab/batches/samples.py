@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import named, naming, repeats
-from metrolab.adapters.tables.named import Groups, Observations
+from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
+from metrolab.adapters.tables.groups.grouped_rows import Groups, Observations
 from metrolab.budgeting.input_tables import unit_of
 from metrolab.budgeting.series import require_unit
 from metrolab.errors import InputError, at, quoted
@@ -66,9 +66,9 @@ def read(
     """`source` is a path or a pandas DataFrame."""
     inputs = {name: as_table(given) for name, given in spec.inputs.items()}
     units = {name: unit_of(given) for name, given in inputs.items()}
-    abscissa = None if against is None else naming.spelt_as_in(renamed.get(against, against), inputs)
+    abscissa = None if against is None else column_matching.spelt_as_in(renamed.get(against, against), inputs)
     names = list(dict.fromkeys([*inputs, *filter(None, [abscissa])]))
-    groups = named.read(source, request, names, ("id",), renamed, ignored, units)
+    groups = grouped_rows.read(source, request, names, ("id",), renamed, ignored, units)
     if abscissa is not None and abscissa not in groups.columns:
         raise InputError(
             f"there is no column {quoted(abscissa)}. Set --against to one of: {', '.join(groups.columns)}."

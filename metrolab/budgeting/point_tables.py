@@ -29,12 +29,12 @@ def request(spec: BudgetFile, table: SeriesTable) -> PointsRequest:
 
 def read(path: Path, table: PointsRequest) -> Readings:
     """Each point has its cells as observations with their unit, under the names of the inputs."""
-    from metrolab.adapters.tables import named, naming, repeats
+    from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
 
-    position = naming.spelt_as_in(table.at, table.units)
+    position = column_matching.spelt_as_in(table.at, table.units)
     group = table.group or "group"
     names = list(dict.fromkeys([*table.units, position, *LIMIT_COLUMNS]))
-    points = named.read(path, table, names, (position, group), ignored=table.ignore, units=table.units)
+    points = grouped_rows.read(path, table, names, (position, group), ignored=table.ignore, units=table.units)
     for key, heading in (("at", position), ("group", table.group)):
         if heading and heading not in points.keys:
             raise InputError(f"there is no column {quoted(heading)}. Set `{key}` to the name of one.")

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from metrolab import numerals
-from metrolab.adapters.tables.clock import STAMP
-from metrolab.adapters.tables.labels import narrowed, unit_in
+from metrolab.adapters.tables.columns.clock import STAMP
+from metrolab.adapters.tables.header_text import narrowed, unit_in
 
 Cell = str | float  # a float only where a workbook stores one
 

@@ -8,9 +8,10 @@ from msgspec.structs import replace
 from metrolab.adapters import files
 from metrolab.adapters.doubts import Choice, Doubt
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import table, workbooks
+from metrolab.adapters.tables import table
 from metrolab.adapters.tables.cells import listed
-from metrolab.adapters.tables.columns import Table
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.formats import workbooks
 from metrolab.errors import InputError
 from metrolab.report_items import Data
 from metrolab.wording import Finding

@@ -7,9 +7,9 @@ from pathlib import Path
 from metrolab import limits
 from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
-from metrolab.adapters.tables import plain, text, workbooks
-from metrolab.adapters.tables.arrangement import arranged
-from metrolab.adapters.tables.columns import Table
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.formats import fast_numeric, text, workbooks
+from metrolab.adapters.tables.structure.arrangement import arranged
 from metrolab.errors import InputError
 
 
@@ -46,6 +46,6 @@ def _refuse_too_many(path: Path, request: Request) -> None:
     with files.opened(path) as file:
         if path.stat().st_size < 4 * limits.OBSERVATIONS or workbooks.is_workbook(file.peek(4)):
             return
-        lines = sum(piece.count(b"\n") for piece in plain.pieces(file))
+        lines = sum(piece.count(b"\n") for piece in fast_numeric.pieces(file))
     if min(lines, request.last_row or lines) - (request.first_row or 0) > 2 * limits.OBSERVATIONS + 1000:
         raise InputError(TOO_MANY)

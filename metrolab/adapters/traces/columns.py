@@ -7,7 +7,7 @@ import numpy as np
 
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables import table
-from metrolab.adapters.tables.columns import Column
+from metrolab.adapters.tables.columns.column_table import Column
 from metrolab.adapters.traces.bubbles import Positions
 from metrolab.errors import InputError
 from metrolab.models.graph import Array

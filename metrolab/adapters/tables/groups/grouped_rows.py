@@ -11,10 +11,13 @@ import numpy as np
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import frames, naming, repeats, summaries, table
+from metrolab.adapters.tables import table
 from metrolab.adapters.tables.cells import Merged, as_text, listed
-from metrolab.adapters.tables.columns import Table
-from metrolab.adapters.tables.naming import Assignment
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.formats import frames
+from metrolab.adapters.tables.groups import column_matching, repeats
+from metrolab.adapters.tables.groups.column_matching import Assignment
+from metrolab.adapters.tables.structure import summaries
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit
@@ -86,14 +89,14 @@ def read(
     renamed = renamed or {}
     is_path = isinstance(source, str | PathLike)
     loaded = table.load(Path(source), request, [*names, *keys, *renamed]) if is_path else frames.table(source, request)
-    assignment = naming.assign(loaded, names, keys, renamed, ignored)
+    assignment = column_matching.assign(loaded, names, keys, renamed, ignored)
     cells = _Cells(loaded, loaded.findings + assignment.findings)
     read_columns = {
         name: _side_by_side(cells, name, assignment, (units or {}).get(name)) for name in assignment.columns
     }
     for index in assignment.surplus:
         with loaded.at(index):
-            naming.require_statistic(loaded, index, names, [values for values, _ in read_columns.values()])
+            column_matching.require_statistic(loaded, index, names, [values for values, _ in read_columns.values()])
         cells.findings.append(finding("statistic-column", column=loaded.title(index)))
     kept = np.ones(len(loaded.data), bool)
     kept[list(cells.summaries)] = False

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from metrolab.adapters.tables.cells import Cell, Labelled
-from metrolab.adapters.tables.labels import unit_in
+from metrolab.adapters.tables.header_text import unit_in
 
 _TOKEN = re.compile(r'"(?P<quoted>[^"]*)"?|\\(?P<escaped>.)|[_*].|\[(?P<bracket>[^\]]*)\]|(?i:general|e[+-])|.')
 _CONDITION = re.compile(r"(<=|>=|<>|<|>|=) *([+-]?[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?)")

@@ -8,8 +8,8 @@ from typing import Any
 from zipfile import ZipFile
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, Row
-from metrolab.adapters.tables.workbooks import sheets
-from metrolab.adapters.tables.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks import sheets
+from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 
 _TABLE, _OFFICE, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style", "datastyle")

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import damage, layout
 from metrolab.adapters.tables.cells import Area, Row, as_text, is_failed_reading, is_reading, is_text, listed
-from metrolab.adapters.tables.columns import Table
-from metrolab.adapters.tables.labels import split_heading, unit_in
-from metrolab.adapters.tables.layout import Layout
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.header_text import split_heading, unit_in
+from metrolab.adapters.tables.structure import damage, layout
+from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError
 from metrolab.wording import finding, phrase
 

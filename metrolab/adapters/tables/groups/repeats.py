@@ -13,7 +13,7 @@ from metrolab.uncertainty.inputs import type_a
 from metrolab.wording import Finding, finding
 
 if TYPE_CHECKING:
-    from metrolab.adapters.tables.named import Observations
+    from metrolab.adapters.tables.groups.grouped_rows import Observations
 
 _STATES = 4  # a column with more texts than these holds times or remarks
 _NAMES_A_REPEAT = re.compile(r".|.*\d\W?")  # such as "b" or "run 2"

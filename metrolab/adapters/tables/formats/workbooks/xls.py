@@ -7,8 +7,8 @@ from functools import cache, partial
 from typing import Any
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, Row
-from metrolab.adapters.tables.workbooks import sheets
-from metrolab.adapters.tables.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks import sheets
+from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 
 _FORMULA, _BEGIN, _END = 0x0006, 0x0809, 0x000A  # kinds of record
 _WORKSHEET = 0x0010

@@ -11,10 +11,11 @@ from msgspec import structs
 from metrolab import limits
 from metrolab.adapters.files import decode
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import comments, damage, delimited, lvm, plain
-from metrolab.adapters.tables.arrangement import arranged
 from metrolab.adapters.tables.cells import Row, is_number
-from metrolab.adapters.tables.columns import Table
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.formats import comments, delimited, fast_numeric, lvm
+from metrolab.adapters.tables.structure import damage
+from metrolab.adapters.tables.structure.arrangement import arranged
 from metrolab.errors import InputError
 
 LONG = 1_000_000  # bytes, from which the plain body is read apart
@@ -67,7 +68,7 @@ def _table(lines: dict[int, str], last: int, request: Request, wanted: Collectio
 
 def _long_table(file: BinaryIO, request: Request, wanted: Collection[str]) -> Table | None:
     """The table with its plain rows in arrays; None if its first rows are not plain."""
-    count = sum(piece.count(b"\n") for piece in plain.pieces(file)) + 1
+    count = sum(piece.count(b"\n") for piece in fast_numeric.pieces(file)) + 1
     file.seek(0)
     head = b"".join(islice(file, _HEAD))
     if count < 2 * _HEAD or head.count(b"\r") != head.count(b"\r\n"):
@@ -76,7 +77,7 @@ def _long_table(file: BinaryIO, request: Request, wanted: Collection[str]) -> Ta
         return None
     first, last = request.first_row or 0, min(request.last_row or count, count)
     kept, numbers, row = [head], list(range(1, _HEAD + 1)), _HEAD + 1
-    for piece in plain.pieces(file):
+    for piece in fast_numeric.pieces(file):
         if row > last:
             break
         lines = piece.count(b"\n")
@@ -97,7 +98,7 @@ def _long_table(file: BinaryIO, request: Request, wanted: Collection[str]) -> Ta
     return replace(table, body=body)
 
 
-def _body_like(head: bytes, count: int, request: Request, wanted: Collection[str]) -> plain.Body | None:
+def _body_like(head: bytes, count: int, request: Request, wanted: Collection[str]) -> fast_numeric.Body | None:
     """Empty arrays for rows that are like the last ones of the head."""
     whole = structs.replace(request, first_row=None, last_row=None)
     try:
@@ -117,7 +118,7 @@ def _body_like(head: bytes, count: int, request: Request, wanted: Collection[str
         return None
     if any(is_number(word.decode()) for column in words.values() for word in column):
         return None
-    body = plain.Body(separator, width, marks, words)
+    body = fast_numeric.Body(separator, width, marks, words)
     body.allocate(count, numbers, clocks)
     return body
 

@@ -9,8 +9,8 @@ from typing import Any
 from zipfile import ZipFile
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, Row
-from metrolab.adapters.tables.workbooks import sheets
-from metrolab.adapters.tables.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks import sheets
+from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 
 _XLSXWRITER = 124519  # its calcId: it stores 0 for each formula, as it computes none
 _TRUE = ("1", "true")

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from metrolab import limits
 from metrolab.adapters.doubts import Doubt, choice
-from metrolab.adapters.tables.workbooks import ods, xls, xlsx
-from metrolab.adapters.tables.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks import ods, xls, xlsx
+from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 from metrolab.errors import InputError, quoted, suggest
 
 

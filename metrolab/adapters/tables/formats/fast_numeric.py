@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 import msgspec
 import numpy as np
 
-from metrolab.adapters.tables import clock
-from metrolab.adapters.tables.numeric import OVERLOAD
+from metrolab.adapters.tables.columns import clock
+from metrolab.adapters.tables.columns.numeric import OVERLOAD
 from metrolab.models.graph import Array
 
 PIECE = 2**17  # bytes

@@ -10,9 +10,9 @@ from metrolab import numerals
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.cells import Cell, Row, is_number, is_timestamp, listed
-from metrolab.adapters.tables.columns import Table
-from metrolab.adapters.tables.labels import split_heading, unit_in
-from metrolab.adapters.tables.layout import Layout
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.header_text import split_heading, unit_in
+from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError, at
 from metrolab.wording import phrase
 

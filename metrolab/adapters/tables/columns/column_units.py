@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from metrolab.adapters.doubts import Choice, Doubt, choice
 from metrolab.adapters.tables.cells import Row, as_text, is_reading
-from metrolab.adapters.tables.headings import Heading
-from metrolab.adapters.tables.labels import is_familiar, mentioned_units, readings_of, split_suffix, unit_in
+from metrolab.adapters.tables.header_text import is_familiar, mentioned_units, readings_of, split_suffix, unit_in
+from metrolab.adapters.tables.structure.headings import Heading
 from metrolab.errors import InputError, quoted
 from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metrolab.adapters.doubts import Doubt, choice
-from metrolab.adapters.tables import clock
 from metrolab.adapters.tables.cells import as_text
-from metrolab.adapters.tables.headings import Heading
-from metrolab.adapters.tables.labels import split_suffix
+from metrolab.adapters.tables.columns import clock
+from metrolab.adapters.tables.header_text import split_suffix
+from metrolab.adapters.tables.structure.headings import Heading
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit
 
 if TYPE_CHECKING:
-    from metrolab.adapters.tables.columns import Table
+    from metrolab.adapters.tables.columns.column_table import Table
 
 IN_CAPITALS = {"S": "s", "MS": "ms"}  # in a column of times, these are no siemens
 _TIME = re.compile(r"t(?![^\W\d_])|(?i:.*(?:time|zeit|temps\b|tiempo|elapsed|czas|čas|врем|час|時[間刻]|时间))")

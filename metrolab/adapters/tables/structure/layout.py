@@ -14,7 +14,15 @@ from metrolab.adapters.tables.cells import (
     is_text,
     is_timestamp,
 )
-from metrolab.adapters.tables.labels import NO_UNIT, folded, is_familiar, narrowed, split_heading, split_suffix, unit_in
+from metrolab.adapters.tables.header_text import (
+    NO_UNIT,
+    folded,
+    is_familiar,
+    narrowed,
+    split_heading,
+    split_suffix,
+    unit_in,
+)
 from metrolab.errors import InputError
 
 SEARCHED = 250  # rows

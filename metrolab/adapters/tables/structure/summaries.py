@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrolab.adapters.tables.cells import Area, Cell, Row, as_text, is_number, is_text, is_timestamp, split_quantity
-from metrolab.adapters.tables.labels import unit_in
+from metrolab.adapters.tables.header_text import unit_in
 from metrolab.models.graph import Array
 
 # A word decides nothing alone. It marks a row as unlike the others where every row has a name of its own.

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from metrolab.adapters.tables.cells import is_failed_reading, is_reading, is_timestamp
-from metrolab.adapters.tables.columns import Table
-from metrolab.adapters.tables.headings import Heading
-from metrolab.adapters.tables.labels import folded, is_familiar, split_heading, split_suffix
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.header_text import folded, is_familiar, split_heading, split_suffix
+from metrolab.adapters.tables.structure.headings import Heading
 from metrolab.errors import InputError, quoted, suggest
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from metrolab import limits
 from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, Area, Cell, Merged, Row
-from metrolab.adapters.tables.workbooks import number_formats
+from metrolab.adapters.tables.formats.workbooks import number_formats
 from metrolab.errors import InputError
 
 LAST_ROW = 2**20

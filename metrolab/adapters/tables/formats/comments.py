@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, is_number
-from metrolab.adapters.tables.labels import unit_in
+from metrolab.adapters.tables.header_text import unit_in
 
 _MARKED = re.compile(r"""\s*"?(//+|/\*+|--+(?= +[^\W\d])|(?i:rem)(?= )|[#%!*'$@]+|;+(?= *[^\W\d][^;]*$))(.*)""")
 _RULE = re.compile(r"[-=_*+|\s]*(?:-{4}|={3}|_{4}|\*{4}|---[\s|+]+---)[-=_*+|\s]*")

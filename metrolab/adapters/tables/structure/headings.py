@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from metrolab.adapters.tables.cells import Merged, Row, is_number
-from metrolab.adapters.tables.labels import NO_UNIT, bracketed, folded, is_familiar, split_heading, unit_in
-from metrolab.adapters.tables.layout import Layout, is_unit_row, names_column
+from metrolab.adapters.tables.header_text import NO_UNIT, bracketed, folded, is_familiar, split_heading, unit_in
+from metrolab.adapters.tables.structure.layout import Layout, is_unit_row, names_column
 
 
 @dataclass

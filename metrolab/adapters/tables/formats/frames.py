@@ -5,8 +5,8 @@ from typing import Any
 
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.cells import Cell, Row
-from metrolab.adapters.tables.columns import Table
-from metrolab.adapters.tables.layout import Layout
+from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError
 
 

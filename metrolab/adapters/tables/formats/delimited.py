@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.tables.cells import Row, is_failed_reading, is_number, is_reading, is_timestamp, split_quantity
-from metrolab.adapters.tables.labels import split_heading, split_suffix
+from metrolab.adapters.tables.header_text import split_heading, split_suffix
 from metrolab.errors import InputError
 
 SEPARATORS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " ", "none": "\0"}

@@ -11,13 +11,14 @@ import numpy as np
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import column_units, damage, numeric, summaries, times
 from metrolab.adapters.tables.cells import Cell, Merged, Row, as_text, is_reading, is_timestamp, listed
-from metrolab.adapters.tables.column_units import UNIT_KEY, ColumnUnit
-from metrolab.adapters.tables.headings import Heading, headings
-from metrolab.adapters.tables.layout import Layout
-from metrolab.adapters.tables.numeric import Numbers
-from metrolab.adapters.tables.plain import Body
+from metrolab.adapters.tables.columns import column_units, numeric, times
+from metrolab.adapters.tables.columns.column_units import UNIT_KEY, ColumnUnit
+from metrolab.adapters.tables.columns.numeric import Numbers
+from metrolab.adapters.tables.formats.fast_numeric import Body
+from metrolab.adapters.tables.structure import damage, summaries
+from metrolab.adapters.tables.structure.headings import Heading, headings
+from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit

@@ -1,0 +1,1 @@
+"""Each file format of a table, turned into rows of cells."""

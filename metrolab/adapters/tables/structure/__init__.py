@@ -1,0 +1,1 @@
+"""What each row of a table is: preamble, header, reading or summary."""
