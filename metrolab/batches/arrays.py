@@ -15,8 +15,10 @@ from metrolab.batches import outcomes, screening
 from metrolab.batches.outcomes import Outcome
 from metrolab.batches.screening import Screened
 from metrolab.budgeting.budget import Budget
-from metrolab.evaluation import decisions, diagnosis, findings, simulation
-from metrolab.evaluation.findings import Placed
+from metrolab.evaluation import simulation
+from metrolab.evaluation.conformity import decisions
+from metrolab.evaluation.findings import gum_findings, monte_carlo_findings
+from metrolab.evaluation.findings.gum_findings import Placed
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
 from metrolab.models.semantics import angles
@@ -148,10 +150,10 @@ def _outcomes(propagation: Propagation, observed: Cells) -> list[Outcome | None]
     shared = {
         name: np.array([given.observations]) for name, given in budget.quantities.inputs.items() if given.observations
     }
-    placed = [*findings.of_observations(propagation, shared | dict(observed)), *findings.of_ranges(propagation)]
+    placed = [*gum_findings.of_observations(propagation, shared | dict(observed)), *gum_findings.of_ranges(propagation)]
     verdicts, unsatisfactory = [], np.zeros(count, int)
     for name, required in budget.requirements.items():
-        placed += findings.of_nonlinearity(name, propagation, simulated)
+        placed += gum_findings.of_nonlinearity(name, propagation, simulated)
         if screened:
             sound &= screened[name].decided
             placed += screening.warnings(name, propagation, screened[name])
@@ -190,13 +192,13 @@ def _judged(name: str, propagation: Propagation, screened: Screened | None) -> t
     near = (decision.verdict == 0) & (distance < 3 * result.U) & (screened is not None or ~misleads)
     probability = np.ones(len(propagation))
     probability[near] = decisions.probability(name, propagation, decision.limits, near)
-    return decision.verdict, settled, list(findings.of_decision(name, near, probability))
+    return decision.verdict, settled, list(gum_findings.of_decision(name, near, probability))
 
 
 def _tabulated(propagation: Propagation, verdicts: list[Any], unsatisfactory: Any) -> list[Outcome]:
     budget, count = propagation.budget, len(propagation)
     departures = [finding("departure", text=text) for text in (budget.setup.departures if budget.setup else ())]
-    common = (*budget.findings, *diagnosis.of_inputs(budget.quantities), *departures)
+    common = (*budget.findings, *monte_carlo_findings.of_inputs(budget.quantities), *departures)
     warnings = tuple(noted for noted in common if noted.level == "warning")
     figures = []
     for name, result in propagation.expanded.items():

@@ -16,8 +16,8 @@ from metrolab.batches import arrays, outcomes, samples, workers
 from metrolab.batches.outcomes import Outcome as Outcome
 from metrolab.batches.samples import Sample, Samples
 from metrolab.budgeting import budget as budgets
-from metrolab.budgeting import series
 from metrolab.budgeting.budget import Budget, Progress
+from metrolab.budgeting.series import points
 from metrolab.budgeting.sources import Source
 from metrolab.errors import InputError
 from metrolab.evaluation import analysis
@@ -49,12 +49,12 @@ class Recipe:
 
     def budget(self, sample: Sample) -> Budget:
         changes = {
-            name: series.estimate_from(as_table(self.spec.inputs[name]), values, self.units[name])
+            name: points.estimate_from(as_table(self.spec.inputs[name]), values, self.units[name])
             for name, values in sample.values.items()
             if name in self.spec.inputs
         }
         with own_units.declared(self.spec.units):
-            spec = series.with_inputs(self.spec, changes)
+            spec = points.with_inputs(self.spec, changes)
         number = spec.certificate.number and f"{spec.certificate.number}/{sample.id}"
         fields = msgspec.structs.replace(spec.certificate, item_id=sample.id, number=number)
         budget = budgets.build(msgspec.structs.replace(spec, certificate=fields), self.cached, self.model)
@@ -176,7 +176,7 @@ class Batch:
         column = self.table.columns[name]
         sample = np.repeat(np.arange(len(self.ids)), column.counts)
         vary = np.bincount(sample, column.values != column.values[column.starts[sample]], len(self.ids)) > 0
-        return np.where(series.are_observations(as_table(self.spec.inputs[name]), vary), column.counts, 1)
+        return np.where(points.are_observations(as_table(self.spec.inputs[name]), vary), column.counts, 1)
 
     def _together(self, done: list[Outcome | None]) -> Iterator[int]:
         """Fill in the samples that can be evaluated as arrays, and count them."""

@@ -10,8 +10,8 @@ import numpy as np
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
 from metrolab.adapters.tables.groups.grouped_rows import Groups, Observations
-from metrolab.budgeting.input_tables import unit_of
-from metrolab.budgeting.series import require_unit
+from metrolab.budgeting.inputs.input_tables import unit_of
+from metrolab.budgeting.series.points import require_unit
 from metrolab.errors import InputError, at, quoted
 from metrolab.records.schema import BudgetFile, as_table
 

@@ -13,8 +13,9 @@ import numpy as np
 from msgspec.structs import replace as with_fields
 
 from metrolab import cores
-from metrolab.evaluation import diagnosis, settings
-from metrolab.evaluation.findings import Placed
+from metrolab.evaluation import settings
+from metrolab.evaluation.findings import monte_carlo_findings
+from metrolab.evaluation.findings.gum_findings import Placed
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
 from metrolab.uncertainty.inputs.components import Key
@@ -143,7 +144,7 @@ def warnings(name: str, propagation: Propagation, screened: Screened) -> Iterato
     claimed = settings.coverage(propagation.budget.spec.evaluation, propagation.expanded[name].dof)
     for i in np.flatnonzero(screened.rejects & screened.decided).tolist():
         code = "covers-too-little" if screened.covers_too_little[i] else "far-too-wide"
-        cause = diagnosis.cause(name, propagation, screened.covers_too_little[i], i)
+        cause = monte_carlo_findings.cause(name, propagation, screened.covers_too_little[i], i)
         warning = finding(
             f"{code}-in-batch", name, covered=100 * screened.covered[i], claimed=100 * claimed[i], cause=cause
         )

@@ -10,10 +10,12 @@ from types import MappingProxyType
 
 from metrolab import limits
 from metrolab.adapters import files
-from metrolab.budgeting import certificate, point_tables, series, sources
+from metrolab.budgeting import certificate, sources
 from metrolab.budgeting.builder import Budget as Budget
 from metrolab.budgeting.builder import Builder, method_of
-from metrolab.budgeting.input_tables import request_of
+from metrolab.budgeting.inputs.input_tables import request_of
+from metrolab.budgeting.series import point_tables
+from metrolab.budgeting.series import points as series
 from metrolab.budgeting.sources import Library, Source
 from metrolab.errors import InputError, at
 from metrolab.models.python.model import Model

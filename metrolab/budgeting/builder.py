@@ -10,13 +10,16 @@ import msgspec
 
 from metrolab import limits, methods
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import earlier, outputs, relations, requirements
+from metrolab.budgeting import outputs
 from metrolab.budgeting.curves import Curves
 from metrolab.budgeting.deviation import standard_deviation
 from metrolab.budgeting.guards import Guard
-from metrolab.budgeting.input_tables import History, ReportItems, request_of, statements, to_input
+from metrolab.budgeting.inputs import correlations as relations
+from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.inputs.input_tables import History, ReportItems, request_of, statements, to_input
 from metrolab.budgeting.outputs import Output
-from metrolab.budgeting.requirements import Requirements
+from metrolab.budgeting.requirements import specifications as requirements
+from metrolab.budgeting.requirements.specifications import Requirements
 from metrolab.budgeting.sources import Library
 from metrolab.budgeting.wiring import Chosen, Wiring, require_name, sources_of
 from metrolab.errors import InputError, at, quoted, suggest
@@ -231,7 +234,7 @@ class Builder:
                 read[name] = self._read(f"inputs.{name}", readings)
         inputs = self._declared(read)
         results = {name: readings for name, readings in read.items() if self.tables[name].result}
-        pairs, inherited, findings = earlier.relate(results, inputs, self.spec.correlations)
+        pairs, inherited, findings = prior_results.relate(results, inputs, self.spec.correlations)
         self.report.findings += findings
         inherited += self.curves.add_parameters(inputs, pairs)
         return inputs, (*inherited, *relations.correlations(self.spec.correlations, pairs, inputs, read))
@@ -239,7 +242,7 @@ class Builder:
     def _history(self, name: str) -> History | None:
         table = self.tables[name]
         if table.validation:
-            from metrolab.budgeting.validation_data import components
+            from metrolab.budgeting.inputs.validation_data import components
 
             return partial(components, name, table.validation, self._read, self.report)
         with at(f"inputs.{name}.scatter"):

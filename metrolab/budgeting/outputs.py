@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from metrolab.budgeting.input_tables import ReportItems
+from metrolab.budgeting.inputs.input_tables import ReportItems
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Node, inputs_of, substitute

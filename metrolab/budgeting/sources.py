@@ -11,7 +11,8 @@ from msgspec.structs import replace
 from metrolab import adapters
 from metrolab.adapters import files
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import earlier, point_tables
+from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.series import point_tables
 from metrolab.errors import InputError, at
 from metrolab.report_items import Figure
 from metrolab.wording import Finding, concerning, finding
@@ -88,4 +89,4 @@ def _logo(data: bytes, request: Request, sha256: str) -> Readings:
     return Readings(values=[], figure=figure, file=request.file, sha256=sha256, adapter=request.adapter)
 
 
-_OWN = {"record": earlier.read, "logo": _logo}
+_OWN = {"record": prior_results.read, "logo": _logo}

@@ -8,7 +8,8 @@ import numpy as np
 
 from metrolab.budgeting.budget import Budget
 from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.evaluation import findings, settings
+from metrolab.evaluation import settings
+from metrolab.evaluation.findings import gum_findings
 from metrolab.evaluation.measurement import propagated
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Node, Program, inputs_of, substitute
@@ -70,7 +71,7 @@ def improve(budget: Budget, target: Written, output: str | None = None) -> Impro
         targets = [_target(target, name, point) for point in points]
         worst = int(np.argmax([point.expanded[name].U.item() / U for point, U in zip(points, targets, strict=True)]))
         propagation, wanted = points[worst], targets[worst]
-        doubts = [noted for _, noted in findings.of_nonlinearity(name, propagation, simulated=False)]
+        doubts = [noted for _, noted in gum_findings.of_nonlinearity(name, propagation, simulated=False)]
         return Improvement(
             output=name,
             unit=budget.outputs[name].unit.text,

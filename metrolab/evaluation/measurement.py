@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrolab.budgeting.budget import Budget
-from metrolab.evaluation import diagnosis, findings, results
+from metrolab.evaluation import results
+from metrolab.evaluation.findings import gum_findings as findings
+from metrolab.evaluation.findings import monte_carlo_findings
 from metrolab.evaluation.propagation import Propagation
 from metrolab.evaluation.simulation import Simulated
 from metrolab.quantities.units import si_unit
@@ -79,10 +81,10 @@ def _findings(propagation: Propagation, run: Simulation | None, by_name: Mapping
         if result.conformity and result.conformity.probability is not None:
             placed += findings.of_decision(name, result.conformity.verdict == "pass", result.conformity.probability)
     yield from (finding for _, finding in placed)
-    yield from diagnosis.of_inputs(quantities)
-    yield from diagnosis.of_run(propagation, run, by_name)
+    yield from monte_carlo_findings.of_inputs(quantities)
+    yield from monte_carlo_findings.of_run(propagation, run, by_name)
     for name, result in by_name.items():
-        yield from diagnosis.of_trials(name, propagation, result)
+        yield from monte_carlo_findings.of_trials(name, propagation, result)
 
 
 def _input(budget: Budget, name: str, given: Input) -> InputRecord:

@@ -6,8 +6,9 @@ import numpy as np
 from msgspec.structs import replace
 
 from metrolab.errors import InputError
-from metrolab.evaluation import judgement, settings, statement
-from metrolab.evaluation.decisions import Interval
+from metrolab.evaluation import settings, statement
+from metrolab.evaluation.conformity import judgement
+from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import inputs_of
 from metrolab.records.record import MonteCarlo, Result, Row, Stated, finite

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from metrolab.budgeting.budget import Budget
-from metrolab.evaluation import decisions, regions, settings
+from metrolab.evaluation import regions, settings
+from metrolab.evaluation.conformity import decisions
 from metrolab.evaluation.propagation import Propagation, unwrapped
 from metrolab.models.graph import Node
 from metrolab.records.record import Histogram, MonteCarlo, RegionTrials, Simulation

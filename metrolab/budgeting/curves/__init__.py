@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from metrolab import limits
 from metrolab.budgeting.columns import Read
-from metrolab.budgeting.input_tables import History, ReportItems
-from metrolab.budgeting.relations import Pairs
+from metrolab.budgeting.inputs.correlations import Pairs
+from metrolab.budgeting.inputs.input_tables import History, ReportItems
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.equations import Form

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from metrolab.budgeting.relations import Pairs
+from metrolab.budgeting.inputs.correlations import Pairs
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
 from metrolab.quantities.units import Unit

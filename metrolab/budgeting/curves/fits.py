@@ -9,7 +9,7 @@ from metrolab.budgeting.columns import Columns, Read, standard_from_expanded
 from metrolab.budgeting.curves import sections
 from metrolab.budgeting.curves.calibration import Axes, Calibration, Scatter
 from metrolab.budgeting.curves.model import OwnModel
-from metrolab.budgeting.input_tables import ReportItems
+from metrolab.budgeting.inputs.input_tables import ReportItems
 from metrolab.errors import InputError, at
 from metrolab.models.graph import Array
 from metrolab.quantities.quantity_text import in_unit

@@ -11,7 +11,7 @@ from metrolab.budgeting.curves import nodes
 from metrolab.budgeting.curves.calibration import Calibration
 from metrolab.budgeting.curves.sections import shown
 from metrolab.budgeting.guards import Guard
-from metrolab.budgeting.input_tables import ReportItems
+from metrolab.budgeting.inputs.input_tables import ReportItems
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.methods.functions import FUNCTIONS

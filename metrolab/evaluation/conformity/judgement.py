@@ -3,10 +3,10 @@
 import math
 from typing import Literal
 
-from metrolab.budgeting.requirements import Limits
+from metrolab.budgeting.requirements.specifications import Limits
 from metrolab.errors import InputError, at
-from metrolab.evaluation import decisions
-from metrolab.evaluation.decisions import Interval
+from metrolab.evaluation.conformity import decisions
+from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import Propagation
 from metrolab.records.record import Comparison, Conformity, GlobalRisk, MonteCarlo, finite
 from metrolab.uncertainty import risk

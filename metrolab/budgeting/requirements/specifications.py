@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from metrolab.budgeting.input_tables import ReportItems, to_input
+from metrolab.budgeting.inputs.input_tables import ReportItems, to_input
 from metrolab.budgeting.outputs import Output
-from metrolab.budgeting.proportions import Amount, Basis, Reading
+from metrolab.budgeting.requirements.proportions import Amount, Basis, Reading
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Node

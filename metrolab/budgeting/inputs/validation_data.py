@@ -9,7 +9,7 @@ import numpy as np
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.columns import Columns, Read, standard_from_expanded
 from metrolab.budgeting.guards import Guard
-from metrolab.budgeting.input_tables import ReportItems
+from metrolab.budgeting.inputs.input_tables import ReportItems
 from metrolab.errors import InputError, at
 from metrolab.models.graph import Array, Node
 from metrolab.models.operations import elementary

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from metrolab import limits
 from metrolab.adapters.readings import Readings
-from metrolab.budgeting.input_tables import unit_of, with_estimate
-from metrolab.budgeting.point_tables import LIMIT_COLUMNS
+from metrolab.budgeting.inputs.input_tables import unit_of, with_estimate
+from metrolab.budgeting.series.point_tables import LIMIT_COLUMNS
 from metrolab.errors import InputError, at, quoted
 from metrolab.quantities.units import parse_unit
 from metrolab.records.checking import checked

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import asdict, replace
 
 from metrolab.adapters.readings import Readings
-from metrolab.budgeting.input_tables import unit_of
+from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.errors import InputError, at, quoted
 from metrolab.records.schema import BudgetFile, SeriesTable, as_table
 

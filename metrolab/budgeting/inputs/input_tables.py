@@ -10,8 +10,8 @@ from msgspec.structs import asdict, replace
 
 from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import earlier
 from metrolab.budgeting.guards import Guard
+from metrolab.budgeting.inputs import prior_results
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Node
 from metrolab.models.semantics import angles
@@ -172,7 +172,7 @@ def _estimate(table: InputTable, readings: Readings | None) -> tuple[Unit, float
             unit,
             values[0],
             [],
-            [earlier.component(readings, parse_unit(readings.unit or "").size_in(unit), normal)],
+            [prior_results.component(readings, parse_unit(readings.unit or "").size_in(unit), normal)],
         )
     if table.value is not None:
         with at("value"):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from metrolab.budgeting.requirements import Limits
+from metrolab.budgeting.requirements.specifications import Limits
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array
 from metrolab.uncertainty import conformity

@@ -1,0 +1,1 @@
+"""The input quantities of a budget: their estimates, their components and their correlations."""

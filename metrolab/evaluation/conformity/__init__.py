@@ -1,0 +1,1 @@
+"""Decisions on results against their limits and reference values."""

@@ -1,0 +1,1 @@
+"""The warnings and notes that an evaluation gives."""
