@@ -24,7 +24,7 @@ from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile
 from metrolab.reporting import issuing
 from metrolab.reporting.document import Document
-from metrolab.reporting.documents import certificate
+from metrolab.reporting.documents.certificate import assembly
 from metrolab.reporting.formats import templates, terminal
 
 Place = str | PathLike[str]
@@ -57,12 +57,12 @@ class Record(record.Record, frozen=True):
         return atomic.write(Path(folder), issuing.certificates(self, chosen, name=name, own=own))
 
     def __repr__(self) -> str:
-        return terminal.render(certificate.summary(self))
+        return terminal.render(assembly.summary(self))
 
     def _repr_html_(self) -> str:
         from metrolab.reporting.formats import html
 
-        return html.fragment(templates.context(Document(title=self.title, blocks=certificate.summary(self))))
+        return html.fragment(templates.context(Document(title=self.title, blocks=assembly.summary(self))))
 
 
 @dataclass(frozen=True)

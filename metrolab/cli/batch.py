@@ -18,7 +18,7 @@ from metrolab.cli.run import formats
 from metrolab.errors import InputError, at, quoted
 from metrolab.evaluation import settings
 from metrolab.reporting import issuing
-from metrolab.reporting.documents import batch_view
+from metrolab.reporting.documents.views import batch_view
 from metrolab.reporting.formats.csv_text import as_csv
 
 

@@ -59,7 +59,7 @@ def _sweep(paths: list[Path], named: list[Path], check: Callable[[Path], Verific
 
 
 def selftest(arguments: Namespace) -> int:
-    from metrolab.reporting.documents import selftest_view, validation_view
+    from metrolab.reporting.documents.views import selftest_view, validation_view
     from metrolab.verification.selftest import run
 
     chosen = formats(arguments, ("html", "pdf"))

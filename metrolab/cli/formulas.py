@@ -14,7 +14,7 @@ from metrolab.errors import InputError, at, quoted
 from metrolab.quantities.quantity_text import in_unit
 from metrolab.quantities.units import parse_unit
 from metrolab.reporting import validation_files
-from metrolab.reporting.documents import advice_view, validation_view
+from metrolab.reporting.documents.views import advice_view, validation_view
 from metrolab.reporting.formats import terminal
 from metrolab.reporting.formats.csv_text import as_csv
 from metrolab.reporting.validation_files import as_json

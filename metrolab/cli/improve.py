@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from metrolab import api
 from metrolab.cli import console
-from metrolab.reporting.documents import improvement_view
+from metrolab.reporting.documents.views import improvement_view
 from metrolab.reporting.formats import terminal
 
 

@@ -12,7 +12,7 @@ from metrolab.errors import InputError, at
 from metrolab.evaluation import analysis
 from metrolab.records import storage
 from metrolab.reporting import issuing
-from metrolab.reporting.documents import certificate
+from metrolab.reporting.documents.certificate import assembly
 from metrolab.reporting.formats import terminal
 
 
@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> int:
             issuing.require_final(record, chosen)
         files = issuing.certificates(record, chosen, own=arguments.templates, key=key) if arguments.out else {}
     paths = atomic.write(arguments.out, files) if files else []
-    console.show(storage.encode(record) if arguments.json else terminal.render(certificate.summary(record)))
+    console.show(storage.encode(record) if arguments.json else terminal.render(assembly.summary(record)))
     console.wrote(paths)
     if paths and (keys := issuing.missing(record, chosen)):
         console.say(f"The certificate is a DRAFT. To make it final, add to the budget: {', '.join(keys)}.")

@@ -6,7 +6,7 @@ from argparse import Namespace
 from contextlib import suppress
 
 from metrolab.cli import console
-from metrolab.workbench.server import Workbench
+from metrolab.workbench.web.server import Workbench
 
 
 def serve(arguments: Namespace) -> int:

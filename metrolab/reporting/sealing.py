@@ -11,7 +11,8 @@ from msgspec.structs import replace
 
 from metrolab.records.record import Record
 from metrolab.reporting.document import Document, Equations, Table, lines
-from metrolab.reporting.documents import certificate, maths
+from metrolab.reporting.documents import maths
+from metrolab.reporting.documents.certificate import assembly
 
 Line = tuple[str, str]  # a heading, and a text under it
 
@@ -26,7 +27,7 @@ _FILE_SEAL = re.compile(rb"<!-- metrolab: SHA-256 of the above: ([0-9a-f]{64}) -
 
 def editions(record: Record) -> dict[str, Document]:
     wanted = (FULL, CUSTOMER) if record.budget.certificate.customer_copy else (FULL,)
-    return {edition: certificate.certificate(record, annexes=edition == FULL) for edition in wanted}
+    return {edition: assembly.certificate(record, annexes=edition == FULL) for edition in wanted}
 
 
 def printed(record: Record) -> dict[str, list[Line]]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import msgspec
 
 from metrolab.reporting import issuing
-from metrolab.reporting.documents import validation_view
+from metrolab.reporting.documents.views import validation_view
 from metrolab.validation.report import Validation
 
 

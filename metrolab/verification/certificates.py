@@ -9,8 +9,9 @@ from metrolab.errors import InputError, at
 from metrolab.models.python.model import Model
 from metrolab.records import storage
 from metrolab.records.record import Record
-from metrolab.verification import opening, replay, sealed_pages
 from metrolab.verification.outcome import Verification
+from metrolab.verification.pages import opening, sealed_pages
+from metrolab.verification.replay import recomputation
 
 Place = str | PathLike[str]
 
@@ -41,7 +42,9 @@ def verify_contents(
     if record.model.python and not isinstance(model, Model | None):
         model = _model_in(Path(model), record.model.python.name)
     try:
-        outcome = replay.replay(stored, model if isinstance(model, Model) else None, None if raw is None else Path(raw))
+        outcome = recomputation.replay(
+            stored, model if isinstance(model, Model) else None, None if raw is None else Path(raw)
+        )
         _proofread(opened, record, outcome)
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
         if isinstance(error, InputError):
@@ -58,11 +61,11 @@ def _proofread(opened: opening.Opened, record: Record, outcome: Verification) ->
     if opened.kind == "record":
         return
     if record.format > 1:
-        sealed_pages.check(opened, record, replay.is_same_build(record), outcome)
+        sealed_pages.check(opened, record, recomputation.is_same_build(record), outcome)
         return
-    from metrolab.verification.releases import format_1_pages
+    from metrolab.verification.releases.v0_1 import page_check
 
-    format_1_pages.check(opened, record, outcome)
+    page_check.check(opened, record, outcome)
 
 
 def _model_in(path: Path, name: str) -> Model:

@@ -14,7 +14,7 @@ from metrolab.records import storage
 from metrolab.reporting import issuing
 from metrolab.validation.accuracy import errors
 from metrolab.validation.comparisons import Comparison, Selftest, compare
-from metrolab.verification.replay import replay
+from metrolab.verification.replay.recomputation import replay
 
 
 def run() -> Selftest:

@@ -11,10 +11,10 @@ from msgspec import NODEFAULT
 from msgspec import inspect as types
 
 from metrolab.errors import InputError
-from metrolab.workbench import edits, entries
-from metrolab.workbench.entries import first, kinds_in
+from metrolab.workbench.editing import edits, entries
+from metrolab.workbench.editing.entries import first, kinds_in
+from metrolab.workbench.editing.toml_text import Key, Keys, lookup
 from metrolab.workbench.problems import Problem
-from metrolab.workbench.toml_text import Key, Keys, lookup
 
 _FILES = ("file", "image", "profile", "logo")
 _LONGEST = 2000  # entries of a list that a field still holds

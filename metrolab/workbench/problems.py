@@ -8,8 +8,8 @@ from typing import Any
 
 from metrolab.adapters.doubts import Choice, Doubt
 from metrolab.errors import InputError
-from metrolab.workbench import entries
-from metrolab.workbench.toml_text import Key, Keys, lookup
+from metrolab.workbench.editing import entries
+from metrolab.workbench.editing.toml_text import Key, Keys, lookup
 
 _PLACE = re.compile(r"\w+(\[\d+\])*(\.\w+(\[\d+\])*)*")
 

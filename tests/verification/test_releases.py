@@ -15,7 +15,7 @@ from metrolab.evaluation import analysis
 from metrolab.records import storage
 from metrolab.reporting import issuing
 from metrolab.reporting.document import Heading
-from metrolab.reporting.documents import certificate
+from metrolab.reporting.documents.certificate import assembly
 from metrolab.verification import releases
 from tests.conftest import ROOT
 
@@ -87,14 +87,14 @@ def later_release(monkeypatch):
     monkeypatch.setattr(releases, "VERSION", "9.0.0")
     reworded = {code: (table, f"Mind you, {text}") for code, (table, text) in wording.catalogue().items()}
     monkeypatch.setattr(wording, "catalogue", lambda: reworded)
-    original, generator = certificate.certificate, np.random.SeedSequence
+    original, generator = assembly.certificate, np.random.SeedSequence
 
     def rearranged(*arguments, **options):
         document = original(*arguments, **options)
         blocks = [Heading(f"On {b.text.lower()}") if isinstance(b, Heading) else b for b in document.blocks]
         return replace(document, blocks=blocks[::-1], title="Attestation")
 
-    monkeypatch.setattr(certificate, "certificate", rearranged)
+    monkeypatch.setattr(assembly, "certificate", rearranged)
     monkeypatch.setattr(np.random, "SeedSequence", lambda seed, **options: generator([seed, 7], **options))
 
 

@@ -8,7 +8,7 @@ import metrolab
 from metrolab.records import storage
 from metrolab.reporting import issuing
 from metrolab.reporting.document import Statement
-from metrolab.reporting.documents import certificate
+from metrolab.reporting.documents.certificate import assembly
 from tests.conftest import BUDGETS
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -97,7 +97,7 @@ def test_an_edit_of_the_html_page_alone(record, here, old, new):
 
 
 def test_an_edit_of_the_pdf_page_or_the_xml_alone(record, here):
-    document = certificate.certificate(record)
+    document = assembly.certificate(record)
     position = next(i for i, block in enumerate(document.blocks) if isinstance(block, Statement))
     document.blocks[position] = Statement(record.results["sigma"].statement.replace("0.13", "0.03"))
     Path("a.pdf").write_bytes(issuing.pages(document, "a", ["pdf"], record.to_json())["a.pdf"])

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
-from metrolab.workbench.server import Workbench
+from metrolab.workbench.web.server import Workbench
 from tests.conftest import require
 
 

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metrolab import shipped
-from metrolab.workbench import edits
-from metrolab.workbench.budget_view import TABS
-from metrolab.workbench.edits import Edit
+from metrolab.workbench.editing import edits
+from metrolab.workbench.editing.edits import Edit
 from metrolab.workbench.folder import Conflict
+from metrolab.workbench.pages.budget_view import TABS
 from tests.conftest import BUDGETS
 
 TEXT = """# Ohm's law

@@ -1,0 +1,1 @@
+"""What a certificate says, part by part. `assembly` puts the parts in order."""

@@ -1,0 +1,1 @@
+"""Checking the pages of a certificate against its record."""

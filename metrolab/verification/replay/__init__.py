@@ -1,0 +1,1 @@
+"""Recomputing a record from what it holds, and judging what differs."""

@@ -1,0 +1,1 @@
+"""The server, and the guard that decides whose requests it answers."""
