@@ -137,7 +137,7 @@ def evaluate(
     done = analysis.evaluate(
         analysis.with_settings(budget, trials=_plain(trials), seed=_plain(seed)), executor, progress
     )
-    return Record(**msgspec.structs.asdict(issuing.sealed(done)))
+    return Record(**msgspec.structs.asdict(issuing.with_printed_text(done)))
 
 
 def batch(

@@ -19,13 +19,13 @@ _WRITTEN_WITH = {".": _pattern(".", ", '"), ",": _pattern(",", ". '")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
-def plain(text: str) -> str:
+def in_ascii(text: str) -> str:
     return text.strip() if text.isascii() else text.translate(_PLAIN).strip()
 
 
 def possible_marks(text: str) -> str:
     """The decimal marks under which `text` is a number: "", ".", "," or both."""
-    text = plain(text)
+    text = in_ascii(text)
     marks = "".join(mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text))
     if len(marks) == 2 and "e" in text.lower():  # nobody groups thousands in front of an exponent
         return "," if "," in text else "." if "." in text else marks
@@ -46,7 +46,7 @@ def parse(text: str, mark: str | None = None) -> float:
         mark = marks[0]
     if mark not in marks:
         raise InputError(f"{quoted(text)} does not have the decimal mark '{mark}' of the other numbers. Use one mark.")
-    return bounded(float(plain(text).translate(_TO_PYTHON[mark])))
+    return bounded(float(in_ascii(text).translate(_TO_PYTHON[mark])))
 
 
 def bounded(number: float) -> float:

@@ -12,7 +12,7 @@ from metrolab.adapters.traces.maxima import Maxima
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
 from metrolab.report_items import Figure, Layer
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.wording import Finding, finding, phrase
 
 _PLOTTED = 600  # stretches of the trace, each drawn as its lowest and highest sample
@@ -37,14 +37,16 @@ def read(path: Path, request: Request) -> Readings:
     )
 
 
-def components(bubbles: Maxima, unit: str | None, which: Any = slice(None)) -> list[Statement]:
+def components(bubbles: Maxima, unit: str | None, which: Any = slice(None)) -> list[StatedComponent]:
     """What the maxima may have in common does not average out: a pump can run in step with the logger."""
     statements = []
     for code, limits in {"trace-sampling": bubbles.sampling_limit, "trace-fitting": bubbles.fitting_limit}.items():
         limit = limits[which].mean()
         width = f"{limit:.3g} {unit}" if unit else f"{100 * limit / abs(bubbles.pressure[which].mean()):.3g} % relative"
         source = phrase(f"{code}-source")
-        statements.append(Statement(name=phrase(code), half_width=width, distribution="rectangular", source=source))
+        statements.append(
+            StatedComponent(name=phrase(code), half_width=width, distribution="rectangular", source=source)
+        )
     return statements
 
 

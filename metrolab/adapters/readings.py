@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from metrolab import limits
 from metrolab.report_items import Data, Figure
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.wording import Finding
 
 TOO_MANY = (
@@ -58,7 +58,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     notes: list[str] = []  # what was left out as a matter of course
     warnings: list[str] = []
     findings: list[Finding] = []
-    components: list[Statement] = []  # of uncertainty, which the way of reading adds to the input
+    components: list[StatedComponent] = []  # of uncertainty, which the way of reading adds to the input
     points: list[dict[str, Any]] = []  # where the file holds a series: each as a budget's [[series]] would have it
     at_name: str = ""  # what those points are against
     figure: Figure | None = None

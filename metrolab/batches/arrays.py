@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metrolab.batches import outcomes, screening
-from metrolab.batches.outcomes import Outcome
+from metrolab.batches.outcomes import SampleOutcome
 from metrolab.batches.screening import Screened
 from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import simulation
@@ -59,7 +59,7 @@ def _program(budget: Budget) -> Program:
     return Program([*nodes, *(term.node for term in budget.intermediates.values())])
 
 
-def evaluate(budget: Budget, cells: Cells) -> tuple[list[Outcome | None], Mask]:
+def evaluate(budget: Budget, cells: Cells) -> tuple[list[SampleOutcome | None], Mask]:
     """The outcome of each sample that the budget holds for, and which of the rest may be like one another."""
     inputs = budget.quantities.inputs
     observed = {
@@ -71,7 +71,7 @@ def evaluate(budget: Budget, cells: Cells) -> tuple[list[Outcome | None], Mask]:
         measurements, sound = _measurements(budget, cells, observed)
         alike, other_case = _alike(budget, measurements)
         positions = np.flatnonzero(sound & alike)
-        done: list[Outcome | None] = [None] * len(measurements)
+        done: list[SampleOutcome | None] = [None] * len(measurements)
         if len(positions):
             propagation = Propagation(budget, measurements.select(positions))
             chosen = {name: rows[positions] for name, rows in observed.items()}
@@ -139,7 +139,7 @@ def _type_b_of_arguments(budget: Budget, measurements: Measurements) -> dict[str
     return {f"u_type_b({name})": result.u for name, result in first.items()}
 
 
-def _outcomes(propagation: Propagation, observed: Cells) -> list[Outcome | None]:
+def _outcomes(propagation: Propagation, observed: Cells) -> list[SampleOutcome | None]:
     budget, count = propagation.budget, len(propagation)
     sound = np.all(
         [first.is_finite() & np.isfinite(first.sensitivities).all(0) for first in propagation.first.values()], 0
@@ -195,7 +195,7 @@ def _judged(name: str, propagation: Propagation, screened: Screened | None) -> t
     return decision.verdict, settled, list(gum_findings.of_decision(name, near, probability))
 
 
-def _tabulated(propagation: Propagation, verdicts: list[Any], unsatisfactory: Any) -> list[Outcome]:
+def _tabulated(propagation: Propagation, verdicts: list[Any], unsatisfactory: Any) -> list[SampleOutcome]:
     budget, count = propagation.budget, len(propagation)
     departures = [finding("departure", text=text) for text in (budget.setup.departures if budget.setup else ())]
     common = (*budget.findings, *monte_carlo_findings.of_inputs(budget.quantities), *departures)
@@ -207,5 +207,6 @@ def _tabulated(propagation: Propagation, verdicts: list[Any], unsatisfactory: An
     codes = list(zip(unsatisfactory.tolist(), *(verdict.tolist() for verdict in verdicts), strict=True))
     texts = {code: outcomes.verdict([VERDICTS[i] for i in code[1:]], code[0]) for code in set(codes)}
     return [
-        Outcome(row, "", warnings, texts[code]) for row, code in zip(zip(*figures, strict=True), codes, strict=True)
+        SampleOutcome(row, "", warnings, texts[code])
+        for row, code in zip(zip(*figures, strict=True), codes, strict=True)
     ]

@@ -13,7 +13,7 @@ import numpy as np
 from metrolab.adapters import files as raw_files
 from metrolab.adapters.readings import Readings, Request
 from metrolab.batches import arrays, outcomes, samples, workers
-from metrolab.batches.outcomes import Outcome as Outcome
+from metrolab.batches.outcomes import SampleOutcome as Outcome
 from metrolab.batches.samples import Sample, Samples
 from metrolab.budgeting import budget as budgets
 from metrolab.budgeting.budget import Budget, Progress

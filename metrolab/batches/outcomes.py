@@ -12,7 +12,7 @@ _IN_FULL = 20  # samples whose warnings are spelt out
 
 
 @dataclass(slots=True)
-class Outcome:
+class SampleOutcome:
     figures: Sequence[Figures] = ()
     fault: str = ""
     warnings: tuple[Finding, ...] = ()
@@ -23,19 +23,19 @@ def verdict(decisions: Sequence[str], unsatisfactory: int) -> str:
     return "; ".join([f"decision: {text}" for text in decisions if text != "pass"] + ["E_n above 1"] * unsatisfactory)
 
 
-def of_record(record: Record) -> Outcome:
+def of_record(record: Record) -> SampleOutcome:
     results = record.results.values()
     decisions = [result.conformity.verdict for result in results if result.conformity]
     unsatisfactory = sum(not result.comparison.satisfactory for result in results if result.comparison)
     warnings = [noted for noted in record.findings if noted.level == "warning"]
-    return Outcome(
+    return SampleOutcome(
         [(name, r.value, r.u, r.k, r.U, r.unit) for name, r in record.results.items()],
         warnings=(*warnings, *(finding("departure", text=text) for text in record.departures)),
         verdict=verdict(decisions, unsatisfactory),
     )
 
 
-def rows(ids: Sequence[str], outcomes: Sequence[Outcome], blank: str | None = "") -> Iterator[Sequence[object]]:
+def rows(ids: Sequence[str], outcomes: Sequence[SampleOutcome], blank: str | None = "") -> Iterator[Sequence[object]]:
     """Under COLUMNS."""
     for sample, outcome in zip(ids, outcomes, strict=True):
         if outcome.fault:
@@ -44,7 +44,7 @@ def rows(ids: Sequence[str], outcomes: Sequence[Outcome], blank: str | None = ""
             yield sample, *figures, f"ok; {outcome.verdict}" if outcome.verdict else "ok"
 
 
-def warnings(ids: Sequence[str], outcomes: Sequence[Outcome]) -> list[str]:
+def warnings(ids: Sequence[str], outcomes: Sequence[SampleOutcome]) -> list[str]:
     """A warning of every sample is given once. Of any other, the first are spelt out and the rest are named."""
     by_kind: dict[tuple[str, str, str], list[tuple[str, Finding]]] = {}
     for sample, outcome in zip(ids, outcomes, strict=True):

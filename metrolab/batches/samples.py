@@ -9,7 +9,7 @@ import numpy as np
 
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
-from metrolab.adapters.tables.groups.grouped_rows import Groups, Observations
+from metrolab.adapters.tables.groups.grouped_rows import Observations, RowGroups
 from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.budgeting.series.points import require_unit
 from metrolab.errors import InputError, at, quoted
@@ -30,7 +30,7 @@ class Samples:
     ids: list[str]
     faults: dict[int, str]
     against: str | None
-    groups: Groups
+    groups: RowGroups
 
     @property
     def columns(self) -> dict[str, Observations]:

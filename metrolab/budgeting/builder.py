@@ -13,7 +13,6 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import outputs
 from metrolab.budgeting.curves import Curves
 from metrolab.budgeting.deviation import standard_deviation
-from metrolab.budgeting.guards import Guard
 from metrolab.budgeting.inputs import correlations as relations
 from metrolab.budgeting.inputs import prior_results
 from metrolab.budgeting.inputs.input_tables import History, ReportItems, request_of, statements, to_input
@@ -21,10 +20,11 @@ from metrolab.budgeting.outputs import Output
 from metrolab.budgeting.requirements import specifications as requirements
 from metrolab.budgeting.requirements.specifications import Requirements
 from metrolab.budgeting.sources import Library
+from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.budgeting.wiring import Chosen, Wiring, require_name, sources_of
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.methods.method import Method, Setup
-from metrolab.models.equations import Form, names_in
+from metrolab.models.equations import SpecialFunction, names_in
 from metrolab.models.graph import Node, inputs_of
 from metrolab.models.python.model import Model
 from metrolab.models.terms import Term
@@ -54,7 +54,7 @@ class Budget:
     findings: tuple[Finding, ...] = field(repr=False)
     requirements: Mapping[str, Requirements] = field(repr=False)
     descriptions: Mapping[str, str] = field(repr=False)
-    guards: tuple[Guard, ...] = field(repr=False)
+    guards: tuple[ValidRange, ...] = field(repr=False)
     regions: tuple[tuple[str, str], ...] = field(repr=False)  # pairs of outputs
     derived: frozenset[str] = field(repr=False)  # inputs that are worked out from the observations of others
     series: tuple[Point, ...] = field(default=(), repr=False)
@@ -169,7 +169,7 @@ class Builder:
             or (self.tables[name].value is None)
         )
 
-    def _forms(self, wiring: Wiring) -> Mapping[str, Form]:
+    def _forms(self, wiring: Wiring) -> Mapping[str, SpecialFunction]:
         units = []
         for name, table in output_tables(self.spec).items():
             with at(f"outputs.{name}"):

@@ -8,7 +8,7 @@ import numpy as np
 
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError
-from metrolab.models.equations import Form
+from metrolab.models.equations import SpecialFunction
 from metrolab.models.graph import Program, inputs_of
 from metrolab.models.terms import Term
 from metrolab.quantities.units import Unit, si_unit
@@ -18,7 +18,7 @@ from metrolab.uncertainty.inputs.distributions import Gamma
 from metrolab.wording import phrase
 
 
-def standard_deviation(wiring: Wiring, units: Sequence[Unit]) -> Form:
+def standard_deviation(wiring: Wiring, units: Sequence[Unit]) -> SpecialFunction:
     """Each use adds an input, in the first of `units` that fits."""
 
     def build(call: ast.Call, translate: Callable[[ast.expr], Term]) -> Term:
@@ -33,7 +33,7 @@ def standard_deviation(wiring: Wiring, units: Sequence[Unit]) -> Form:
             wiring.derived.add(name)
         return wiring.terms[name]
 
-    return Form(build)
+    return SpecialFunction(build)
 
 
 def _as_input(term: Term, unit: Unit, wiring: Wiring) -> Input:

@@ -13,7 +13,7 @@ from metrolab.errors import InputError, at, nearest, quoted
 from metrolab.methods.functions import FUNCTIONS
 from metrolab.methods.method import Context, Method, Setup
 from metrolab.models import equations as expressions
-from metrolab.models.equations import Form
+from metrolab.models.equations import SpecialFunction
 from metrolab.models.graph import Estimates, Node
 from metrolab.models.terms import Term, input_term
 from metrolab.quantities.units import describe, parse_unit
@@ -58,7 +58,7 @@ class Wiring:
         correlations: tuple[Correlation, ...],
         equations: Mapping[str, str],
         chosen: Chosen | None,
-        forms: Callable[["Wiring"], Mapping[str, Form]] = lambda wiring: {},
+        forms: Callable[["Wiring"], Mapping[str, SpecialFunction]] = lambda wiring: {},
     ) -> None:
         """`forms` gives the budget's own functions, which may use the wiring's terms and add inputs to it."""
         self.inputs, self.correlations, self.equations = dict(inputs), correlations, equations

@@ -19,7 +19,7 @@ _OVERHANG = 0.1  # a table chosen at the estimate is held for trials this far be
 
 
 @dataclass(frozen=True)
-class Curve:
+class CorrectionCurve:
     table: int
     function: Callable[[Any], Any]
     slope: Callable[[Any], Any]
@@ -52,23 +52,23 @@ def sound(table: int) -> tuple[Array, Array]:
     return x, np.where(wrong, r0**2 / (2 * np.pi * x**3), f)
 
 
-def smooth(table: int, x: Array, f: Array) -> Curve:
+def smooth(table: int, x: Array, f: Array) -> CorrectionCurve:
     """Tables 1 and 2 are cubics in 1/(2πf), to their rounding. Table 4 holds measured values: a spline joins them."""
     low, high = next(RANGES[grade] for grade, number in _TABLES.items() if number == table)
     if table == 4:
         from scipy.interpolate import CubicSpline
 
         spline = CubicSpline(x, f, bc_type="natural")
-        return Curve(table, spline, spline.derivative(), low, high)
+        return CorrectionCurve(table, spline, spline.derivative(), low, high)
     cubic = Polynomial.fit(x, 1 / (2 * np.pi * f), 3, w=f**2)  # the weights make it least squares in f
     slope = cubic.deriv()
-    return Curve(
+    return CorrectionCurve(
         table, lambda x: 1 / (2 * np.pi * cubic(x)), lambda x: -slope(x) / (2 * np.pi * cubic(x) ** 2), low, high
     )
 
 
 @cache
-def curve(table: int) -> Curve:
+def curve(table: int) -> CorrectionCurve:
     """The stray cells of Table 2 move its cubic by under 2e-5, so only the spline has to avoid its erratum."""
     return smooth(table, *(sound if table == 4 else printed)(table))
 

@@ -16,7 +16,7 @@ from metrolab.records.checking import checked
 from metrolab.reporting import document
 from metrolab.reporting.document import Block, Fields, Notice
 from metrolab.reporting.formats import terminal
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.wording import Finding, concerning
 
 _IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp")
@@ -98,7 +98,7 @@ def _readings(readings: Readings) -> list[Block]:
     return [Fields(fields), document.table(list(columns), rows), *_notices(readings.findings, readings.warnings)]
 
 
-def _component(component: Statement) -> str:
+def _component(component: StatedComponent) -> str:
     stated = to_builtins(component)
     return ", ".join(f"{key.replace('_', ' ')} {value}" if key != "name" else value for key, value in stated.items())
 

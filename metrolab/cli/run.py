@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> int:
     loaded = analysis.with_settings(loaded, trials=arguments.trials, seed=arguments.seed)
     exact = bool(loaded.points) or loaded.spec.evaluation.trials != "adaptive"
     with closing(console.Progress("Points" if loaded.points else "Monte Carlo trials", exact)) as progress:
-        record = issuing.sealed(analysis.evaluate(loaded, progress=progress), arguments.templates)
+        record = issuing.with_printed_text(analysis.evaluate(loaded, progress=progress), arguments.templates)
     if not loaded.encoding.lower().startswith(("utf", "ascii")):
         console.say(f"{arguments.budget} is not UTF-8, and was read as {loaded.encoding}. Check the names in it.")
     with at(str(arguments.budget)):

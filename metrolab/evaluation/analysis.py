@@ -137,7 +137,7 @@ def _record(budget: Budget, propagations: list[Propagation], simulations: list[S
         software=dict(software()),
         digest="",
     )
-    return storage.sealed(record)
+    return storage.with_digest(record)
 
 
 def _correlations(point: Evaluated, simulated: Simulated | None) -> list[schema.OutputCorrelation]:

@@ -16,7 +16,7 @@ from metrolab.uncertainty.inputs.measurements import Measurements
 
 
 @dataclass(frozen=True)
-class Expanded:
+class ExpandedResult:
     """One result in its own unit, with an entry for each measurement."""
 
     value: Array
@@ -64,10 +64,10 @@ class Propagation:
     def __len__(self) -> int:
         return len(self.measurements)
 
-    def _expanded(self, name: str) -> Expanded:
+    def _expanded(self, name: str) -> ExpandedResult:
         output, first, cmc = self.budget.outputs[name], self.first[name], self.budget.requirements[name].cmc
         unit, none = output.unit, np.zeros(len(self))
-        return Expanded(
+        return ExpandedResult(
             value=unit.from_si(first.value),
             u=first.u / unit.scale,
             dof=first.dof,

@@ -18,8 +18,8 @@ from metrolab.symbols import symbol
 from metrolab.uncertainty import regions
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.monte_carlo import validation
-from metrolab.uncertainty.monte_carlo.sample import Sample
-from metrolab.uncertainty.regions import Ellipse
+from metrolab.uncertainty.monte_carlo.sample import TrialValues
+from metrolab.uncertainty.regions import CovarianceEllipse
 from metrolab.uncertainty.rounding import beside, significant
 from metrolab.wording import Finding, finding, phrase
 
@@ -32,7 +32,7 @@ def _coverage(propagation: Propagation) -> float:
     return float(settings.coverage(propagation.budget.spec.evaluation, np.array([math.inf])).item())
 
 
-def _by_gum(pair: Pair, propagation: Propagation) -> tuple[Ellipse | None, float]:
+def _by_gum(pair: Pair, propagation: Propagation) -> tuple[CovarianceEllipse | None, float]:
     """With its degrees of freedom. There is none where first order makes the region a line or a point."""
     budget, (a, b) = propagation.budget, (propagation.single[name] for name in pair)
     covariance = float(first_order.covariance([a, b], budget.quantities)[0, 1])
@@ -48,10 +48,10 @@ def _by_gum(pair: Pair, propagation: Propagation) -> tuple[Ellipse | None, float
         )
     first, second = (propagation.expanded[name] for name in pair)
     centre, u = (first.value.item(), second.value.item()), (first.u.item(), second.u.item())
-    return Ellipse(centre, u, r, regions.coverage_factor(_coverage(propagation), dof)), dof
+    return CovarianceEllipse(centre, u, r, regions.coverage_factor(_coverage(propagation), dof)), dof
 
 
-def of_trials(pair: Pair, propagation: Propagation, samples: Mapping[str, Sample]) -> RegionTrials | None:
+def of_trials(pair: Pair, propagation: Propagation, samples: Mapping[str, TrialValues]) -> RegionTrials | None:
     first, second = (propagation.budget.outputs[name].unit.from_si(samples[name].values) for name in pair)
     valid = ~np.isnan(first)
     first, second = first[valid], second[valid]
@@ -87,7 +87,7 @@ def findings(region: Region) -> Iterator[Finding]:
 def sections(region: Region, propagation: Propagation) -> Iterator[Section]:
     trials = region.monte_carlo
     given = {phrase("by-gum"): region.gum, phrase("by-monte-carlo"): trials.ellipse if trials else None}
-    if not (ellipses := {name: Ellipse(**fields_of(ellipse)) for name, ellipse in given.items() if ellipse}):
+    if not (ellipses := {name: CovarianceEllipse(**fields_of(ellipse)) for name, ellipse in given.items() if ellipse}):
         return
     units = [label(propagation.budget.outputs[name].unit.text) for name in region.outputs]
     x_label, y_label = (

@@ -14,7 +14,7 @@ from metrolab.records.record import Histogram, MonteCarlo, RegionTrials, Simulat
 from metrolab.uncertainty.monte_carlo import propagation as monte_carlo
 from metrolab.uncertainty.monte_carlo.adaptive import Target
 from metrolab.uncertainty.monte_carlo.propagation import Progress
-from metrolab.uncertainty.monte_carlo.sample import Sample
+from metrolab.uncertainty.monte_carlo.sample import TrialValues
 
 _BINS = 60
 
@@ -74,7 +74,7 @@ def _target(name: str, propagation: Propagation) -> Target:
     )
 
 
-def _summary(name: str, propagation: Propagation, target: Target, sample: Sample) -> MonteCarlo:
+def _summary(name: str, propagation: Propagation, target: Target, sample: TrialValues) -> MonteCarlo:
     unit, limits = propagation.budget.outputs[name].unit, propagation.budget.requirements[name].limits
     (low, high), (start, end), (left, right, parts) = sample.symmetric, sample.shortest, sample.histogram(_BINS)
     rounding = propagation.rounding_error(name).item() * unit.scale

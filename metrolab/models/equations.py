@@ -39,13 +39,13 @@ Lookup = Callable[[str], str]  # a name in quotes gives a quantity, as reference
 
 
 @dataclass(frozen=True)
-class Form:
+class SpecialFunction:
     """A function that builds its own nodes from the call, such as a curve or `sd`. It is given the translator."""
 
     build: Callable[[ast.Call, Callable[[ast.expr], Term]], Term]
 
 
-Functions = Mapping[str, Model | Lookup | Form]
+Functions = Mapping[str, Model | Lookup | SpecialFunction]
 
 
 @lru_cache(maxsize=2 * limits.EQUATIONS)
@@ -57,7 +57,7 @@ def parse(text: str) -> ast.expr:
     too_deep = InputError(f"it is nested deeper than {limits.EXPRESSION_DEPTH}. Split it into several equations.")
     if "#" in text:  # Python would drop the rest without a word
         raise InputError("it contains '#'. Put comments outside the quotation marks.")
-    line = " ".join(numerals.plain(text).split())
+    line = " ".join(numerals.in_ascii(text).split())
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -152,7 +152,7 @@ class Translator:
         if name not in self.functions:
             raise InputError(f"there is no function {quoted(name)}. {suggest(name, [*self.functions, *ELEMENTARY])}")
         function = self.functions[name]
-        if isinstance(function, Form):
+        if isinstance(function, SpecialFunction):
             return function.build(call, self._real_term)
         if isinstance(function, Model):
             if len(call.args) != len(function.inputs):

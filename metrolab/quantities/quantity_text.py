@@ -33,7 +33,7 @@ def quantity(written: Written, default_unit: str = "") -> Quantity:
         return Quantity(numerals.bounded(float(written)), parse_unit(default_unit))
     if "±" in written or "+/-" in written:
         raise InputError(f"{quoted(written)} does not say what follows the ±. Give it as u, expanded or half_width.")
-    match = _QUANTITY.fullmatch(numerals.plain(written)) if len(written) <= 200 else None
+    match = _QUANTITY.fullmatch(numerals.in_ascii(written)) if len(written) <= 200 else None
     if not match:
         raise InputError(f'{quoted(written)} is not a quantity. Write a number and its unit, such as "72.8 mN/m".')
     exponent = match["exponent"] or match["power"] or (match["superscript"] or "").translate(FROM_SUPERSCRIPTS)

@@ -2,12 +2,12 @@
 
 from metrolab.adapters.readings import Request
 from metrolab.quantities.quantity_text import Written
-from metrolab.records.table import Table
+from metrolab.records.budget_table import BudgetTable
 
 Column = list[Written] | Request
 
 
-class LineTable(Table, frozen=True, kw_only=True):
+class LineTable(BudgetTable, frozen=True, kw_only=True):
     """A straight-line calibration, which supplies the inputs named by `intercept` and `slope`."""
 
     slope: str
@@ -21,7 +21,7 @@ class LineTable(Table, frozen=True, kw_only=True):
     x0: Written | None = None
 
 
-class CurveTable(Table, frozen=True, kw_only=True):
+class CurveTable(BudgetTable, frozen=True, kw_only=True):
     """A calibration curve: a polynomial of some `degree`, a `model`, or a table to `interpolate` in."""
 
     description: str = ""
@@ -46,7 +46,7 @@ class CurveTable(Table, frozen=True, kw_only=True):
     interpolate: bool = False
 
 
-class ProficiencyTests(Table, frozen=True, kw_only=True):
+class ProficiencyTests(BudgetTable, frozen=True, kw_only=True):
     """An entry for each round. The assigned values have `u_assigned`, or `s_R` and `laboratories`."""
 
     results: Column
@@ -57,7 +57,7 @@ class ProficiencyTests(Table, frozen=True, kw_only=True):
     robust: bool = False  # the assigned values are medians or robust means (ISO 13528)
 
 
-class ReferenceMaterial(Table, frozen=True, kw_only=True):
+class ReferenceMaterial(BudgetTable, frozen=True, kw_only=True):
     results: Column
     certified: Written
     u: Written | None = None
@@ -65,7 +65,7 @@ class ReferenceMaterial(Table, frozen=True, kw_only=True):
     k: float | None = None
 
 
-class ValidationTable(Table, frozen=True, kw_only=True):
+class ValidationTable(BudgetTable, frozen=True, kw_only=True):
     """What the validation and the quality control of a method say of its results (ISO 5725, Nordtest TR 537)."""
 
     relative: bool  # errors grow in proportion to the result

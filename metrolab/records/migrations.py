@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from metrolab.quantities.quantity_text import Written
 from metrolab.records.record import Record
 from metrolab.records.schema import BudgetFile, InputTable, as_table
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 
-S = TypeVar("S", bound=Statement)
+S = TypeVar("S", bound=StatedComponent)
 
 _OPTIONS_OF_FORMAT_1: dict[str | None, dict[str, object]] = {
     "rod-meniscus": {"response": "linear", "fit_distortion": False},

@@ -5,20 +5,20 @@ from typing import Any, Literal
 
 from metrolab.adapters.readings import Request
 from metrolab.quantities.quantity_text import Written
+from metrolab.records.budget_table import BudgetTable
 from metrolab.records.curves import CurveTable, LineTable, ValidationTable
-from metrolab.records.table import Table
 from metrolab.uncertainty.conformity import Rule
 from metrolab.uncertainty.gum.sensitivity import Differentiation
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.uncertainty.monte_carlo.trials import Sampling
 
 
-class EarlierResult(Table, frozen=True, kw_only=True):
+class EarlierResult(BudgetTable, frozen=True, kw_only=True):
     file: str
     output: str | None = None
 
 
-class InputTable(Statement, frozen=True, kw_only=True):
+class InputTable(StatedComponent, frozen=True, kw_only=True):
     """An input quantity: its estimate, and the components of its uncertainty."""
 
     description: str = ""
@@ -36,7 +36,7 @@ class InputTable(Statement, frozen=True, kw_only=True):
     n: int | None = None
     differences: bool = False
     discard_first: bool = False
-    components: list[Statement] = []
+    components: list[StatedComponent] = []
     scatter: str | None = None  # the curve whose residual scatter is its repeatability
     validation: ValidationTable | None = None
 
@@ -47,12 +47,12 @@ class InputTable(Statement, frozen=True, kw_only=True):
         return validated or self.scatter is not None or self.pooled_sd is not None
 
 
-class CorrelationTable(Table, frozen=True, kw_only=True):
+class CorrelationTable(BudgetTable, frozen=True, kw_only=True):
     inputs: list[str]
     r: float | Literal["observed"]
 
 
-class Evaluation(Table, frozen=True, kw_only=True):
+class Evaluation(BudgetTable, frozen=True, kw_only=True):
     coverage: Written | None = None
     k: float | None = None
     trials: int | Literal["adaptive"] = "adaptive"
@@ -65,12 +65,12 @@ class Evaluation(Table, frozen=True, kw_only=True):
     regions: list[list[str]] = []  # pairs of outputs that get a coverage region
 
 
-class OutputTable(Table, frozen=True, kw_only=True):
+class OutputTable(BudgetTable, frozen=True, kw_only=True):
     unit: str
     description: str = ""
 
 
-class Specification(Table, frozen=True, kw_only=True):
+class Specification(BudgetTable, frozen=True, kw_only=True):
     rule: Rule
     lower: Written | None = None
     upper: Written | None = None
@@ -84,7 +84,7 @@ class Specification(Table, frozen=True, kw_only=True):
     consumer_risk: Written | None = None
 
 
-class Reference(Table, frozen=True, kw_only=True):
+class Reference(BudgetTable, frozen=True, kw_only=True):
     """The known value of a check sample, for the E_n number."""
 
     value: Written
@@ -93,7 +93,7 @@ class Reference(Table, frozen=True, kw_only=True):
     output: str | None = None
 
 
-class Certificate(Table, frozen=True, kw_only=True):
+class Certificate(BudgetTable, frozen=True, kw_only=True):
     """The administrative fields of ISO/IEC 17025, 7.8."""
 
     kind: Literal["test-report", "calibration-certificate"] = "test-report"
@@ -129,7 +129,7 @@ class Certificate(Table, frozen=True, kw_only=True):
     customer_copy: bool = False  # a second copy of each page format, without the annexes
 
 
-class Point(Table, frozen=True, kw_only=True):
+class Point(BudgetTable, frozen=True, kw_only=True):
     """One measurement of a series: what differs from the rest of the budget."""
 
     at: Written
@@ -149,7 +149,7 @@ class SeriesTable(Request, frozen=True, kw_only=True):
     ignore: list[str] = []
 
 
-class BudgetFile(Table, frozen=True, kw_only=True):
+class BudgetFile(BudgetTable, frozen=True, kw_only=True):
     """A metrolab budget."""
 
     format: Literal[1]

@@ -33,7 +33,7 @@ def digest(plain: Mapping[str, Any]) -> str:
     ).hexdigest()
 
 
-def sealed(record: R) -> R:
+def with_digest(record: R) -> R:
     # Through JSON once, so that the record is the very one that a reader will get back.
     same = msgspec.convert(as_plain(record), type(record))
     return msgspec.structs.replace(same, digest=digest(as_plain(same)))

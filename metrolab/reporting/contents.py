@@ -79,7 +79,7 @@ def description(record: Record, name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Difference:
+class DifferenceOfInputs:
     """An output that is one quantity less a like one, apart from corrections."""
 
     minuend: str
@@ -87,7 +87,7 @@ class Difference:
     is_error: bool  # the minuend is then the indication, and the subtrahend the reference
 
 
-def difference(record: Record, output: str) -> Difference | None:
+def difference(record: Record, output: str) -> DifferenceOfInputs | None:
     equations = dict(text.split(" = ", 1) for text in record.model.equations)
     if output not in equations:
         return None
@@ -102,7 +102,7 @@ def difference(record: Record, output: str) -> Difference | None:
     minuend, subtrahend = (max(sizes[sign], key=sizes[sign].__getitem__) for sign in (1, -1))
     if not sizes[1][minuend] > 0.5 * sizes[-1][subtrahend] > 0.25 * sizes[1][minuend]:
         return None
-    return Difference(minuend, subtrahend, _is_error(record, output, minuend, subtrahend))
+    return DifferenceOfInputs(minuend, subtrahend, _is_error(record, output, minuend, subtrahend))
 
 
 def _terms(part: ast.expr, sign: int = 1) -> Iterator[tuple[int, str]]:

@@ -56,7 +56,7 @@ def pages(
     return files
 
 
-def sealed(record: Record, own: Path | None = None) -> Record:
+def with_printed_text(record: Record, own: Path | None = None) -> Record:
     """The record as it is issued, with the text of its certificates. `own` is a folder with the lab's templates."""
     own_digest = templates.digest(own) if own else record.templates
     if record.printed and record.templates == own_digest:
@@ -71,7 +71,7 @@ def certificates(
 ) -> dict[str, bytes]:
     """The record and its certificates, by file name. `key` signs each PDF."""
     check_formats(formats)
-    record = sealed(record, own)
+    record = with_printed_text(record, own)
     name, text = stem(name or Path(record.budget_file).stem, record.digest), storage.encode(record)
     files, editions = {f"{name}.json": text.encode()}, sealing.editions(record)
     for edition, document in editions.items():

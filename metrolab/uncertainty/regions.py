@@ -12,7 +12,7 @@ from metrolab.uncertainty.inputs.measurements import Measurements
 
 
 @dataclass(frozen=True)
-class Ellipse:
+class CovarianceEllipse:
     """The points that are no more than `k` from the centre, measured by the covariance."""
 
     centre: tuple[float, float]
@@ -49,7 +49,9 @@ def coverage_factor(probability: float, dof: float) -> float:
     return math.sqrt(logarithm if math.isinf(dof) else dof * math.expm1(logarithm / (dof - 1)))
 
 
-def of_trials(first: Array, second: Array, probability: float) -> Ellipse:
+def of_trials(first: Array, second: Array, probability: float) -> CovarianceEllipse:
     r = float(np.corrcoef(first, second)[0, 1])
     shape = (float(first.mean()), float(second.mean())), (float(first.std(ddof=1)), float(second.std(ddof=1))), r
-    return Ellipse(*shape, float(np.quantile(Ellipse(*shape, 1.0).distances(first, second), probability)))
+    return CovarianceEllipse(
+        *shape, float(np.quantile(CovarianceEllipse(*shape, 1.0).distances(first, second), probability))
+    )

@@ -27,7 +27,7 @@ class Errors(Data, frozen=True, kw_only=True):
     r_over_a_ranges: list[Range]
 
 
-class Curve(Data, frozen=True, kw_only=True):
+class ErrorCurve(Data, frozen=True, kw_only=True):
     q: list[float]
     as_tabulated: list[float | None]
     as_used: list[float | None]
@@ -40,7 +40,7 @@ class Assessment(Data, frozen=True, kw_only=True):
     claimed_range: str | None
     as_tabulated: Errors
     as_used: Errors
-    delta: Curve
+    delta: ErrorCurve
 
 
 def check(tolerance: float, q: Range) -> None:
@@ -121,5 +121,5 @@ def assess(formula: Formula, tolerance: float, q: Range = PUBLISHED) -> Assessme
         claimed_range=str(formula.claim) if formula.claim else None,
         as_tabulated=used if formula.argument == "q" else errors(formula, tolerance, q, "as_tabulated"),
         as_used=used,
-        delta=Curve(q=grid.tolist(), **curves),
+        delta=ErrorCurve(q=grid.tolist(), **curves),
     )

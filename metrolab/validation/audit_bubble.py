@@ -10,18 +10,18 @@ from metrolab import shipped
 from metrolab.capillarity import bubble
 from metrolab.capillarity.bubble import formulas
 from metrolab.validation.accuracy import PUBLISHED, errors
-from metrolab.validation.comparisons import Comparison, compare, rounding_of
+from metrolab.validation.comparisons import PublishedFigure, compare, rounding_of
 
 _CLAIMED = 1e-5  # the accuracy that both papers claim for the meniscus
 _IN_DELTA = 2 * _CLAIMED / 0.26  # what an error of that size in both F and q can do to a δ
 _TABULATED = "as_tabulated"
 
 
-def findings() -> list[Comparison]:
+def findings() -> list[PublishedFigure]:
     return [*_meniscus_2010(), *_polynomials(), *_recommendations_2010(), *_errors_2014(), *_claims()]
 
 
-def _meniscus_2010() -> Iterator[Comparison]:
+def _meniscus_2010() -> Iterator[PublishedFigure]:
     rows = shipped.table("kisil_2010_table_1")
     exact = bubble.meniscus(bubble.q_at_beta(np.array([float(row["beta"]) for row in rows])))
     for i, row in enumerate(rows):
@@ -35,7 +35,7 @@ def _largest(id: str, q: tuple[float, float] = PUBLISHED) -> tuple[float, float]
     return abs(found.largest_error or 0.0), found.at_q or 0.0
 
 
-def _polynomials() -> Iterator[Comparison]:
+def _polynomials() -> Iterator[PublishedFigure]:
     """The coefficients are held against a new least-squares fit to the exact meniscus at the papers' 93 points."""
     q = bubble.q_at_beta(np.array([float(row["beta"]) for row in shipped.table("kisil_2010_table_1")]))
     for year, number in ((2010, 2), (2014, 1)):
@@ -49,7 +49,7 @@ def _polynomials() -> Iterator[Comparison]:
                 yield compare(source, id, "max_error", row["max_error"], _largest(id)[0], _IN_DELTA)
 
 
-def _recommendations_2010() -> Iterator[Comparison]:
+def _recommendations_2010() -> Iterator[PublishedFigure]:
     source = "2010 Table 3"
     for row in shipped.table("kisil_2010_table_3"):
         id = row["formula"]
@@ -66,7 +66,7 @@ def _recommendations_2010() -> Iterator[Comparison]:
         yield compare(source, id, f"|δ| for β up to {row['up_to_beta']}", "≤0.001", within, _CLAIMED)
 
 
-def _errors_2014() -> Iterator[Comparison]:
+def _errors_2014() -> Iterator[PublishedFigure]:
     """Its F is coarser than it claims, and its δ inherit that. So they are allowed the largest error of its F."""
     rows = shipped.table("kisil_2014_table_2")
     exact = bubble.meniscus(bubble.q_at_beta(np.array([float(row["beta"]) for row in rows])))
@@ -78,7 +78,7 @@ def _errors_2014() -> Iterator[Comparison]:
             yield compare("2014 Table 2", f"β = {row['beta']}", column, row[column], value, allowed)
 
 
-def _claims() -> Iterator[Comparison]:
+def _claims() -> Iterator[PublishedFigure]:
     source, end = "Claims in the text", np.array([bubble.Q_PUBLISHED])
     for degree in (5, 6, 7):
         id = f"kisil-2014-{degree}"

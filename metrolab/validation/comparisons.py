@@ -5,7 +5,7 @@ from decimal import Decimal
 from metrolab.report_items import Data
 
 
-class Comparison(Data, frozen=True, kw_only=True):
+class PublishedFigure(Data, frozen=True, kw_only=True):
     source: str
     row: str
     column: str
@@ -18,7 +18,7 @@ class Comparison(Data, frozen=True, kw_only=True):
 
 class Selftest(Data, frozen=True, kw_only=True):
     software: dict[str, str]
-    findings: list[Comparison]
+    findings: list[PublishedFigure]
 
 
 def rounding_of(printed: str) -> float:
@@ -26,9 +26,9 @@ def rounding_of(printed: str) -> float:
     return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
-def compare(source: str, row: str, column: str, stated: str, computed: float, allowed: float) -> Comparison:
+def compare(source: str, row: str, column: str, stated: str, computed: float, allowed: float) -> PublishedFigure:
     difference = max(float(computed) - float(stated[1:]), 0.0) if stated[0] == "≤" else float(stated) - float(computed)
-    return Comparison(
+    return PublishedFigure(
         source=source,
         row=row,
         column=column,

@@ -7,7 +7,7 @@ from metrolab.capillarity.bubble.formulas import Formula
 from metrolab.report_items import Data
 from metrolab.validation import audit_bubble, audit_drop
 from metrolab.validation.accuracy import PUBLISHED, Assessment, Range, assess
-from metrolab.validation.comparisons import Comparison
+from metrolab.validation.comparisons import PublishedFigure
 from metrolab.version import VERSION
 
 
@@ -16,7 +16,7 @@ class Validation(Data, frozen=True, kw_only=True):
     tolerance: float
     q_range: Range
     formulas: dict[str, Assessment]
-    audit: list[Comparison]
+    audit: list[PublishedFigure]
 
 
 def validate(chosen: Sequence[Formula], tolerance: float, q: Range = PUBLISHED) -> Validation:

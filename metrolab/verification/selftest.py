@@ -13,7 +13,7 @@ from metrolab.evaluation import analysis
 from metrolab.records import storage
 from metrolab.reporting import issuing
 from metrolab.validation.accuracy import errors
-from metrolab.validation.comparisons import Comparison, Selftest, compare
+from metrolab.validation.comparisons import PublishedFigure, Selftest, compare
 from metrolab.verification.replay.recomputation import replay
 
 
@@ -23,7 +23,7 @@ def run() -> Selftest:
     )
 
 
-def _budgets() -> Iterator[Comparison]:
+def _budgets() -> Iterator[PublishedFigure]:
     @cache
     def record(name: str) -> Any:
         loaded = budget.load(shipped.budget(name))
@@ -38,11 +38,13 @@ def _budgets() -> Iterator[Comparison]:
         yield compare(
             f"Budgets: {row['basis']}", row["budget"], figure, row["expected"], obtained, float(row["tolerance"])
         )
-    differences = replay(storage.decode(storage.encode(issuing.sealed(record(rows[0]["budget"]))).encode())).differences
+    differences = replay(
+        storage.decode(storage.encode(issuing.with_printed_text(record(rows[0]["budget"]))).encode())
+    ).differences
     yield compare("Verification", rows[0]["budget"], "figures that differ on replay", "0", len(differences), 0)
 
 
-def _menisci() -> Iterator[Comparison]:
+def _menisci() -> Iterator[PublishedFigure]:
     for row in shipped.table("bubble_check"):
         exact = bubble.meniscus(bubble.q_at_beta(float(row["beta"])))
         for column, expected in list(row.items())[1:]:
@@ -55,13 +57,13 @@ def _menisci() -> Iterator[Comparison]:
         yield compare("The meniscus on a rod", case, "height/a", expected, height, 1e-7 * float(expected))
 
 
-def _formulas() -> Iterator[Comparison]:
+def _formulas() -> Iterator[PublishedFigure]:
     for row in shipped.table("kisil_2010_table_3")[:6]:  # the closed forms, whose errors the paper prints to 1e-4
         largest = errors(formulas.find(row["formula"]), 1.0, sense="as_tabulated").max_abs_error or math.inf
         yield compare("Formulas: 2010 Table 3", row["formula"], "largest |δ|", row["max_error"], largest, 1.5e-4)
 
 
-def _fluids() -> Iterator[Comparison]:
+def _fluids() -> Iterator[PublishedFigure]:
     for name, case, expected, obtained, allowed in (
         ("water_surface_tension", "300 K, in mN/m", "71.6859625", 1e3 * fluids.water_surface_tension(26.85), 1e-7),
         ("water_density", "20 °C, in kg/m³", "998.2067", fluids.water_density(20.0), 5e-5),
@@ -71,7 +73,7 @@ def _fluids() -> Iterator[Comparison]:
         yield compare("Reference formulas", name, case, expected, obtained, allowed)
 
 
-def _drops() -> Iterator[Comparison]:
+def _drops() -> Iterator[PublishedFigure]:
     for table in (1, 2, 4):
         x, f = drop.sound(table)
         gap = abs(drop.curve(table)(x) - f).max()

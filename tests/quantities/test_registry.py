@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-LOOK_UP = "from metrolab.models.units import parse_unit; print(round(parse_unit('furlong').scale, 2))"
+LOOK_UP = "from metrolab.quantities.units import parse_unit; print(round(parse_unit('furlong').scale, 2))"
 
 
 def look_up(folder, runs=1):

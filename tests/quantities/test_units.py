@@ -146,5 +146,5 @@ def test_a_cache_that_is_damaged_shared_or_unwritable_does_no_harm(tmp_path, mon
 
 
 def test_common_units_do_not_import_pint():
-    code = "import sys; from metrolab.models.units import *; parse_unit('mN/m'); sys.exit('pint' in sys.modules)"
+    code = "import sys; from metrolab.quantities.units import *; parse_unit('mN/m'); sys.exit('pint' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], env=os.environ).returncode == 0

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 import metrolab
 from metrolab import shipped
 from metrolab.uncertainty.inputs import distributions as shapes
-from metrolab.uncertainty.monte_carlo.sample import Sample
+from metrolab.uncertainty.monte_carlo.sample import TrialValues
 from tests.conftest import codes, record, result, warned
 
 PEERS = [
@@ -63,7 +63,7 @@ def test_intervals_from_the_tails_are_those_of_a_full_sort(order, size):
     y = np.sort(values[~np.isnan(values)])
     q = int(0.95 * len(y) + 0.5)  # JCGM 101, 7.7.1, which counts from 1
     r, shortest = (len(y) - q + 1) // 2 - 1, np.argmin(y[q:] - y[:-q])
-    sample = Sample(values, len(y), 0.95)
+    sample = TrialValues(values, len(y), 0.95)
     assert (sample.symmetric, sample.shortest) == ((y[r], y[r + q]), (y[shortest], y[shortest + q]))
 
 

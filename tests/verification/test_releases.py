@@ -135,7 +135,7 @@ def test_edits_of_a_page_are_caught_in_both_formats(here, monkeypatch, later):
 def test_a_warning_taken_out_of_a_record_that_is_sealed_anew_is_caught(here, monkeypatch):
     record = metrolab.evaluate(metrolab.load(CASES / "comma.toml"))
     assert record.warnings
-    hushed = issuing.sealed(replace(record, warnings=[], findings=[], printed={}))
+    hushed = issuing.with_printed_text(replace(record, warnings=[], findings=[], printed={}))
     Path("hushed.json").write_text(storage.encode(hushed))
     assert not metrolab.verify("hushed.json").is_intact
     later_release(monkeypatch)

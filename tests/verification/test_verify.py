@@ -22,7 +22,9 @@ def record():
 
 def resealed(plain):
     """A forger who knows how the digest is made."""
-    Path("forged.json").write_text(storage.encode(storage.sealed(storage.decode(json.dumps(plain).encode()).record)))
+    Path("forged.json").write_text(
+        storage.encode(storage.with_digest(storage.decode(json.dumps(plain).encode()).record))
+    )
     return metrolab.verify("forged.json")
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from metrolab.adapters.images import edges
 from metrolab.adapters.images.edges import Crossings
-from metrolab.adapters.images.picture import Picture
+from metrolab.adapters.images.picture import Raster
 from metrolab.adapters.images.response import LINEAR, Response
 from metrolab.models.graph import Array
 
@@ -58,7 +58,7 @@ class EdgeSpread:
         return math.hypot(max(self.blur, 1.0) * min(10 * skew, 0.3), 0.8 * (as_stated - as_linear) * belied)
 
 
-def measure(picture: Picture, crossings: Crossings, blur: float) -> EdgeSpread:
+def measure(picture: Raster, crossings: Crossings, blur: float) -> EdgeSpread:
     crossings, reach = crossings.only(slice(None, None, 1 + len(crossings) // _LINES)), edges.window(blur)
     places = np.rint(crossings.edge).astype(int)[:, None] + np.arange(-reach - 3, reach + 4)
     stored = crossings.stored(picture, places)

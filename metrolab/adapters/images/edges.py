@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage, special
 
-from metrolab.adapters.images.picture import Picture
+from metrolab.adapters.images.picture import Raster
 from metrolab.adapters.images.response import Response
 from metrolab.models.graph import Array
 
@@ -37,14 +37,14 @@ class Crossings:
             *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Crossings))
         )
 
-    def lengths(self, picture: Picture) -> Any:
+    def lengths(self, picture: Raster) -> Any:
         return np.where(self.is_row, picture.shape[1], picture.shape[0])
 
-    def points(self, picture: Picture) -> tuple[Array, Array]:
+    def points(self, picture: Raster) -> tuple[Array, Array]:
         along = np.where(self.backward, self.lengths(picture) - 1 - self.edge, self.edge)
         return np.where(self.is_row, along, self.line), np.where(self.is_row, self.line, along)
 
-    def stored(self, picture: Picture, places: Any) -> Any:
+    def stored(self, picture: Raster, places: Any) -> Any:
         """The pixels at these places along each line. Beyond the picture's border the last one is repeated."""
         width, last = picture.shape[1], self.lengths(picture) - 1
         stride = np.where(self.is_row, 1, width)
@@ -54,7 +54,7 @@ class Crossings:
 
 
 def locate(
-    picture: Picture, rough: Crossings, response: Response, *, reach: int = 12, spacing: int = 1, drop: bool = False
+    picture: Raster, rough: Crossings, response: Response, *, reach: int = 12, spacing: int = 1, drop: bool = False
 ) -> tuple[Crossings, float]:
     """The crossings that are free of dust, and the edge's blur. `rough` is within `reach` pixels of the edge.
 
@@ -99,7 +99,7 @@ def along(levels: Array) -> Array:
     return np.asarray(ndimage.uniform_filter1d(ndimage.median_filter(levels, 51), 15))
 
 
-def _light(picture: Picture, crossings: Crossings, places: Any, response: Response, drop: bool) -> tuple[Array, Any]:
+def _light(picture: Raster, crossings: Crossings, places: Any, response: Response, drop: bool) -> tuple[Array, Any]:
     """The windows across the edge, from 1 in the background to 0 in the silhouette, and which are free of dust."""
     count = places.shape[1]
     offsets = np.append(np.arange(LEVEL) - LEVEL - _FARTHER, np.arange(-LEVEL, count + LEVEL))

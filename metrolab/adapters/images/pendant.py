@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from metrolab.adapters.images import edges, photograph, silhouette
 from metrolab.adapters.images.edges import Crossings
-from metrolab.adapters.images.picture import Picture
+from metrolab.adapters.images.picture import Raster
 from metrolab.adapters.images.response import Response
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError
@@ -20,7 +20,7 @@ def read(path: Path, request: Request) -> Readings:
     return photograph.read(path, request, _find)
 
 
-def _find(picture: Picture) -> photograph.Follow:
+def _find(picture: Raster) -> photograph.Follow:
     outline, coarseness = silhouette.outline(picture)
     rough, spacing = _crossings(picture, outline, coarseness)
 
@@ -34,7 +34,7 @@ def _find(picture: Picture) -> photograph.Follow:
     return follow
 
 
-def _crossings(picture: Picture, outline: Array, coarseness: int) -> tuple[Crossings, int]:
+def _crossings(picture: Raster, outline: Array, coarseness: int) -> tuple[Crossings, int]:
     """Rows where the outline is steep and columns where it is flat, and how many pixels apart they are."""
     arc = np.append(0, np.cumsum(np.hypot(*np.diff(outline, axis=0).T)))
     spacing = 1 + int(arc[-1] / _MOST_POINTS)

@@ -9,7 +9,7 @@ from metrolab import limits
 from metrolab.adapters.images import edge_spread, picture
 from metrolab.adapters.images import response as responses
 from metrolab.adapters.images.edges import Crossings
-from metrolab.adapters.images.picture import Picture
+from metrolab.adapters.images.picture import Raster
 from metrolab.adapters.images.response import LINEAR, Response
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError, at
@@ -20,7 +20,7 @@ from metrolab.wording import finding
 Follow = Callable[[Response], tuple[Crossings, float]]  # the edge and its blur, if the camera has this response
 
 
-def read(path: Path, request: Request, find: Callable[[Picture], Follow]) -> Readings:
+def read(path: Path, request: Request, find: Callable[[Raster], Follow]) -> Readings:
     """The columns with one entry describe the picture as a whole; `methods.camera` reads them."""
     if path.is_dir():
         return _series(

@@ -28,7 +28,7 @@ _PLANAR_CONFIGURATION, _BITS_PER_SAMPLE = 284, 258  # TIFF tags
 
 
 @dataclass(frozen=True)
-class Picture:
+class Raster:
     pixels: Any  # rows by columns, and by red, green and blue if it has colour
     tagged: Response | None = None
 
@@ -81,7 +81,7 @@ class Picture:
         """The means of squares of this many pixels a side."""
         return np.asarray(self._plane.reduce(factor))
 
-    def cropped(self, crop: list[int] | None) -> tuple["Picture", int, int]:
+    def cropped(self, crop: list[int] | None) -> tuple["Raster", int, int]:
         """The part within [left, top, right, bottom], and its left and top."""
         height, width = self.shape
         box = crop or [0, 0, width, height]
@@ -94,7 +94,7 @@ class Picture:
             )
         left, top, right, bottom = box
         return (
-            Picture(np.ascontiguousarray(self.pixels[top:bottom, left:right]), self.tagged) if crop else self,
+            Raster(np.ascontiguousarray(self.pixels[top:bottom, left:right]), self.tagged) if crop else self,
             left,
             top,
         )
@@ -121,7 +121,7 @@ def pages(path: Path) -> int:
         return getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
 
 
-def load(path: Path, page: int = 0) -> Picture:
+def load(path: Path, page: int = 0) -> Raster:
     with _opened(path, page) as image:
         packing = _packing(image)
         if image.format == "TIFF" and image.mode.startswith("RGB"):
@@ -136,7 +136,7 @@ def load(path: Path, page: int = 0) -> Picture:
             pixels = _upright(image)
         if pixels.dtype.kind == "f" and not np.isfinite(pixels).all():
             raise InputError("some of its pixels are not numbers. Save it as an 8-bit or 16-bit image.")
-        return Picture(pixels[..., :3].copy() if pixels.shape[2:] == (4,) else pixels, responses.tagged(image))
+        return Raster(pixels[..., :3].copy() if pixels.shape[2:] == (4,) else pixels, responses.tagged(image))
 
 
 @contextmanager

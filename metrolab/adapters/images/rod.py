@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from metrolab.adapters.images import edges, photograph
 from metrolab.adapters.images.edges import Crossings
-from metrolab.adapters.images.picture import Picture
+from metrolab.adapters.images.picture import Raster
 from metrolab.adapters.images.response import Response
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError
@@ -18,7 +18,7 @@ def read(path: Path, request: Request) -> Readings:
     return photograph.read(path, request, _find)
 
 
-def _find(picture: Picture) -> photograph.Follow:
+def _find(picture: Raster) -> photograph.Follow:
     grey = picture.light(picture.pixels)
     thinned = grey[::4, ::4]
     dark, bright = np.quantile(thinned[::2, ::2], [0.02, 0.9])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from metrolab.adapters.images.picture import Picture
+from metrolab.adapters.images.picture import Raster
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
 
@@ -28,7 +28,7 @@ class _Shape:
     has_needle: bool
 
 
-def outline(picture: Picture) -> tuple[Array, int]:
+def outline(picture: Raster) -> tuple[Array, int]:
     """Points anticlockwise round the drop and its needle, and the number of pixels to which they are right."""
     without_needle: list[tuple[float, Array, int]] = []
     for factor in dict.fromkeys(-(-max(picture.shape) // side) for side in _OVERVIEWS):

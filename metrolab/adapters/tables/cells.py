@@ -40,7 +40,7 @@ class Area(NamedTuple):
     right: int
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     number: int  # as an editor or a spreadsheet counts, from 1
     cells: Sequence[Cell]
     is_comment: bool = False

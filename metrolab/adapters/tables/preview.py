@@ -10,7 +10,7 @@ from metrolab.adapters.doubts import Choice, Doubt
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables import table
 from metrolab.adapters.tables.cells import listed
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import workbooks
 from metrolab.errors import InputError
 from metrolab.report_items import Data
@@ -72,7 +72,7 @@ def _stop(error: InputError) -> Stop:
     return Stop(str(error), error.choices if isinstance(error, Doubt) else [])
 
 
-def _column(source: Table, index: int, kind: str | None, request: Request) -> ColumnPreview:
+def _column(source: ColumnTable, index: int, kind: str | None, request: Request) -> ColumnPreview:
     named = ColumnPreview(number=index + 1, name=source.name(index), heading=source.headings[index], kind="text")
     if kind is None:
         return named
@@ -99,7 +99,7 @@ def _column(source: Table, index: int, kind: str | None, request: Request) -> Co
     )
 
 
-def _is_chosen(source: Table, index: int, request: Request) -> bool:
+def _is_chosen(source: ColumnTable, index: int, request: Request) -> bool:
     try:
         return source.find(request.column) == index
     except InputError:

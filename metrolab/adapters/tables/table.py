@@ -7,13 +7,13 @@ from pathlib import Path
 from metrolab import limits
 from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import fast_numeric, text, workbooks
 from metrolab.adapters.tables.structure.arrangement import arranged
 from metrolab.errors import InputError
 
 
-def load(path: Path, request: Request, names: Collection[str] = ()) -> Table:
+def load(path: Path, request: Request, names: Collection[str] = ()) -> ColumnTable:
     """`names` are columns that the header may have. With them every cell stays as written, however long the table."""
     wanted = names or ([request.column] if isinstance(request.column, str) else [])
     with files.opened(path) as file:

@@ -12,7 +12,7 @@ from metrolab.budgeting.inputs.correlations import Pairs
 from metrolab.budgeting.inputs.input_tables import History, ReportItems
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.models.equations import Form
+from metrolab.models.equations import SpecialFunction
 from metrolab.records.schema import BudgetFile, as_table
 from metrolab.uncertainty.inputs.components import Correlation, Input
 
@@ -69,7 +69,7 @@ class Curves:
                     "an input of its own, or give the curve u_x_common or u_y_common."
                 )
 
-    def forms(self, wiring: Wiring) -> Mapping[str, Form]:
+    def forms(self, wiring: Wiring) -> Mapping[str, SpecialFunction]:
         if not self.calibrations:
             return {}
         from metrolab.budgeting.curves.uses import Uses

@@ -10,13 +10,13 @@ import numpy as np
 from metrolab.budgeting.curves import nodes
 from metrolab.budgeting.curves.calibration import Calibration
 from metrolab.budgeting.curves.sections import shown
-from metrolab.budgeting.guards import Guard
 from metrolab.budgeting.inputs.input_tables import ReportItems
+from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.methods.functions import FUNCTIONS
 from metrolab.models import equations
-from metrolab.models.equations import Form
+from metrolab.models.equations import SpecialFunction
 from metrolab.models.graph import Array, Node, Operation, in_order, inputs_of
 from metrolab.models.operations import elementary
 from metrolab.models.semantics import meaning
@@ -44,15 +44,15 @@ class Uses:
         self.called, self.meanings = set[str](), Meanings()
         self.readings: list[tuple[Calibration, Node]] = []  # each y from which an x is found, in SI
 
-    def forms(self) -> dict[str, Form]:
-        forms = {"inverse": Form(self._inverse)}
+    def forms(self) -> dict[str, SpecialFunction]:
+        forms = {"inverse": SpecialFunction(self._inverse)}
         for name in self.spec.curves:
             calibration = self.calibrations[name]
             with at(calibration.place):
                 require_name(name)
                 if name in (*forms, "sd", *FUNCTIONS, *equations.ELEMENTARY):
                     raise InputError(f"{name} is a function already. Choose another name.")
-            forms[name] = Form(partial(self._forward, calibration))
+            forms[name] = SpecialFunction(partial(self._forward, calibration))
             for coefficient, (unit, weights) in calibration.coefficients.items():
                 number = nodes.weighted_sum(calibration, weights, self._parameters(calibration))
                 self.wiring.terms[coefficient] = self._term(coefficient, number, unit)
@@ -117,7 +117,7 @@ class Uses:
             return finding("curve-beyond-points", name, x=shown(value + axes.x0, axes.x, 6), low=low, high=high)
 
         slack = _SLACK * np.diff(points)
-        self.report.guards.append(Guard(x, points[0] - slack[0], points[-1] + slack[-1], beyond))
+        self.report.guards.append(ValidRange(x, points[0] - slack[0], points[-1] + slack[-1], beyond))
         if isinstance(calibration.curve.shape, Interpolation):
             self._guard_chord(calibration, calibration.curve.shape, x)
 
@@ -130,7 +130,7 @@ class Uses:
             noted = finding("table-bends", calibration.name, sag=shown(sag, calibration.axes.y.difference, 2))
             return as_note(noted, not table.u.any())
 
-        self.report.guards.append(Guard(Node(Operation("sag", uncovered), (x,)), 0.0, 0.0, bends))
+        self.report.guards.append(ValidRange(Node(Operation("sag", uncovered), (x,)), 0.0, 0.0, bends))
 
     def review(self, used: set[str]) -> set[str]:
         for name in self.spec.lines:

@@ -10,8 +10,8 @@ from msgspec.structs import asdict, replace
 
 from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting.guards import Guard
 from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Node
 from metrolab.models.semantics import angles
@@ -22,7 +22,7 @@ from metrolab.records.schema import InputTable
 from metrolab.report_items import Section
 from metrolab.uncertainty.inputs import type_a, type_b
 from metrolab.uncertainty.inputs.components import Component, Input
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.uncertainty.inputs.widths import size_at
 from metrolab.wording import Finding, finding
 
@@ -46,17 +46,17 @@ class ReportItems:
 
     findings: list[Finding] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
-    guards: list[Guard] = field(default_factory=list)
+    guards: list[ValidRange] = field(default_factory=list)
     used: list[Node] = field(default_factory=list)  # by something other than a result, such as a limit
 
 
-def statements(table: InputTable) -> list[tuple[str, Statement]]:
+def statements(table: InputTable) -> list[tuple[str, StatedComponent]]:
     """Its type B statements, each with its place."""
-    own = Statement(**{key: getattr(table, key) for key in Statement.__struct_fields__})
+    own = StatedComponent(**{key: getattr(table, key) for key in StatedComponent.__struct_fields__})
     if table.result and own.distribution == "normal" and not own.sizes():  # that is the earlier result's
         own = replace(own, distribution=None)
     listed = [(f"components[{i}]", statement) for i, statement in enumerate(table.components, 1)]
-    return listed if replace(own, source=None, name=None) == Statement() else [("", own), *listed]
+    return listed if replace(own, source=None, name=None) == StatedComponent() else [("", own), *listed]
 
 
 def request_of(table: InputTable) -> Request | None:
@@ -289,7 +289,7 @@ def with_estimate(table: InputTable, new: InputTable) -> InputTable:
         )
     components = table.components
     if table.value is not None and not concise and (old := quantity(table.value, table.unit or "")).u is not None:
-        components = [*components, Statement(u=_absolute(old.u, old.unit))]
+        components = [*components, StatedComponent(u=_absolute(old.u, old.unit))]
     cleared = dict.fromkeys((*ESTIMATES, "group_sds", "group_size")) | {"pool_groups": False, "components": components}
     if new.value is None:
         cleared["n"] = None

@@ -8,8 +8,8 @@ import numpy as np
 
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.columns import Columns, Read, standard_from_expanded
-from metrolab.budgeting.guards import Guard
 from metrolab.budgeting.inputs.input_tables import ReportItems
+from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.errors import InputError, at
 from metrolab.models.graph import Array, Node
 from metrolab.models.operations import elementary
@@ -262,7 +262,7 @@ class _Data:
 
         ends = (low / _REACH, math.inf) if self.table.relative else (0.0, high * _REACH)
         size = elementary("absolute", Node(name=name))
-        self.report.guards.append(Guard(size, ends[0] * unit.scale, ends[1] * unit.scale, beyond))
+        self.report.guards.append(ValidRange(size, ends[0] * unit.scale, ends[1] * unit.scale, beyond))
 
     def section(self) -> Section:
         table = self.table

@@ -14,13 +14,13 @@ from metrolab.errors import InputError, at, quoted
 from metrolab.quantities.units import parse_unit
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile, InputTable, Point, as_table, specifications
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 
 
 @dataclass(frozen=True)
 class Expanded:
     point: Point
-    added: Mapping[str, Sequence[Statement]] = field(default_factory=dict)  # by the way of reading, to each input
+    added: Mapping[str, Sequence[StatedComponent]] = field(default_factory=dict)  # by the way of reading, to each input
 
 
 def require_room(count: int) -> None:

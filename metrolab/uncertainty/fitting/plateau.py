@@ -13,14 +13,14 @@ FEWEST_POINTS = 3
 
 
 @dataclass(frozen=True)
-class Plateau:
+class LevelRun:
     start: int
     value: float
     u: float
     dof: float
 
 
-def find(x: Array, y: Array, u: Array, own_u: Array, dof: Array) -> Plateau | None:
+def find(x: Array, y: Array, u: Array, own_u: Array, dof: Array) -> LevelRun | None:
     """The longest run of last points that is level. `own_u` is the part of each u that the points do not share.
 
     A run is level if each point lies within 2u of its mean, and it has no trend: the change along it is either within
@@ -44,4 +44,4 @@ def find(x: Array, y: Array, u: Array, own_u: Array, dof: Array) -> Plateau | No
     variance = shared + own
     # The fewest degrees of freedom of any point, unless the scatter between the points gives fewer still.
     from_scatter = (n - 1) * (variance / own) ** 2 if own else math.inf
-    return Plateau(first, float(y[run].mean()), math.sqrt(variance), min(float(dof[run].min()), from_scatter))
+    return LevelRun(first, float(y[run].mean()), math.sqrt(variance), min(float(dof[run].min()), from_scatter))

@@ -21,7 +21,7 @@ SIZES = {"u": "stated u", "expanded": "expanded uncertainty", "half_width": "lim
 _PARAMETERS = {"beta": "trapezoidal", "d": "curvilinear-trapezoid", "shape": "gamma", "u_is": "t"}
 
 
-class Statement(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+class StatedComponent(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
     """One component of uncertainty, in the words of its source."""
 
     name: str | None = None
@@ -54,7 +54,7 @@ def probability(written: Written) -> float:
 
 
 def evaluate(
-    stated: Statement, estimate: float, unit: Unit, default_unit: str = "", reading: float | None = None
+    stated: StatedComponent, estimate: float, unit: Unit, default_unit: str = "", reading: float | None = None
 ) -> Component:
     """`reading` is the estimate of the input that `stated.of` names, in `unit`."""
     key = _check(stated)
@@ -86,14 +86,14 @@ def evaluate(
     )
 
 
-def _default_distribution(stated: Statement) -> str:
+def _default_distribution(stated: StatedComponent) -> str:
     """A u with degrees of freedom is the scale of a t distribution (JCGM 101, 6.4.9)."""
     if stated.resolution is not None:
         return "rectangular"
     return "normal" if stated.dof is None else "t"
 
 
-def _check(stated: Statement) -> str:
+def _check(stated: StatedComponent) -> str:
     """The key that gives the component's size, once the others are known to go with it."""
     sizes = stated.sizes()
     if len(sizes) != 1:
@@ -111,7 +111,7 @@ def _check(stated: Statement) -> str:
     return sizes[0]
 
 
-def _coverage_factor(stated: Statement) -> float:
+def _coverage_factor(stated: StatedComponent) -> float:
     if stated.k is not None and stated.confidence is None:
         if not 0.1 <= stated.k <= 1000:
             raise InputError(f"k is {stated.k:g}. Give the coverage factor from the certificate, usually 2.")
@@ -125,7 +125,7 @@ def _coverage_factor(stated: Statement) -> float:
 
 
 def _distribution(
-    name: str, stated: Statement, relative_u: float | None, inexactness: float | None
+    name: str, stated: StatedComponent, relative_u: float | None, inexactness: float | None
 ) -> shapes.Distribution:
     match name:
         case "t":

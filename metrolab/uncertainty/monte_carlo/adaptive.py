@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metrolab.models.graph import Array, Node
-from metrolab.uncertainty.monte_carlo.sample import Interval, Sample
+from metrolab.uncertainty.monte_carlo.sample import Interval, TrialValues
 from metrolab.uncertainty.rounding import tolerance
 
 _ENOUGH_FOR_A_VERDICT = 1_000_000  # a verdict still in doubt by then is marginal whichever way it falls
@@ -57,7 +57,7 @@ class Stability:
                 batch = row[: self.size] - target.value
                 batch = batch[~np.isnan(batch)] if np.isnan(batch.sum()) else batch
                 if len(batch) > 1:
-                    sample = Sample(batch, len(batch), target.coverage)
+                    sample = TrialValues(batch, len(batch), target.coverage)
                     stated = sample.shortest if target.shortest else sample.symmetric
                     batches.append([*sample.symmetric, batch.mean(), batch.std(), *stated])
             self.judged += self.size

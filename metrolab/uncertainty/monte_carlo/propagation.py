@@ -17,7 +17,7 @@ from metrolab.models.graph import Array, Node, inputs_of
 from metrolab.uncertainty.inputs.components import InputQuantities
 from metrolab.uncertainty.monte_carlo import sobol
 from metrolab.uncertainty.monte_carlo.adaptive import Stability, Target
-from metrolab.uncertainty.monte_carlo.sample import Sample
+from metrolab.uncertainty.monte_carlo.sample import TrialValues
 from metrolab.uncertainty.monte_carlo.trials import Sampling, Trials
 
 Progress = Callable[[int, int], None]  # trials done, and the most that there will be
@@ -29,10 +29,10 @@ _SMALL_PRODUCT = 8  # outputs, up to which a loop is as quick as a matrix produc
 
 
 @dataclass(frozen=True)
-class Simulation:
+class TrialRun:
     trials: int
     stable: bool | None  # whether the adaptive procedure ended before its cap
-    samples: dict[str, Sample]
+    samples: dict[str, TrialValues]
     correlations: Array
     shortfall: float  # how far from a stated r the correlated draws were
 
@@ -48,7 +48,7 @@ def simulate(
     cap: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Simulation:
+) -> TrialRun:
     draw = Trials(
         [target.node for target in targets.values()], quantities, seed, _net(trials) if sampling == "quasi" else None
     )
@@ -87,7 +87,7 @@ def simulate(
     means, covariance = totals.moments()
     u = np.sqrt(np.maximum(np.diag(covariance), 0))
     samples = {
-        name: Sample(
+        name: TrialValues(
             values[i, :done],
             totals.count,
             target.coverage,
@@ -99,7 +99,7 @@ def simulate(
     with np.errstate(all="ignore"):
         correlations = np.clip(covariance / np.outer(u, u), -1, 1)
     shortfall = max((copula.shortfall for copula in draw.copulas), default=0.0)
-    return Simulation(done, judge.stable if judge else None, samples, correlations, shortfall)
+    return TrialRun(done, judge.stable if judge else None, samples, correlations, shortfall)
 
 
 def _net(trials: int | Literal["adaptive"]) -> int:

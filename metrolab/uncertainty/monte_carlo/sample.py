@@ -17,7 +17,7 @@ _PLOTTED = 250_000  # trials are enough for a smooth histogram
 
 
 @dataclass(frozen=True)
-class Sample:
+class TrialValues:
     """`values` are NaN outside the model's domain. `mean` and `u` are None where the distribution has none."""
 
     values: Array

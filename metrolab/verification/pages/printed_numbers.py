@@ -13,7 +13,7 @@ _SHARED_POWER = re.compile(r"\((-?[\d.]+) ± ([\d.]+)\)(e[-+]?\d+)")
 _NUMBER = re.compile(r"(?:(?<![\w)])-|(?<![\w.^]))\d+(?:\.\d+)?(?:e[-+]?\d{1,3})?(?![\d_]|\.\d|[a-f]+\d)")
 
 
-def plain(text: str, decimal_comma: bool = False) -> str:
+def with_python_numbers(text: str, decimal_comma: bool = False) -> str:
     """With numbers as Python writes them."""
     text = _POWER.sub(lambda power: "e" + power[1].translate(FROM_SUPERSCRIPTS), text).replace("−", "-")
     text = re.sub(r"(?<=\d)[\u2009\u202f](?=\d{1,3}\b)", "", text)
@@ -22,7 +22,7 @@ def plain(text: str, decimal_comma: bool = False) -> str:
 
 
 def numbers(text: str, decimal_comma: bool = False) -> list[Decimal]:
-    return [Decimal(number) for number in _NUMBER.findall(plain(text, decimal_comma))]
+    return [Decimal(number) for number in _NUMBER.findall(with_python_numbers(text, decimal_comma))]
 
 
 def words(text: str) -> list[str]:
@@ -36,7 +36,7 @@ def last_place(number: Decimal) -> float:
 
 def skeleton(text: str, decimal_comma: bool = False) -> str:
     """The text without its numbers."""
-    return _NUMBER.sub("#", plain(text, decimal_comma))
+    return _NUMBER.sub("#", with_python_numbers(text, decimal_comma))
 
 
 def alike(old: str, new: str) -> bool:

@@ -24,7 +24,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RecordComparer:
     precision: float
     other_machine: bool = False  # a rounded figure in a sentence may then come out one digit apart
     earlier_release: bool = False  # which lacks the keys that have been added since

@@ -18,7 +18,7 @@ from metrolab.records.record import Record
 from metrolab.verification import releases
 from metrolab.verification.outcome import Verification
 from metrolab.verification.replay import corrections
-from metrolab.verification.replay.comparison import Comparison
+from metrolab.verification.replay.comparison import RecordComparer
 
 _FITTED = ("rod-image", "pendant-image", "bubble-peaks")  # their arithmetic, and JPEG decoders, vary a little
 _SAME_RESULT = 0.5  # of U: how far a better reading of a picture or a trace may move a result
@@ -56,7 +56,7 @@ def check(
     if record.budget_file in intact:
         spec = to_builtins(budgets.read(intact[record.budget_file])[0]) | {"evaluation": None}
         recorded = to_builtins(record.budget) | {"evaluation": None}  # the command line may have set trials and seed
-        outcome.differences += map(str, Comparison(0.0).between(recorded, spec, "budget"))
+        outcome.differences += map(str, RecordComparer(0.0).between(recorded, spec, "budget"))
     outcome.checked.append(f"Raw files hashed and read again: {', '.join(map(quoted, intact)) or 'none'}.")
 
 
@@ -79,7 +79,7 @@ def _intact_files(record: Record, folder: Path, outcome: Verification) -> dict[s
 
 
 def _changed_readings(then: Readings, now: Readings, place: str, same_build: bool) -> list[str]:
-    comparison = Comparison(1e-4 if then.adapter in _FITTED else 1e-12, earlier_release=not same_build)
+    comparison = RecordComparer(1e-4 if then.adapter in _FITTED else 1e-12, earlier_release=not same_build)
     keys = ("values", "unit", "rows", "columns", "points", *["components"] * same_build)
     old, new = ({key: to_builtins(getattr(readings, key)) for key in keys} for readings in (then, now))
     if then.adapter.endswith("-image"):  # these are rounded to 0.001 px

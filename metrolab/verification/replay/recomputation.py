@@ -19,7 +19,7 @@ from metrolab.verification import releases
 from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import sealed_text
 from metrolab.verification.replay import corrections, raw_files, scatter, sentences
-from metrolab.verification.replay.comparison import Comparison, Difference
+from metrolab.verification.replay.comparison import Difference, RecordComparer
 
 _NOT_REPLAYED = ("format", "digest", "software", "sources", "budget_file", "templates", "readings", "budget", "printed")
 _SENTENCES = ("findings", "warnings", "departures", "missing", "sections")
@@ -114,7 +114,7 @@ class _Replay:
             if same_build
             else {leaf for leaf in sealed_text.leaves(to_builtins(record.budget)) if isinstance(leaf, str)}
         )
-        comparison = Comparison(precision, bool(self.changed), earlier, typed)
+        comparison = RecordComparer(precision, bool(self.changed), earlier, typed)
         keys = [key for key in old if key not in _NOT_REPLAYED and (same_build or key not in _SENTENCES)]
         differences = [difference for key in keys for difference in comparison.between(old[key], new[key], key)]
         if same_build:

@@ -9,7 +9,7 @@ from msgspec import DecodeError, Struct, json
 from msgspec import inspect as types
 
 from metrolab.errors import InputError
-from metrolab.uncertainty.inputs.type_b import Statement
+from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.workbench.editing import entries, renaming, toml_text
 from metrolab.workbench.editing.toml_text import Key, Keys, lookup, put
 from metrolab.workbench.folder import Conflict
@@ -126,7 +126,7 @@ def _set(text: str, keys: Keys, value: Any) -> str:
 def _remove(text: str, keys: Keys) -> str:
     data = toml_text.parse(text)
     if keys[-1] == "statement":  # the component that stands directly in an input
-        for key in Statement.__struct_fields__:
+        for key in StatedComponent.__struct_fields__:
             text = text if key == "source" else put(text, [*keys[:-1], key], None)
         return text
     if keys[0] == "equations" and len(keys) == 2:

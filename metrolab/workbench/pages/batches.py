@@ -37,7 +37,7 @@ class Run:
     issued: int = 0
     running: bool = True
     cancelled: threading.Event = field(default_factory=threading.Event)
-    results: list[outcomes.Outcome] = field(default_factory=list)
+    results: list[outcomes.SampleOutcome] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str = ""
 

@@ -9,7 +9,7 @@ from metrolab.uncertainty.inputs import type_b
 from metrolab.workbench.editing import edits
 from metrolab.workbench.editing.toml_text import Key
 
-STATEMENT = [key for key in type_b.Statement.__struct_fields__ if key != "source"]
+STATEMENT = [key for key in type_b.StatedComponent.__struct_fields__ if key != "source"]
 
 
 @dataclass

@@ -53,7 +53,9 @@ class Workbench(uvicorn.Server):
 
     def __init__(self, folder: Path, port: int = 0) -> None:
         self.bench, self.socket = Bench(folder), _listening(port)
-        routes: list[Route | Mount] = [Mount("/static", StaticFiles(directory=Path(__file__).parent.with_name("static")))]
+        routes: list[Route | Mount] = [
+            Mount("/static", StaticFiles(directory=Path(__file__).parent.with_name("static")))
+        ]
         for line, handler in _ROUTES.items():
             method, path = line.split()
             routes.append(Route(path, _endpoint(self.bench, handler), methods=[method]))

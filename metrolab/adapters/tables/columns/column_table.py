@@ -11,7 +11,7 @@ import numpy as np
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Cell, Merged, Row, as_text, is_reading, is_timestamp, listed
+from metrolab.adapters.tables.cells import Cell, CellRow, Merged, as_text, is_reading, is_timestamp, listed
 from metrolab.adapters.tables.columns import column_units, numeric, times
 from metrolab.adapters.tables.columns.column_units import UNIT_KEY, ColumnUnit
 from metrolab.adapters.tables.columns.numeric import Numbers
@@ -38,9 +38,9 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ColumnTable:
     layout: Layout
-    data: Sequence[Row]
+    data: Sequence[CellRow]
     request: Request
     decisions: dict[str, str]  # how the file was understood
     findings: list[Finding] = field(default_factory=list)
@@ -186,10 +186,10 @@ class Table:
         return {}
 
     @cached_property
-    def _surroundings(self) -> list[Row]:
+    def _surroundings(self) -> list[CellRow]:
         """The preamble, and settings that stand beside the first readings, as in an oscilloscope's file."""
         beside = [
-            Row(row.number, row.cells[i : i + 2])
+            CellRow(row.number, row.cells[i : i + 2])
             for row in self.data[:30]
             for i, cell in enumerate(row.cells)
             if isinstance(cell, str) and UNIT_KEY.fullmatch(cell)

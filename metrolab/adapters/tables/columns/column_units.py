@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from metrolab.adapters.doubts import Choice, Doubt, choice
-from metrolab.adapters.tables.cells import Row, as_text, is_reading
+from metrolab.adapters.tables.cells import CellRow, as_text, is_reading
 from metrolab.adapters.tables.header_text import is_familiar, mentioned_units, readings_of, split_suffix, unit_in
 from metrolab.adapters.tables.structure.headings import Heading
 from metrolab.errors import InputError, quoted
@@ -38,7 +38,9 @@ def _converts(unit: str, expected: str) -> bool:
     return parsed.dimension == parse_unit(expected).dimension and bool(parsed.dimension or parsed.spelling in _RATIOS)
 
 
-def settle(heading: Heading, beside: dict[str, str], surroundings: Sequence[Row], expected: str | None) -> ColumnUnit:
+def settle(
+    heading: Heading, beside: dict[str, str], surroundings: Sequence[CellRow], expected: str | None
+) -> ColumnUnit:
     """`beside` are the units in and next to the cells, by their place. `expected` is the budget's, if it has one."""
     stated = {f"row {row}": unit for unit, row in heading.stated.items()} | beside
     stated = {place: _as_meant(unit, heading, expected) for place, unit in stated.items()}
@@ -95,7 +97,7 @@ def _implied(heading: Heading) -> Iterator[tuple[str, str]]:
         yield unit, f"row {row}"
 
 
-def _from_mentions(heading: Heading, surroundings: Sequence[Row], expected: str | None) -> ColumnUnit:
+def _from_mentions(heading: Heading, surroundings: Sequence[CellRow], expected: str | None) -> ColumnUnit:
     own = [(unit, f"the header {quoted(label)}") for label in heading.labels for unit in _in_label(label)]
     own += [(unit, f"row {row}") for unit, row in heading.possible.items()]
     if heading.unknown:
@@ -124,7 +126,7 @@ def _in_label(label: str) -> list[str]:
     return units if re.search(r"[\W_]", label) else [unit for unit in units if is_familiar(unit)]
 
 
-def _in_row(row: Row) -> Iterator[str]:
+def _in_row(row: CellRow) -> Iterator[str]:
     """A unit that goes with a setting's number, as in "Range (kPa); 10", is not that of the readings."""
     texts = [as_text(cell) for cell in row.filled]
     is_key = any(map(UNIT_KEY.fullmatch, texts)) or bool(re.search(r"(?i)\bunits?\b", texts[0]))

@@ -15,13 +15,13 @@ from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit
 
 if TYPE_CHECKING:
-    from metrolab.adapters.tables.columns.column_table import Table
+    from metrolab.adapters.tables.columns.column_table import ColumnTable
 
 IN_CAPITALS = {"S": "s", "MS": "ms"}  # in a column of times, these are no siemens
 _TIME = re.compile(r"t(?![^\W\d_])|(?i:.*(?:time|zeit|temps\b|tiempo|elapsed|czas|čas|врем|час|時[間刻]|时间))")
 
 
-def find(table: "Table") -> int:
+def find(table: "ColumnTable") -> int:
     """By a unit of time, by its clock times, by its name, or else the first that is not a running number."""
     numeric = table.numeric_columns()
     timed = [i for i in numeric if _has_unit_of_time(table.header[i])]
@@ -48,11 +48,11 @@ def _has_unit_of_time(heading: Heading) -> bool:
     return any(parse_unit(unit).dimension == parse_unit("s").dimension for unit in units)
 
 
-def _has_time_of_day(table: "Table", index: int) -> bool:
+def _has_time_of_day(table: "ColumnTable", index: int) -> bool:
     return any(":" in row.shown(index) and not row.shown(index).endswith(" 00:00:00") for row in table.data[:20])
 
 
-def since_first(table: "Table", index: int) -> tuple[Array, Any]:
+def since_first(table: "ColumnTable", index: int) -> tuple[Array, Any]:
     """A column of clock times as seconds, and their rows. Their dates may stand in a column of their own."""
     dates, seconds, rows = _fields(table, index)
     beside = [i for i in table.clock_columns() if abs(i - index) == 1 and not _has_time_of_day(table, i)]
@@ -62,7 +62,7 @@ def since_first(table: "Table", index: int) -> tuple[Array, Any]:
     return clock.elapsed(dates, seconds, table.request.day_first), rows
 
 
-def _fields(table: "Table", index: int) -> tuple[Any, Array, Any]:
+def _fields(table: "ColumnTable", index: int) -> tuple[Any, Array, Any]:
     texts = [as_text(cell) for cell in table.cells(index)]
     filled = [position for position, text in enumerate(texts) if text]
     dates, seconds = np.zeros(len(texts), np.int32), np.full(len(texts), np.nan)

@@ -7,7 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 
 from metrolab.adapters.doubts import Doubt, choice
-from metrolab.adapters.tables.cells import Row, is_failed_reading, is_number, is_reading, is_timestamp, split_quantity
+from metrolab.adapters.tables.cells import (
+    CellRow,
+    is_failed_reading,
+    is_number,
+    is_reading,
+    is_timestamp,
+    split_quantity,
+)
 from metrolab.adapters.tables.header_text import split_heading, split_suffix
 from metrolab.errors import InputError
 
@@ -101,22 +108,22 @@ def _comma_or_none(sample: Sequence[str], headed: Sequence[str], decimal: str | 
     return "\0" if len(_cells(heading, ",")) == 1 or has_unit else ","
 
 
-def rows_of(lines: Mapping[int, str], comments: Mapping[int, str], separator: str) -> list[Row]:
+def rows_of(lines: Mapping[int, str], comments: Mapping[int, str], separator: str) -> list[CellRow]:
     """The rows that are not blank. A comment is split like the others, as it may be the header."""
     if separator == " ":
         rows = _space_separated({**lines, **comments}, comments)
     elif separator == "\0":
         texts = {**lines, **comments}.items()
-        rows = [Row(number, [line.strip().strip('"').strip()], number in comments) for number, line in texts]
+        rows = [CellRow(number, [line.strip().strip('"').strip()], number in comments) for number, line in texts]
     else:
         rows = list(_separated({**lines, **dict.fromkeys(comments, "")} if comments else lines, separator))
         if comments:
-            rows += [Row(number, _cells(text, separator), True) for number, text in comments.items() if text]
+            rows += [CellRow(number, _cells(text, separator), True) for number, text in comments.items() if text]
             rows.sort(key=lambda row: row.number)
     return [row for row in rows if any(row.cells)]
 
 
-def _separated(lines: Mapping[int, str], separator: str) -> Iterator[Row]:
+def _separated(lines: Mapping[int, str], separator: str) -> Iterator[CellRow]:
     numbers, texts = list(lines), list(lines.values())
     reader = csv.reader(texts, delimiter=separator, skipinitialspace=True)
     start = 0
@@ -128,7 +135,7 @@ def _separated(lines: Mapping[int, str], separator: str) -> Iterator[Row]:
                     raise InputError(
                         f"row {numbers[start]} opens a quotation mark that swallows the rows below. Close or remove it."
                     )
-            yield Row(numbers[start], tuple(map(str.strip, cells)))
+            yield CellRow(numbers[start], tuple(map(str.strip, cells)))
             start = end
     except csv.Error as error:
         raise InputError(
@@ -136,7 +143,7 @@ def _separated(lines: Mapping[int, str], separator: str) -> Iterator[Row]:
         ) from None
 
 
-def _space_separated(lines: Mapping[int, str], comments: Mapping[int, str]) -> list[Row]:
+def _space_separated(lines: Mapping[int, str], comments: Mapping[int, str]) -> list[CellRow]:
     words = {n: [word.strip('"') for word in re.findall(r'"[^"]*"|[^ \t]+', line)] for n, line in lines.items()}
     numeric = [n for n, cells in words.items() if n not in comments and any(map(is_number, cells))]
     width = Counter(len(words[n]) for n in reversed(numeric)).most_common(1)[0][0] if numeric else 0
@@ -154,7 +161,7 @@ def _space_separated(lines: Mapping[int, str], comments: Mapping[int, str]) -> l
             )
     for n in above:
         words[n] = _heading_cells(lines[n], words[n], width) or [lines[n].strip()]
-    return [Row(number, cells, number in comments) for number, cells in words.items()]
+    return [CellRow(number, cells, number in comments) for number, cells in words.items()]
 
 
 def _heading_cells(line: str, words: list[str], width: int) -> list[str] | None:

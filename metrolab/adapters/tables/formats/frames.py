@@ -4,13 +4,13 @@ from numbers import Real
 from typing import Any
 
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Cell, Row
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.cells import Cell, CellRow
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError
 
 
-def table(frame: Any, request: Request) -> Table:
+def table(frame: Any, request: Request) -> ColumnTable:
     """Rows count from 1. A named index is a column; a second level of the headings may hold the units."""
     if not hasattr(frame, "iloc") or not hasattr(frame, "columns"):
         raise InputError(f"a table cannot be a {type(frame).__name__}. Give a pandas DataFrame, or the path of a file.")
@@ -22,14 +22,14 @@ def table(frame: Any, request: Request) -> Table:
     units = [getattr(column.dtype, "units", None) for column in columns]
     if any(unit is not None for unit in units):
         levels.append(["" if unit is None else f"[{unit:D}]" for unit in units])
-    header = [Row(number - len(levels), level) for number, level in enumerate(levels, 1)]
+    header = [CellRow(number - len(levels), level) for number, level in enumerate(levels, 1)]
     cells = [
         _cells(column if unit is None else column.pint.magnitude) for column, unit in zip(columns, units, strict=True)
     ]
-    data = [row for number, values in enumerate(zip(*cells, strict=True), 1) if (row := Row(number, values)).filled]
+    data = [row for number, values in enumerate(zip(*cells, strict=True), 1) if (row := CellRow(number, values)).filled]
     if not data:
         raise InputError("it has no rows of readings. Give it a row for each sample.")
-    return Table(Layout(0, header[0], header), data, request, {"format": "DataFrame"})
+    return ColumnTable(Layout(0, header[0], header), data, request, {"format": "DataFrame"})
 
 
 def _cells(column: Any) -> list[Cell]:

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from metrolab import numerals
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Cell, Row, is_number, is_timestamp, listed
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.cells import Cell, CellRow, is_number, is_timestamp, listed
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.header_text import split_heading, unit_in
 from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError, at
@@ -22,9 +22,9 @@ _UNITS = {"volts": "V", "newtons": "N", "amps": "A", "pascals": "Pa", "ohms": "o
 
 @dataclass
 class _Segment:
-    tags: dict[Cell, Row]  # its own, over those of the file and of the segments before
-    names: Row | None = None
-    data: list[Row] = field(default_factory=list)
+    tags: dict[Cell, CellRow]  # its own, over those of the file and of the segments before
+    names: CellRow | None = None
+    data: list[CellRow] = field(default_factory=list)
 
     def tag(self, name: str) -> str:
         return self.tags[name].shown(1) if name in self.tags else ""
@@ -34,16 +34,16 @@ def is_lvm(start: bytes) -> bool:
     return start.removeprefix(b"\xef\xbb\xbf").startswith(b"LabVIEW Measurement")
 
 
-def table(lines: list[str], request: Request, decisions: dict[str, str]) -> Table:
+def table(lines: list[str], request: Request, decisions: dict[str, str]) -> ColumnTable:
     separator = "," if any(line.startswith("Separator,") for line in lines[:12]) else "\t"
-    rows = [Row(number, [cell.strip() for cell in line.split(separator)]) for number, line in enumerate(lines, 1)]
+    rows = [CellRow(number, [cell.strip() for cell in line.split(separator)]) for number, line in enumerate(lines, 1)]
     special = list(_special_blocks(rows))
     outside = set(special)
     segments = [part for part in _segments([row for row in rows if row.number not in outside]) if part.data]
     chosen = [segment for segment in segments if segment.data[-1].number >= (request.first_row or 0)]
     if not chosen or (names := chosen[0].names) is None:
         raise InputError("it has no readings under an X_Value line. Save it again from LabVIEW with its headers.")
-    units = Row(names.number + 1, _units(chosen[0], names))
+    units = CellRow(names.number + 1, _units(chosen[0], names))
     for segment in chosen[1:]:
         if segment.names and (segment.names.cells != names.cells or _units(segment, names) != units.cells):
             start = segment.names.number
@@ -58,12 +58,12 @@ def table(lines: list[str], request: Request, decisions: dict[str, str]) -> Tabl
     if (mark := chosen[0].tag("Decimal_Separator")) in (".", ","):
         decisions["decimal mark"] = mark
     left_out = [phrase("special-rows", rows=listed(special))] if special else []
-    return Table(
+    return ColumnTable(
         Layout(0, names, [names, units]), data, replace(request, summaries="read"), decisions, left_out=left_out
     )
 
 
-def _special_blocks(rows: list[Row]) -> Iterator[int]:
+def _special_blocks(rows: list[CellRow]) -> Iterator[int]:
     start = None
     for row in rows:
         if row.cell(0) == "***Start_Special***":
@@ -75,7 +75,7 @@ def _special_blocks(rows: list[Row]) -> Iterator[int]:
         raise InputError(f"row {start} starts a special block that has no end. Remove it, or set last_row.")
 
 
-def _segments(rows: list[Row]) -> list[_Segment]:
+def _segments(rows: list[CellRow]) -> list[_Segment]:
     segments, in_header = [_Segment({})], True
     for row in rows:
         segment, tag = segments[-1], row.cell(0)
@@ -99,7 +99,7 @@ def _is_tag(cell: Cell, segment: _Segment) -> bool:
     return cell in ("Channels", "Notes", "Test_Name") or cell in segment.tags or (segment.names is None and cell != "")
 
 
-def _with_x(segment: _Segment, first: _Segment) -> list[Row]:
+def _with_x(segment: _Segment, first: _Segment) -> list[CellRow]:
     """Without X columns, a sample lies at X0 + i·Delta_X of its segment."""
     if segment.tag("X_Columns") != "No" or not segment.tag("Delta_X"):
         return segment.data
@@ -111,7 +111,7 @@ def _with_x(segment: _Segment, first: _Segment) -> list[Row]:
         return segment.data
     if segment.tag("Time_Pref") == "Absolute":  # then X0 counts from the segment's own date and time
         start += _seconds_between(first, segment)
-    return [Row(row.number, [start + i * step, *row.cells[1:]]) for i, row in enumerate(segment.data)]
+    return [CellRow(row.number, [start + i * step, *row.cells[1:]]) for i, row in enumerate(segment.data)]
 
 
 def _seconds_between(first: _Segment, later: _Segment) -> float:
@@ -123,8 +123,8 @@ def _seconds_between(first: _Segment, later: _Segment) -> float:
     return (end - begin).total_seconds()
 
 
-def _units(segment: _Segment, names: Row) -> list[str]:
-    labels = segment.tags.get("Y_Unit_Label", Row(0, []))
+def _units(segment: _Segment, names: CellRow) -> list[str]:
+    labels = segment.tags.get("Y_Unit_Label", CellRow(0, []))
     units = []
     for index, name in enumerate(names.cells):
         label = labels.shown(index)  # with an X column for each channel, the labels still stand above the Y columns

@@ -11,8 +11,8 @@ from msgspec import structs
 from metrolab import limits
 from metrolab.adapters.files import decode
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Row, is_number
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.cells import CellRow, is_number
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import comments, delimited, fast_numeric, lvm
 from metrolab.adapters.tables.structure import damage
 from metrolab.adapters.tables.structure.arrangement import arranged
@@ -24,7 +24,7 @@ _HEAD = 400  # lines that always go to the general reader, and so do
 _TAIL = 20  # these at the end
 
 
-def load(file: BinaryIO, request: Request, wanted: Collection[str], keep_text: bool) -> Table:
+def load(file: BinaryIO, request: Request, wanted: Collection[str], keep_text: bool) -> ColumnTable:
     size = file.seek(0, io.SEEK_END)
     file.seek(0)
     start = file.read(2**16)
@@ -47,7 +47,7 @@ def _refuse_size(lines: int, separators: int) -> None:
         )
 
 
-def _table(lines: dict[int, str], last: int, request: Request, wanted: Collection[str], encoding: str) -> Table:
+def _table(lines: dict[int, str], last: int, request: Request, wanted: Collection[str], encoding: str) -> ColumnTable:
     """`lines` are by their row, and `last` is the row after the file's last line end."""
     decisions = {"format": "text", "encoding": encoding}
     if lvm.is_lvm(lines.get(1, "").encode(errors="replace")):
@@ -66,7 +66,7 @@ def _table(lines: dict[int, str], last: int, request: Request, wanted: Collectio
     return table
 
 
-def _long_table(file: BinaryIO, request: Request, wanted: Collection[str]) -> Table | None:
+def _long_table(file: BinaryIO, request: Request, wanted: Collection[str]) -> ColumnTable | None:
     """The table with its plain rows in arrays; None if its first rows are not plain."""
     count = sum(piece.count(b"\n") for piece in fast_numeric.pieces(file)) + 1
     file.seek(0)
@@ -123,5 +123,5 @@ def _body_like(head: bytes, count: int, request: Request, wanted: Collection[str
     return body
 
 
-def _are_adjacent(rows: Sequence[Row]) -> bool:
+def _are_adjacent(rows: Sequence[CellRow]) -> bool:
     return len(rows) > 10 and sum(below.number - above.number > 1 for above, below in pairwise(rows)) < 5

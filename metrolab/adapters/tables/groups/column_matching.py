@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from metrolab.adapters.tables.cells import is_failed_reading, is_reading, is_timestamp
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.header_text import folded, is_familiar, split_heading, split_suffix
 from metrolab.adapters.tables.structure.headings import Heading
 from metrolab.errors import InputError, quoted, suggest
@@ -30,7 +30,7 @@ class Assignment:
 
 
 def assign(
-    source: Table, names: Collection[str], keys: Sequence[str], renamed: Mapping[str, str], ignored: Sequence[str]
+    source: ColumnTable, names: Collection[str], keys: Sequence[str], renamed: Mapping[str, str], ignored: Sequence[str]
 ) -> Assignment:
     if source.layout.names is None:
         raise InputError(f"it has no header. Name its columns: {', '.join(dict.fromkeys([*keys, *names]))}.")
@@ -76,7 +76,7 @@ def _named(heading: str, names: Collection[str]) -> str | None:
 
 
 def _place(
-    source: Table,
+    source: ColumnTable,
     assignment: Assignment,
     index: int,
     heading: str,
@@ -123,12 +123,12 @@ def _repeated(
     return longer[0]
 
 
-def _holds_numbers(source: Table, index: int) -> bool:
+def _holds_numbers(source: ColumnTable, index: int) -> bool:
     cells = (cell for cell in set(source.cells(index)) if cell != "" and not is_timestamp(cell))
     return any(is_reading(cell) or (is_failed_reading(cell) and str(cell).strip("-?")) for cell in cells)
 
 
-def require_statistic(source: Table, index: int, names: Collection[str], repeats: Sequence[Array]) -> None:
+def require_statistic(source: ColumnTable, index: int, names: Collection[str], repeats: Sequence[Array]) -> None:
     """An unknown column of numbers may be a misspelt input, unless it is the mean or s of the repeats beside it."""
     values = source.numbers(index).values
     for block in (block for block in repeats if block.shape[1] > 1):

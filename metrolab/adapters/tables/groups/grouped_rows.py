@@ -13,7 +13,7 @@ from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables import table
 from metrolab.adapters.tables.cells import Merged, as_text, listed
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import frames
 from metrolab.adapters.tables.groups import column_matching, repeats
 from metrolab.adapters.tables.groups.column_matching import Assignment
@@ -41,7 +41,7 @@ class Observations:
 
 
 @dataclass(frozen=True)
-class Groups:
+class RowGroups:
     keys: dict[str, list[str]]
     columns: dict[str, Observations]
     faults: dict[int, str]
@@ -66,7 +66,7 @@ class Groups:
 class _Cells:
     """What has been read so far, by the position of the row."""
 
-    source: Table
+    source: ColumnTable
     findings: list[Finding]
     faults: dict[int, str] = field(default_factory=dict)
     summaries: set[int] = field(default_factory=set)
@@ -81,7 +81,7 @@ def read(
     renamed: Mapping[str, str] | None = None,
     ignored: Sequence[str] = (),
     units: Mapping[str, str | None] | None = None,
-) -> Groups:
+) -> RowGroups:
     """`source` is a path or a DataFrame. `names` are the columns of numbers, and `units` what the budget has for them.
 
     Rows that agree in the `keys` columns are one group; without such columns each row is.
@@ -120,7 +120,7 @@ def read(
         name: _observations(values, unit, [cells.copies.get(i, []) for i in assignment.columns[name]], group, order)
         for name, (values, unit) in read_columns.items()
     }
-    return Groups(
+    return RowGroups(
         {key: [column[position] for position in firsts] for key, column in texts.items()},
         columns,
         dict(sorted(faults.items())),
@@ -158,7 +158,7 @@ def _side_by_side(cells: _Cells, name: str, assignment: Assignment, expected: st
     return np.column_stack(columns), units[0]
 
 
-def _refuse_hidden(source: Table, index: int) -> None:
+def _refuse_hidden(source: ColumnTable, index: int) -> None:
     if index in source.hidden_columns and source.request.hidden_rows != "read":
         raise Doubt(
             'it is hidden. Show it or remove it, or set hidden_rows = "read".', [choice("read it", hidden_rows="read")]
@@ -200,7 +200,7 @@ def _numbered(
     identities: list[Sequence[object]],
     positions: Any,
     faults: dict[int, str] | None,
-    source: Table,
+    source: ColumnTable,
     texts: dict[str, list[str]],
 ) -> Any:
     """The group of each row, counted in the order of first appearance. A row without its first key stands alone."""

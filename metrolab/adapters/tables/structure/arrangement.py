@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Area, Row, as_text, is_failed_reading, is_reading, is_text, listed
-from metrolab.adapters.tables.columns.column_table import Table
+from metrolab.adapters.tables.cells import Area, CellRow, as_text, is_failed_reading, is_reading, is_text, listed
+from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.header_text import split_heading, unit_in
 from metrolab.adapters.tables.structure import damage, layout
 from metrolab.adapters.tables.structure.layout import Layout
@@ -15,7 +15,9 @@ from metrolab.errors import InputError
 from metrolab.wording import finding, phrase
 
 
-def arranged(rows: Sequence[Row], request: Request, wanted: Collection[str], decisions: dict[str, str]) -> Table:
+def arranged(
+    rows: Sequence[CellRow], request: Request, wanted: Collection[str], decisions: dict[str, str]
+) -> ColumnTable:
     if request.last_row is not None:
         rows = [row for row in rows if row.number <= request.last_row]
     if across := _rows_of_readings(rows, request, wanted):
@@ -23,7 +25,7 @@ def arranged(rows: Sequence[Row], request: Request, wanted: Collection[str], dec
     chosen = layout.find(rows, wanted, request.header_row)
     if request.first_row:
         chosen = layout.from_row(rows, chosen, request.first_row, wanted)
-    table = _without_asides(Table(chosen, rows[chosen.start :], request, decisions))
+    table = _without_asides(ColumnTable(chosen, rows[chosen.start :], request, decisions))
     if not table.data:
         raise InputError("it has no rows of readings. Check the file, and `sheet`, `first_row` and `last_row` if set.")
     if not chosen.names:
@@ -36,7 +38,7 @@ def arranged(rows: Sequence[Row], request: Request, wanted: Collection[str], dec
     return table
 
 
-def _without_asides(table: Table) -> Table:
+def _without_asides(table: ColumnTable) -> ColumnTable:
     """Without the comments among the readings, hidden rows and a footer."""
     comments = [row for row in table.data if row.is_comment]
     data = [row for row in table.data if not row.is_comment] if comments else list(table.data)
@@ -44,7 +46,7 @@ def _without_asides(table: Table) -> Table:
         table.findings.append(finding("commented-readings", rows=listed(like_readings)))
     if hidden := [row.number for row in data if row.is_hidden and any(map(is_reading, row.filled))]:
         data = _settle_hidden(table, data, hidden)
-    footer: list[Row] = []
+    footer: list[CellRow] = []
     is_wide = bool(data) and len(data[0].filled) > 1 and not is_text(data[0].filled[0])
     while (
         is_wide and len(data[-1].filled) == 1 and is_text(data[-1].cell(0)) and not is_failed_reading(data[-1].cell(0))
@@ -58,7 +60,7 @@ def _without_asides(table: Table) -> Table:
     )
 
 
-def _settle_hidden(table: Table, data: list[Row], hidden: list[int]) -> list[Row]:
+def _settle_hidden(table: ColumnTable, data: list[CellRow], hidden: list[int]) -> list[CellRow]:
     if table.request.hidden_rows is None:
         raise Doubt(
             f'row {listed(hidden)} is hidden or filtered out. Set hidden_rows = "skip" to read what is shown, or '
@@ -69,7 +71,7 @@ def _settle_hidden(table: Table, data: list[Row], hidden: list[int]) -> list[Row
     return [row for row in data if not row.is_hidden or table.request.hidden_rows == "read"]
 
 
-def _rows_of_readings(rows: Sequence[Row], request: Request, wanted: Collection[str]) -> list[Row]:
+def _rows_of_readings(rows: Sequence[CellRow], request: Request, wanted: Collection[str]) -> list[CellRow]:
     """The rows that each hold the readings of one quantity, if the table is laid out so."""
     if request.across is False or (not request.across and (len(rows) > 50 or request.header_row)):
         return []
@@ -77,15 +79,15 @@ def _rows_of_readings(rows: Sequence[Row], request: Request, wanted: Collection[
     long = [row for row in chosen if sum(map(is_reading, row.filled)) > 1]
     if not long:
         return []
-    is_named = any(layout.matches(Row(0, row.filled[:1]), wanted) for row in long)
-    names = [row for row in chosen if len(row.filled) > 2 and layout.matches(Row(0, row.filled[:1]), wanted)]
+    is_named = any(layout.matches(CellRow(0, row.filled[:1]), wanted) for row in long)
+    names = [row for row in chosen if len(row.filled) > 2 and layout.matches(CellRow(0, row.filled[:1]), wanted)]
     block = [row for row in chosen if row in long or row in names]
     if request.across:
         return block
     if is_named:  # unless that is a setting above an ordinary table
         return (
             []
-            if any(layout.matches(Row(0, row.filled[1:]), wanted) for row in rows)
+            if any(layout.matches(CellRow(0, row.filled[1:]), wanted) for row in rows)
             else _if_headless(rows, block, wanted)
         )
     if any(len(row.filled) > 1 and not any(map(is_reading, row.filled)) for row in rows):
@@ -97,30 +99,32 @@ def _rows_of_readings(rows: Sequence[Row], request: Request, wanted: Collection[
     return long if not wanted and has_units and len(labels) == len(long) and long[-1] is chosen[-1] else []
 
 
-def _if_headless(rows: Sequence[Row], block: list[Row], wanted: Collection[str]) -> list[Row]:
+def _if_headless(rows: Sequence[CellRow], block: list[CellRow], wanted: Collection[str]) -> list[CellRow]:
     named = [row for row in rows if layout.matches(row, wanted)]
     is_labelled = all(is_text(row.filled[0]) for row in block if row.number > named[0].number)
     return block if is_labelled and all(row in block for row in named) else []
 
 
-def _turned(rows: Sequence[Row], block: Sequence[Row], request: Request, decisions: dict[str, str]) -> Table:
+def _turned(
+    rows: Sequence[CellRow], block: Sequence[CellRow], request: Request, decisions: dict[str, str]
+) -> ColumnTable:
     """Each row becomes a column, and each cell a row that has the cell's number."""
     for row in block if decisions.get("separator") == "," and request.decimal != "." else ():
         damage.refuse_split_row(row)
     others = [row for row in rows if row not in block]
     first = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in block)
     labels = [row.cell(first) for row in block]
-    header = [Row(block[0].number, labels)] if any(map(is_text, labels)) else []
+    header = [CellRow(block[0].number, labels)] if any(map(is_text, labels)) else []
     if not header and len(block) == 1 and (above := [row for row in others if row.number < block[0].number]):
-        header, first = [Row(above[-1].number, above[-1].filled[:1])], first - 1
+        header, first = [CellRow(above[-1].number, above[-1].filled[:1])], first - 1
     elif not header:
         first -= 1
     seconds = [row.shown(first + 1) for row in block]
     if header and any(map(unit_in, seconds)) and not any(map(is_reading, seconds)):
-        header.append(Row(block[0].number + 1, seconds))
+        header.append(CellRow(block[0].number + 1, seconds))
         first += 1
     turned = [_turned_row(block, index) for index in range(first + 1, max(len(row.cells) for row in block))]
-    table = Table(
+    table = ColumnTable(
         Layout(0, header[0] if header else None, header, others),
         [row for row in turned if row.filled],
         request,
@@ -132,7 +136,7 @@ def _turned(rows: Sequence[Row], block: Sequence[Row], request: Request, decisio
     return table
 
 
-def _turned_row(block: Sequence[Row], index: int) -> Row:
+def _turned_row(block: Sequence[CellRow], index: int) -> CellRow:
     columns = {row.number: column for column, row in enumerate(block)}
     references = {
         column: [
@@ -142,4 +146,4 @@ def _turned_row(block: Sequence[Row], index: int) -> Row:
         for column, row in enumerate(block)
         if index in row.references
     }
-    return Row(index + 1, [row.cell(index) for row in block], references=references)
+    return CellRow(index + 1, [row.cell(index) for row in block], references=references)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from metrolab.adapters.doubts import Doubt, choice
-from metrolab.adapters.tables.cells import Row, as_text, is_number, is_text
+from metrolab.adapters.tables.cells import CellRow, as_text, is_number, is_text
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
@@ -16,7 +16,7 @@ _FOR_REMARKS = re.compile(r"(?i)(notes?|comments?|remar[kq]\w*|bemerk\w*|komment
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+([eE][-+]?\d+)?")
 
 
-def refuse_surplus_cells(names: Row, width: int, data: Sequence[Row]) -> None:
+def refuse_surplus_cells(names: CellRow, width: int, data: Sequence[CellRow]) -> None:
     if wide := next((row for row in data if len(row.cells) > width and any(row.cells[width:])), None):
         raise InputError(
             f"row {wide.number} has more cells than the header in row {names.number}, as when a decimal "
@@ -24,7 +24,7 @@ def refuse_surplus_cells(names: Row, width: int, data: Sequence[Row]) -> None:
         )
 
 
-def refuse_split_numbers(headings: Sequence[str], data: Sequence[Row]) -> None:
+def refuse_split_numbers(headings: Sequence[str], data: Sequence[CellRow]) -> None:
     """A spare last column takes up the surplus cell of a number that was split at its decimal comma."""
     spare = len(headings)
     while spare and _FOR_REMARKS.fullmatch(headings[spare - 1]):
@@ -40,7 +40,7 @@ def refuse_split_numbers(headings: Sequence[str], data: Sequence[Row]) -> None:
                 )
 
 
-def refuse_split_row(row: Row) -> None:
+def refuse_split_row(row: CellRow) -> None:
     """Along a row, `632,4,632,7` is more likely two readings than four."""
     texts = [as_text(cell) for cell in row.filled if is_number(cell)]
     wholes, fractions = ({len(text) for text in texts[start::2]} for start in (0, 1))
@@ -52,7 +52,7 @@ def refuse_split_row(row: Row) -> None:
         )
 
 
-def refuse_second_block(data: Sequence[Row], index: int, values: Array) -> None:
+def refuse_second_block(data: Sequence[CellRow], index: int, values: Array) -> None:
     """A title among numbered rows starts another set of readings."""
     if not all(is_number(row.cell(0)) for row in data[:2]):
         return
@@ -70,7 +70,7 @@ def refuse_second_block(data: Sequence[Row], index: int, values: Array) -> None:
             )
 
 
-def refuse_balance_log(data: Sequence[Row]) -> None:
+def refuse_balance_log(data: Sequence[CellRow]) -> None:
     marks = {as_text(row.cell(0)).rstrip("#12") for row in data[:50]}
     if len(marks) > 1 and marks <= {"G", "N", "T"}:
         raise Doubt(
@@ -79,7 +79,7 @@ def refuse_balance_log(data: Sequence[Row]) -> None:
         )
 
 
-def cut_off(data: Sequence[Row], unended_row: int | None) -> list[Finding]:
+def cut_off(data: Sequence[CellRow], unended_row: int | None) -> list[Finding]:
     """A log that was copied while it was being written ends in the middle of a row, and perhaps of a number."""
     if len(data) < 2 or len(data[-1].cells) >= len(data[-2].cells) or data[-1].number != unended_row:
         return []

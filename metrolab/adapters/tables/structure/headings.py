@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from metrolab.adapters.tables.cells import Merged, Row, is_number
+from metrolab.adapters.tables.cells import CellRow, Merged, is_number
 from metrolab.adapters.tables.header_text import NO_UNIT, bracketed, folded, is_familiar, split_heading, unit_in
 from metrolab.adapters.tables.structure.layout import Layout, is_unit_row, names_column
 
@@ -59,7 +59,7 @@ def headings(layout: Layout, width: int) -> list[Heading]:
     return columns
 
 
-def _is_only_units(row: Row) -> bool:
+def _is_only_units(row: CellRow) -> bool:
     """As an oscilloscope's `Second,Volt`. A lone letter there is a name."""
     units = [unit_in(row.shown(i)) for i, cell in enumerate(row.cells) if cell != ""]
     if any(split_heading(row.shown(i))[1] for i in range(len(row.cells))):  # as in t / s
@@ -67,23 +67,23 @@ def _is_only_units(row: Row) -> bool:
     return all(units) and any(is_familiar(unit) or len(unit) > 3 for unit in filter(None, units))
 
 
-def _is_merged(row: Row, index: int) -> bool:
+def _is_merged(row: CellRow, index: int) -> bool:
     return any(isinstance(cell, Merged) and not cell.from_above for cell in row.cells[index : index + 2])
 
 
-def _is_shared(row: Row, index: int, header: Sequence[Row]) -> bool:
+def _is_shared(row: CellRow, index: int, header: Sequence[CellRow]) -> bool:
     below = [other for other in header if other.number > row.number]
     return _is_merged(row, index) or bool(_spilt(row, index, below) or _spilt(row, index + 1, below))
 
 
-def _spilt(row: Row, index: int, below: Sequence[Row]) -> str:
+def _spilt(row: CellRow, index: int, below: Sequence[CellRow]) -> str:
     """The heading to the left of a blank one: merged cells come out so in a text file."""
     if row.is_comment or row.shown(index) or not any(other.shown(index) for other in below):
         return ""
     return next((text for i in reversed(range(index)) if (text := row.shown(i))), "")
 
 
-def _add(heading: Heading, text: str, row: Row, is_units: bool, is_firm: bool) -> None:
+def _add(heading: Heading, text: str, row: CellRow, is_units: bool, is_firm: bool) -> None:
     heading.labels.append(text)
     unit = (unit_in(text) if is_units else None) or split_heading(text)[1]
     if unit:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from metrolab.adapters.tables.cells import (
+    CellRow,
     Merged,
-    Row,
     as_text,
     is_failed_reading,
     is_number,
@@ -32,9 +32,9 @@ _UNIT_LETTERS = "shmgLlVAKNWJCFΩ%°‰гсмлВАКН"  # other letters are mo
 @dataclass(frozen=True)
 class Layout:
     start: int  # the position of the first row of readings
-    names: Row | None = None
-    header: list[Row] = field(default_factory=list)  # with `names`
-    preamble: list[Row] = field(default_factory=list)  # every other row above the readings
+    names: CellRow | None = None
+    header: list[CellRow] = field(default_factory=list)  # with `names`
+    preamble: list[CellRow] = field(default_factory=list)  # every other row above the readings
 
 
 def names_column(heading: str, wanted: str) -> bool:
@@ -49,12 +49,12 @@ def _bare_names(heading: str) -> list[str]:
     return [split_heading(heading)[0], name if suffix and is_familiar(suffix) else heading]
 
 
-def matches(row: Row, wanted: Collection[str]) -> int:
+def matches(row: CellRow, wanted: Collection[str]) -> int:
     """How many of the row's cells name a wanted column."""
     return sum(any(names_column(as_text(cell), name) for name in wanted) for cell in row.filled)
 
 
-def is_unit_row(row: Row) -> bool:
+def is_unit_row(row: CellRow) -> bool:
     """Half of its words are units, so that one unknown word does not discard the rest."""
     words = [as_text(cell) for cell in row.filled if not is_number(cell)]
     given = [word for word in words if not NO_UNIT.fullmatch(word)]
@@ -67,7 +67,7 @@ def is_unit_row(row: Row) -> bool:
     return 2 * len(units) >= len(given) and not has_symbols
 
 
-def find(rows: Sequence[Row], wanted: Collection[str], header_row: int | None) -> Layout:
+def find(rows: Sequence[CellRow], wanted: Collection[str], header_row: int | None) -> Layout:
     """`rows` are not blank. `wanted` are columns that the header may have; `header_row` 0 means that there is none."""
     if header_row == 0:
         start = next((i for i, row in enumerate(rows) if not row.is_comment), len(rows))
@@ -93,7 +93,7 @@ def find(rows: Sequence[Row], wanted: Collection[str], header_row: int | None) -
     return Layout(start, names, header, [row for row in head[:start] if row not in header])
 
 
-def from_row(rows: Sequence[Row], top: Layout, first_row: int, wanted: Collection[str]) -> Layout:
+def from_row(rows: Sequence[CellRow], top: Layout, first_row: int, wanted: Collection[str]) -> Layout:
     """The layout of the rows from `first_row` on. A header or a unit among the rows that it skips still counts."""
     start = next((i for i, row in enumerate(rows) if row.number >= first_row), len(rows))
     if start <= top.start:
@@ -115,7 +115,7 @@ def from_row(rows: Sequence[Row], top: Layout, first_row: int, wanted: Collectio
     return Layout(start, top.names, top.header + units, top.preamble + [rows[i] for i in texts if rows[i] not in units])
 
 
-def _is_header_again(row: Row, top: Layout) -> bool:
+def _is_header_again(row: CellRow, top: Layout) -> bool:
     if top.names is None:
         return not any(map(is_failed_reading, row.filled))
     if len(top.names.filled) > 1:
@@ -123,19 +123,19 @@ def _is_header_again(row: Row, top: Layout) -> bool:
     return row.cells == top.names.cells or split_heading(as_text(row.filled[0]))[1] is not None
 
 
-def _named_row(rows: Sequence[Row], wanted: Collection[str]) -> int | None:
+def _named_row(rows: Sequence[CellRow], wanted: Collection[str]) -> int | None:
     counts = {i: count for i, row in enumerate(rows) if wanted and (count := matches(row, wanted))}
     words = [i for i in counts if not rows[i].numbers()]
     uncommented = [i for i in words if not rows[i].is_comment]
     return max(uncommented or words or counts, key=lambda i: counts[i], default=None)
 
 
-def _heads(row: Row, header: Sequence[Row], wanted: Collection[str]) -> bool:
+def _heads(row: CellRow, header: Sequence[CellRow], wanted: Collection[str]) -> bool:
     """Whether the row that names a wanted column is the header's, and not a title or a setting of that name."""
     return row in header and not any(other.number > row.number and matches(other, wanted) for other in header)
 
 
-def _holds_readings(rows: Sequence[Row], position: int) -> bool:
+def _holds_readings(rows: Sequence[CellRow], position: int) -> bool:
     row = rows[position]
     if row.is_comment:
         return False
@@ -152,17 +152,17 @@ def _holds_readings(rows: Sequence[Row], position: int) -> bool:
     )
 
 
-def _is_labelled(row: Row) -> bool:
+def _is_labelled(row: CellRow) -> bool:
     return is_text(row.filled[0]) and not is_failed_reading(row.filled[0])
 
 
-def _covers(header: Row, row: Row) -> bool:
+def _covers(header: CellRow, row: CellRow) -> bool:
     """Whether a row of words has one above most of another row's readings."""
     columns = [i for i, cell in enumerate(row.cells) if is_reading(cell)]
     return 2 * sum(header.shown(i) != "" for i in columns) > len(columns)
 
 
-def _start(rows: Sequence[Row], named: int | None, is_certain: bool) -> int:
+def _start(rows: Sequence[CellRow], named: int | None, is_certain: bool) -> int:
     first = position = 0 if named is None else named + 1
     while position < len(rows):
         if not _holds_readings(rows, position) or _is_header_with_numbers(rows, position):
@@ -174,7 +174,7 @@ def _start(rows: Sequence[Row], named: int | None, is_certain: bool) -> int:
     return min(max(first, 1), len(rows))  # no numbers: the first row is the header
 
 
-def _is_header_with_numbers(rows: Sequence[Row], position: int) -> bool:
+def _is_header_with_numbers(rows: Sequence[CellRow], position: int) -> bool:
     """Such as an oscilloscope's `Volt,Volt,-1e-3,2e-5`, or the numbers of repeats under one heading."""
     row, below = rows[position], rows[position + 1 : position + 4]
     if not below or not (numbers := row.numbers()):
@@ -193,7 +193,7 @@ def _is_header_with_numbers(rows: Sequence[Row], position: int) -> bool:
     return counts and unlike and (above is None or spans) and len(counted) > (1 if _is_labelled(row) else 2)
 
 
-def _end_of_settings(rows: Sequence[Row], position: int, named: int | None) -> int | None:
+def _end_of_settings(rows: Sequence[CellRow], position: int, named: int | None) -> int | None:
     """Where the table begins, if the row at `position` is only a setting above it, such as "Temperature; 20"."""
     row = rows[position]
     headers = [i for i in range(position) if not _holds_readings(rows, i) and _covers(rows[i], row)]
@@ -214,7 +214,7 @@ def _end_of_settings(rows: Sequence[Row], position: int, named: int | None) -> i
     return None
 
 
-def _opens_table(rows: Sequence[Row], position: int, earlier: Sequence[Row]) -> bool:
+def _opens_table(rows: Sequence[CellRow], position: int, earlier: Sequence[CellRow]) -> bool:
     row = rows[position]
     first = next((rows[i] for i in range(position + 1, len(rows)) if _holds_readings(rows, i)), None)
     if first is None or not _covers(row, first) or any(row.cells == other.cells for other in earlier):
@@ -228,10 +228,10 @@ def _opens_table(rows: Sequence[Row], position: int, earlier: Sequence[Row]) -> 
     return is_wider or has_unit or row.number > rows[position - 1].number + 1 or not _is_labelled(first)
 
 
-def _header_rows(rows: Sequence[Row], start: int, body: Sequence[Row], named: int | None) -> list[Row]:
+def _header_rows(rows: Sequence[CellRow], start: int, body: Sequence[CellRow], named: int | None) -> list[CellRow]:
     """The rows above the readings whose cells stand over their columns, as a title's or a setting's do not."""
     columns = {i for row in body for i, cell in enumerate(row.cells) if cell != ""}
-    header: list[Row] = []
+    header: list[CellRow] = []
     for position in reversed(range(start)):
         row = rows[position]
         own = [i for i, cell in enumerate(row.cells) if cell != ""]
@@ -248,11 +248,11 @@ def _header_rows(rows: Sequence[Row], start: int, body: Sequence[Row], named: in
     return header
 
 
-def _names_row(header: Sequence[Row], body: Sequence[Row], wanted: Collection[str]) -> Row | None:
+def _names_row(header: Sequence[CellRow], body: Sequence[CellRow], wanted: Collection[str]) -> CellRow | None:
     """Of the rows that are as wide as the table, the lowest that is not a row of units."""
     width = max((len(row.filled) for row in body), default=0)
 
-    def merit(row: Row) -> tuple[bool, bool, bool, int, int, int]:
+    def merit(row: CellRow) -> tuple[bool, bool, bool, int, int, int]:
         shown = sum(row.shown(i) != "" for i in range(len(row.cells)))
         units = sum(split_heading(as_text(cell))[1] is not None for cell in row.filled)
         is_units = is_unit_row(row) and not units
@@ -268,7 +268,7 @@ def _names_row(header: Sequence[Row], body: Sequence[Row], wanted: Collection[st
     return best
 
 
-def _is_failed_row(row: Row, body: Sequence[Row]) -> bool:
+def _is_failed_row(row: CellRow, body: Sequence[CellRow]) -> bool:
     """Whether a row of words below the names is a reading that failed, and no further row of the header."""
     if row.is_comment or is_unit_row(row) or row.numbers() or all(map(is_timestamp, row.filled)):
         return False

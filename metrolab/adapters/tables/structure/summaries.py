@@ -8,7 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metrolab.adapters.tables.cells import Area, Cell, Row, as_text, is_number, is_text, is_timestamp, split_quantity
+from metrolab.adapters.tables.cells import (
+    Area,
+    Cell,
+    CellRow,
+    as_text,
+    is_number,
+    is_text,
+    is_timestamp,
+    split_quantity,
+)
 from metrolab.adapters.tables.header_text import unit_in
 from metrolab.models.graph import Array
 
@@ -27,7 +36,7 @@ class Summary:
     reason: str  # completes "row 7 ..."
 
 
-def by_formula(rows: Sequence[Row], index: int) -> list[int]:
+def by_formula(rows: Sequence[CellRow], index: int) -> list[int]:
     """The positions of the column's formulas that gather several of the table's rows, or build on one that does."""
     if not any(row.references for row in rows):
         return []
@@ -62,7 +71,7 @@ def by_formula(rows: Sequence[Row], index: int) -> list[int]:
     return sorted(position for position, column in summaries if column == index)
 
 
-def by_value(rows: Sequence[Row], index: int, values: Array, has_ids: bool) -> list[Summary]:
+def by_value(rows: Sequence[CellRow], index: int, values: Array, has_ids: bool) -> list[Summary]:
     """Typed summaries. A reading may equal the mean by chance, so the row must also be unlike the others."""
     filled = np.flatnonzero(~np.isnan(values)).tolist()
     examined = filled if len(filled) <= _SEARCHED else filled[:20] + filled[-_TAIL:]
@@ -97,27 +106,27 @@ def _shape(cell: Cell) -> str:
     return "0:0" if is_timestamp(cell) else re.sub(r"\d+", "0", as_text(cell))
 
 
-def _is_numbered(rows: Sequence[Row], positions: Sequence[int]) -> bool:
+def _is_numbered(rows: Sequence[CellRow], positions: Sequence[int]) -> bool:
     shapes = [_shape(rows[position].cell(0)) for position in positions]
     count = sum(shape in ("0", "0:0") for shape in shapes)
     return count > 1 and (shapes[0] == shapes[1] in ("0", "0:0") or 2 * count > len(shapes))
 
 
-def _label_columns(rows: Sequence[Row], index: int) -> list[int]:
+def _label_columns(rows: Sequence[CellRow], index: int) -> list[int]:
     return sorted({0, max(index - 1, 0), index + 1} - {index})
 
 
-def _usual_shape(rows: Sequence[Row], positions: Sequence[int], column: int) -> str | None:
+def _usual_shape(rows: Sequence[CellRow], positions: Sequence[int], column: int) -> str | None:
     shapes = Counter(_shape(rows[position].shown(column)) for position in positions)
     shape, count = shapes.most_common(1)[0] if shapes else ("", 0)
     return shape if count > 1 and 3 * count >= len(positions) else None
 
 
-def _has_pattern(rows: Sequence[Row], positions: Sequence[int], index: int) -> bool:
+def _has_pattern(rows: Sequence[CellRow], positions: Sequence[int], index: int) -> bool:
     return _usual_shape(rows, positions, int(index == 0)) is not None
 
 
-def _unusual_labels(rows: Sequence[Row], positions: Sequence[int], index: int) -> dict[int, str]:
+def _unusual_labels(rows: Sequence[CellRow], positions: Sequence[int], index: int) -> dict[int, str]:
     """The rows whose label breaks the pattern of the others', or is missing."""
     labels: dict[int, str] = {}
     for column in _label_columns(rows, index):
@@ -140,7 +149,7 @@ def _unusual_labels(rows: Sequence[Row], positions: Sequence[int], index: int) -
     }
 
 
-def _runs_apart(rows: Sequence[Row], filled: Sequence[int], labels: dict[int, str]) -> Iterator[list[int]]:
+def _runs_apart(rows: Sequence[CellRow], filled: Sequence[int], labels: dict[int, str]) -> Iterator[list[int]]:
     run: list[int] = []
     for position in sorted(labels):
         if run and position != run[-1] + 1:
@@ -156,7 +165,7 @@ def _runs_apart(rows: Sequence[Row], filled: Sequence[int], labels: dict[int, st
             return
 
 
-def _at_the_end(rows: Sequence[Row], index: int, values: Array, filled: Sequence[int]) -> dict[int, str]:
+def _at_the_end(rows: Sequence[CellRow], index: int, values: Array, filled: Sequence[int]) -> dict[int, str]:
     """With no label and no gap: a statistic that has more digits than any reading, or could not be one."""
     for first in range(max(3, len(filled) - _TAIL), len(filled)):
         above = values[filled[:first]]

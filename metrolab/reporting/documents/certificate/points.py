@@ -79,7 +79,7 @@ def tables(notation: Notation) -> Iterator[Block]:
         yield _table(notation, name, difference)
 
 
-def _table(notation: Notation, name: str, difference: contents.Difference | None) -> Block:
+def _table(notation: Notation, name: str, difference: contents.DifferenceOfInputs | None) -> Block:
     record, points = notation.record, contents.points(notation.record)
     results = [point.results[name] for point in points]
     columns = leading_columns(notation)
@@ -129,7 +129,9 @@ def _heading(notation: Notation, name: str, unit: str, otherwise: str = "") -> s
     return "\n".join(filter(None, (words, per(notation.name(name), unit))))
 
 
-def _unit_shown(record: Record, name: str, own: str, of_result: str, difference: contents.Difference | None) -> str:
+def _unit_shown(
+    record: Record, name: str, own: str, of_result: str, difference: contents.DifferenceOfInputs | None
+) -> str:
     """An intermediate result has only an SI unit, so it takes that of the other term of the difference."""
     if name not in record.intermediates or not difference:
         return own
@@ -138,7 +140,7 @@ def _unit_shown(record: Record, name: str, own: str, of_result: str, difference:
 
 
 def _estimates(
-    notation: Notation, name: str, results: Sequence[Result], difference: contents.Difference | None
+    notation: Notation, name: str, results: Sequence[Result], difference: contents.DifferenceOfInputs | None
 ) -> tuple[str, list[str]]:
     """The terms of a difference go to the place of its U, so that the reader can subtract them."""
     record, cells = notation.record, []

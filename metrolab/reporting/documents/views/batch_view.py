@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from metrolab.batches.batch import Batch
-from metrolab.batches.outcomes import Outcome
+from metrolab.batches.outcomes import SampleOutcome
 from metrolab.report_items import Figure, Layer
 from metrolab.reporting.document import Block, Document, Notice, Paragraph, Picture, table
 from metrolab.reporting.documents.notation import axis
 from metrolab.uncertainty.rounding import beside, significant
 
 
-def series(batch: Batch, outcomes: Sequence[Outcome], number: str) -> Document:
+def series(batch: Batch, outcomes: Sequence[SampleOutcome], number: str) -> Document:
     against = batch.table.against or ""
     pairs = list(zip(map(batch.table.sample, range(len(outcomes))), outcomes, strict=True))
     points = [

@@ -13,7 +13,7 @@ from metrolab.reporting.document import (
     with_typeset_numbers,
 )
 from metrolab.reporting.documents.views.validation_view import finding_rows
-from metrolab.validation.comparisons import Comparison, Selftest
+from metrolab.validation.comparisons import PublishedFigure, Selftest
 
 
 def summary(selftest: Selftest) -> list[Block]:
@@ -26,7 +26,7 @@ def summary(selftest: Selftest) -> list[Block]:
     return [Statement(verdict, alert=bool(failed)), *([_checks(failed)] if failed else [])]
 
 
-def _checks(findings: Iterable[Comparison]) -> Block:
+def _checks(findings: Iterable[PublishedFigure]) -> Block:
     return table(
         ["Case", "Figure", "Expected", "Obtained", "Difference", "Tolerance", "Verdict"],
         finding_rows(findings, ("FAIL", "pass")),

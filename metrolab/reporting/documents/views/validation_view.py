@@ -23,7 +23,7 @@ from metrolab.reporting.documents import maths
 from metrolab.reporting.formats.csv_text import as_csv
 from metrolab.uncertainty.rounding import last_place, rounded
 from metrolab.validation.accuracy import Errors
-from metrolab.validation.comparisons import Comparison
+from metrolab.validation.comparisons import PublishedFigure
 from metrolab.validation.report import Validation
 
 _VERDICTS = ("not confirmed", "confirmed")
@@ -31,7 +31,7 @@ _A_PLOT = 7  # curves
 _LISTED = 60  # a source with more findings than this is summed up by column
 
 
-def findings_csv(findings: Iterable[Comparison], headings: Sequence[str], verdicts: tuple[str, str]) -> str:
+def findings_csv(findings: Iterable[PublishedFigure], headings: Sequence[str], verdicts: tuple[str, str]) -> str:
     def stated(text: str) -> object:
         return text if text[0] == "≤" else float(text)
 
@@ -89,7 +89,7 @@ def formulas_summary(validation: Validation) -> list[Block]:
     ]
 
 
-def audit_summary(findings: Sequence[Comparison]) -> list[Block]:
+def audit_summary(findings: Sequence[PublishedFigure]) -> list[Block]:
     rows = []
     for source, group in groupby(findings, lambda finding: finding.source):
         found = list(group)
@@ -209,7 +209,7 @@ def _range_rows(validation: Validation) -> Iterator[list[str]]:
                 yield [formula_name(id), sense, *(ranges([ends]) for ends in each)]
 
 
-def finding_rows(findings: Iterable[Comparison], verdicts: tuple[str, str]) -> list[list[str]]:
+def finding_rows(findings: Iterable[PublishedFigure], verdicts: tuple[str, str]) -> list[list[str]]:
     return [
         [
             f.row,
@@ -224,7 +224,7 @@ def finding_rows(findings: Iterable[Comparison], verdicts: tuple[str, str]) -> l
     ]
 
 
-def _audit(findings: Sequence[Comparison]) -> Iterator[Block]:
+def _audit(findings: Sequence[PublishedFigure]) -> Iterator[Block]:
     columns = ["Row", "Figure", "Printed", "Recomputed", "Difference", "Allowed", "Verdict"]
     for source, group in groupby(findings, lambda finding: finding.source):
         found = list(group)

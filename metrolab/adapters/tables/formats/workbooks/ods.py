@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 from zipfile import ZipFile
 
-from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, Row
+from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
 from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 
@@ -85,7 +85,7 @@ def _sheet(table: Any, formats: dict[str, str]) -> Sheet:
     defaults = {index: column.get(f"{_TABLE}default-cell-style-name") for index, column in enumerate(columns)}
     merged: list[Area] = []
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[CellRow]:
         number = 1
         for row in table.iter(f"{_TABLE}table-row"):
             cells, references = list[Cell](), {}
@@ -99,7 +99,7 @@ def _sheet(table: Any, formats: dict[str, str]) -> Sheet:
                 if down * along > 1:
                     merged.append(Area(number, number + down - 1, index, index + along - 1))
             for i in range(_repeats(row, "rows") if cells else 0):
-                yield Row(number + i, cells, is_hidden=_is_hidden(row), references=references)
+                yield CellRow(number + i, cells, is_hidden=_is_hidden(row), references=references)
             number += _repeats(row, "rows")
 
     hidden = [index for index, column in enumerate(columns) if _is_hidden(column)]

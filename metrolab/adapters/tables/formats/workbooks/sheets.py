@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from metrolab import limits
-from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, Area, Cell, Merged, Row
+from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, Area, Cell, CellRow, Merged
 from metrolab.adapters.tables.formats.workbooks import number_formats
 from metrolab.errors import InputError
 
@@ -24,7 +24,7 @@ _TABLE_COLUMN = re.compile(r"\[(?![@\d])")
 class Sheet:
     format: str
     name: str
-    rows: list[Row]  # those that are not blank
+    rows: list[CellRow]  # those that are not blank
     hidden_columns: frozenset[int]
 
 
@@ -61,7 +61,7 @@ def areas(formula: str, own_column: int = 0) -> list[Area]:
     return referred
 
 
-def sheet(format: str, name: str, rows: Iterable[Row], merged: list[Area], hidden_columns: Iterable[int]) -> Sheet:
+def sheet(format: str, name: str, rows: Iterable[CellRow], merged: list[Area], hidden_columns: Iterable[int]) -> Sheet:
     """`merged` is read after `rows`, which may fill it as they go."""
     kept, count = [], 0
     for row in rows:
@@ -79,7 +79,7 @@ def sheet(format: str, name: str, rows: Iterable[Row], merged: list[Area], hidde
     return Sheet(format, name, [row for row in kept if row.filled], frozenset(hidden_columns))
 
 
-def _is_comment(row: Row) -> bool:
+def _is_comment(row: CellRow) -> bool:
     """Only a lone cell: `# of run` may head a column."""
     first, *others = row.filled
     if others or not isinstance(first, str):
@@ -89,7 +89,7 @@ def _is_comment(row: Row) -> bool:
     )
 
 
-def _merge(row: Row, area: Area, anchor: Cell) -> Row:
+def _merge(row: CellRow, area: Area, anchor: Cell) -> CellRow:
     cells = [*row.cells, *[""] * (area.right + 1 - len(row.cells))]
     covered = Merged()
     covered.anchor, covered.from_above = anchor, row.number > area.top

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
-from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, Row
+from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
 from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 
@@ -37,7 +37,7 @@ def tabs(data: bytes) -> list[Tab]:
         references = formulas().get(tab.number, {})
         hidden = {row + 1 for row, outline in tab.rowinfo_map.items() if outline.hidden}
         rows = (
-            Row(number, list(map(cell, cells)), is_hidden=number in hidden, references=references.get(number, {}))
+            CellRow(number, list(map(cell, cells)), is_hidden=number in hidden, references=references.get(number, {}))
             for number, cells in enumerate(tab.get_rows(), 1)
         )
         merged = [Area(top + 1, bottom, left, right - 1) for top, bottom, left, right in tab.merged_cells]

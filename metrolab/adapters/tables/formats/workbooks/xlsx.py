@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import Any
 from zipfile import ZipFile
 
-from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, Row
+from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
 from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
 
@@ -41,7 +41,7 @@ def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
     return [Tab(tab.title, tab.sheet_state != "visible", partial(load, tab.title)) for tab in book(True).worksheets]
 
 
-def _rows(computed: Any, typed: Any, name: str, outline: _Outline) -> Iterator[Row]:
+def _rows(computed: Any, typed: Any, name: str, outline: _Outline) -> Iterator[CellRow]:
     for book in filter(None, (computed, typed)):
         book[name].reset_dimensions()  # the stated size is wrong in some exports, and would cut rows off
     sources = iter(typed[name].rows) if typed else None
@@ -55,7 +55,7 @@ def _rows(computed: Any, typed: Any, name: str, outline: _Outline) -> Iterator[R
                 if stored[index].value is None or (stores_zeros and stored[index].value == 0):
                     cells[index] = UNCOMPUTED
                     del references[index]
-        yield Row(number, cells, is_hidden=number in outline.hidden_rows, references=references)
+        yield CellRow(number, cells, is_hidden=number in outline.hidden_rows, references=references)
 
 
 def _elements(archive: ZipFile, part: str, *names: str) -> Iterator[Any]:

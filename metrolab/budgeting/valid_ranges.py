@@ -8,7 +8,7 @@ from metrolab.wording import Finding
 
 
 @dataclass(frozen=True)
-class Guard:
+class ValidRange:
     """A range of one node, in SI. `outside` says what a value beyond it means.
 
     Without `outside`, the budget would have been built otherwise there, so such a sample of a batch gets its own.
