@@ -39,6 +39,7 @@ class Figure(Data, frozen=True, kw_only=True, omit_defaults=True):
     log_x: bool = False
     equal_scales: bool = False  # a circle stays one
     x_names: list[str] = []  # stand at x = 0, 1, 2 and so on, in place of numbers
+    y_downward: bool = False  # y grows from the top to the bottom, as the rows of an image do
 
 
 class Grid(Data, frozen=True, kw_only=True):

@@ -1,14 +1,19 @@
 import math
 import re
 
+import msgspec
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
+from metrolab.records import storage
 from metrolab.report_items import Figure, Layer
 from metrolab.reporting import typesetting
+from metrolab.reporting.document import Picture
+from metrolab.reporting.documents.certificate import assembly
 from metrolab.reporting.formats import figures, scales
+from tests.conftest import ROOT
 
 KINDS = ("line", "points", "bars", "marks", "area", "band", "region", "limit", "guide")
 
@@ -53,6 +58,27 @@ def test_a_circle_stays_one_with_equal_scales():
     corners = re.findall(r"([\d.]+) ([\d.]+)", data_paths(drawn(circle, equal_scales=True))[0])
     x, y = ([float(corner[axis]) for corner in corners] for axis in (0, 1))
     assert max(x) - min(x) == pytest.approx(max(y) - min(y), rel=1e-3)
+
+
+@pytest.mark.parametrize("y_downward", [False, True])
+def test_y_grows_downward_only_on_request(y_downward):
+    svg = drawn(Layer(kind="line", x=[0, 1], y=[0, 1]), y_downward=y_downward)
+    start, end = re.findall(r"[\d.]+ ([\d.]+)", data_paths(svg)[0])
+    assert (float(end) > float(start)) == y_downward  # in SVG, y itself grows downward
+
+
+def test_a_figure_stores_no_field_that_has_its_default():
+    assert msgspec.to_builtins(Figure(caption="c", x_label="x")) == {"caption": "c", "x_label": "x"}
+
+
+@pytest.mark.parametrize("file", ["format-1/rod-water-ce48bd08b2.json", "format-2/pendant-water-3bd7251061.json"])
+def test_earlier_releases_figures_in_pixels_are_drawn_as_an_image_is(file):
+    record = storage.decode((ROOT / "tests/fixtures" / file).read_bytes()).record
+    pictures = [block.figure for block in assembly.certificate(record).blocks if isinstance(block, Picture)]
+    in_pixels = [figure for figure in pictures if figure.y_label == "y / pixel"]
+    others = [figure for figure in pictures if figure not in in_pixels]
+    assert {(figure.equal_scales, figure.y_downward) for figure in in_pixels} == {(True, True)}
+    assert {(figure.equal_scales, figure.y_downward) for figure in others} == {(False, False)}
 
 
 @given(

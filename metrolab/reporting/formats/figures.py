@@ -5,6 +5,7 @@ from html import escape
 
 from metrolab.report_items import Figure
 from metrolab.reporting import typesetting
+from metrolab.reporting.documents import stored_figures
 from metrolab.reporting.formats import layers, scales
 from metrolab.reporting.formats.scales import FONT_SIZE, Scale, Tick, text_width
 
@@ -24,6 +25,8 @@ def svg(
 ) -> str:
     """Several figures stand side by side. `width` is in mm."""
     figures = [figure] if isinstance(figure, Figure) else figure
+    # Remove the next line once methods/camera.py sets both `equal_scales` and `y_downward`.
+    figures = [stored_figures.with_scales_from_label(figure) for figure in figures]
     whole, height = width * _POINTS, max(figure.height for figure in figures) * _POINTS
     pitch = (whole + _GUTTER) / len(figures)
     panels = [_Panel(figure, pitch - _GUTTER, height, decimal_comma, symbols or {}) for figure in figures]
@@ -59,7 +62,7 @@ class _Panel:
         left, right = self._room_on_the_left(y.placed(bottom, top)), width - 8
         if figure.picture:
             left, right, bottom = self._fitted_to_the_picture(x.span / y.span, left, right, top, bottom)
-        elif figure.equal_scales or figure.y_label == "y / pixel":
+        elif figure.equal_scales:
             per_point = max(x.span / (right - left), y.span / (bottom - top))
             x, y = x.widened(per_point * (right - left)), y.widened(per_point * (bottom - top))
             left = max(left, self._room_on_the_left(y.placed(bottom, top)))
@@ -80,7 +83,9 @@ class _Panel:
         if figure.log_y:
             return x, scales.logarithmic(ys)
         y = scales.linear(ys, from_zero=any(layer.kind == "area" for layer in figure.layers))
-        return x, Scale(y.last, y.first) if figure.y_label == "y / pixel" else y  # an image's rows count downward
+        if figure.y_downward:
+            return x, Scale(y.last, y.first)
+        return x, y
 
     def _fitted_to_the_picture(
         self, aspect: float, left: float, right: float, top: float, bottom: float

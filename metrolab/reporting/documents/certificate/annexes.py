@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from metrolab.report_items import Section
 from metrolab.reporting.document import Block, Code, Equations, Fields, Heading, Paragraph, table
-from metrolab.reporting.documents import maths
+from metrolab.reporting.documents import maths, stored_figures
 from metrolab.reporting.documents.certificate import budgets, points, readings
 from metrolab.reporting.documents.notation import Notation
 
@@ -42,7 +42,8 @@ def section(notation: Notation, exhibit: Section) -> Iterator[Block]:
         yield Fields(rows)
     if exhibit.grid:
         yield table(exhibit.grid.columns, [[notation.own(cell) for cell in row] for row in exhibit.grid.rows])
-    yield from map(notation.picture, exhibit.figures)
+    for figure in exhibit.figures:
+        yield notation.picture(stored_figures.migrated(notation.record, figure))
 
 
 def _model(notation: Notation) -> Iterator[Block]:

@@ -7,6 +7,7 @@ from metrolab.quantities.unit_format import label, per
 from metrolab.records.record import InputRecord
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Paragraph, table
+from metrolab.reporting.documents import stored_figures
 from metrolab.reporting.documents.certificate import budgets, points
 from metrolab.reporting.documents.notation import Notation
 from metrolab.uncertainty.rounding import beside
@@ -124,4 +125,4 @@ def _with_their_file(notation: Notation, rows: list[tuple[str, str]], readings: 
     if rows:
         yield Fields(rows)
     if readings and readings.figure:
-        yield notation.picture(readings.figure)
+        yield notation.picture(stored_figures.migrated(notation.record, readings.figure))
