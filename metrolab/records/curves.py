@@ -1,4 +1,4 @@
-"""The tables of a budget that hold raw data: calibration curves, and a method's validation."""
+"""The tables of a budget that hold raw data: calibration curves and the validation of a method."""
 
 from metrolab.adapters.readings import Request
 from metrolab.quantities.quantity_text import Written
@@ -35,19 +35,22 @@ class CurveTable(BudgetTable, frozen=True, kw_only=True):
     u_y: Written | Column | None = None
     expanded_y: Written | Column | None = None
     k: float | None = None
-    scale_by_scatter: bool = False  # u_x and u_y are right only in proportion
-    u_x_common: Written | Column | None = None  # of one error that all points share
+    scale_by_scatter: bool = False  # u_x and u_y are only relative weights, and the residuals give their scale
+    u_x_common: Written | Column | None = None  # the standard uncertainty of an error that all points share
     u_y_common: Written | Column | None = None
     degree: int | None = None
     through_origin: bool = False
-    coefficients: list[str] = []  # names for those of a polynomial, lowest power first
+    coefficients: list[str] = []  # the names of a polynomial's coefficients, lowest power first
     model: str | None = None
     start: dict[str, Written] = {}
     interpolate: bool = False
 
 
 class ProficiencyTests(BudgetTable, frozen=True, kw_only=True):
-    """An entry for each round. The assigned values have `u_assigned`, or `s_R` and `laboratories`."""
+    """The laboratory's results in proficiency tests, with one entry in each column for each round.
+
+    The uncertainty of the assigned values is given as `u_assigned`, or follows from `s_R` and `laboratories`.
+    """
 
     results: Column
     assigned: Column
@@ -58,6 +61,8 @@ class ProficiencyTests(BudgetTable, frozen=True, kw_only=True):
 
 
 class ReferenceMaterial(BudgetTable, frozen=True, kw_only=True):
+    """The laboratory's results for a reference material, and the certified value with its uncertainty."""
+
     results: Column
     certified: Written
     u: Written | None = None
@@ -66,7 +71,10 @@ class ReferenceMaterial(BudgetTable, frozen=True, kw_only=True):
 
 
 class ValidationTable(BudgetTable, frozen=True, kw_only=True):
-    """What the validation and the quality control of a method say of its results (ISO 5725, Nordtest TR 537)."""
+    """The validation and quality-control data of a method, which give its precision and bias.
+
+    They are evaluated by ISO 5725 and Nordtest TR 537.
+    """
 
     relative: bool  # errors grow in proportion to the result
     unit: str | None = None
@@ -76,11 +84,12 @@ class ValidationTable(BudgetTable, frozen=True, kw_only=True):
     group: Column | None = None  # the number of the group of each result in `control`
     control_limit: Written | None = None  # the warning limit of a control chart, 2s
     duplicates: list[Column] = []
-    runs: int = 1  # the groups, such as days, over which the result's own readings are spread
+    runs: int = 1  # the number of runs, such as days, over which the result's readings are spread
     repeatability_only: bool = False
     proficiency_tests: ProficiencyTests | None = None
     reference_material: ReferenceMaterial | None = None
 
     @property
     def has_precision(self) -> bool:
+        """Tell whether the table has data on precision, and not only on bias."""
         return bool(self.groups or self.duplicates) or self.control is not None or self.control_limit is not None

@@ -1,4 +1,4 @@
-"""A stored budget with the defaults of its own release written out, so that today's engine means the same by it."""
+"""A stored budget with the defaults of its release written out, so that today's engine reads it as that one did."""
 
 from typing import TypeVar
 
@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from metrolab.quantities.quantity_text import Written
 from metrolab.records.record import Record
-from metrolab.records.schema import BudgetFile, InputTable, as_table
+from metrolab.records.schema import BudgetFile, InputTable, Point, as_table
 from metrolab.uncertainty.inputs.type_b import StatedComponent
 
 S = TypeVar("S", bound=StatedComponent)
@@ -17,40 +17,60 @@ _OPTIONS_OF_FORMAT_1: dict[str | None, dict[str, object]] = {
 
 
 def with_its_options(record: Record) -> BudgetFile:
-    """With the choices that its release made for it, and that a budget may still make."""
-    if record.format > 1:
-        return record.budget
+    """Return the record's budget with those defaults of its release that a budget may still choose today."""
     budget = record.budget
+    if record.format > 1:
+        return budget
     if budget.method and record.model.differentiation == "finite-difference":  # some methods had no derivatives
-        budget = replace(budget, evaluation=replace(budget.evaluation, sensitivity="finite-difference"))
-    return replace(budget, options=_OPTIONS_OF_FORMAT_1.get(budget.method, {}) | budget.options)
+        evaluation = replace(budget.evaluation, sensitivity="finite-difference")
+        budget = replace(budget, evaluation=evaluation)
+    default_options = _OPTIONS_OF_FORMAT_1.get(budget.method, {})
+    return replace(budget, options=default_options | budget.options)
 
 
 def as_evaluated(record: Record) -> BudgetFile:
-    """With the defaults too that have since been found wrong: degrees of freedom alone gave a normal distribution."""
+    """Return the record's budget with all the defaults of its release, including those since found wrong.
+
+    In format 1, a component that gave degrees of freedom but no distribution was drawn from a normal distribution,
+    where today it is drawn from a t distribution.
+    """
     budget = with_its_options(record)
     if record.format > 1:
         return budget
-    inputs = {name: _drawn_as_normal(given, InputTable()) for name, given in budget.inputs.items()}
-    if not isinstance(budget.series, list):
-        return replace(budget, inputs=inputs)
-    series = []
-    for point in budget.series:
-        own = {name: _drawn_as_normal(given, as_table(inputs.get(name, 0.0))) for name, given in point.inputs.items()}
-        series.append(replace(point, inputs=own))
-    return replace(budget, inputs=inputs, series=series)
+    inputs = {name: _input_as_normal(entry, InputTable()) for name, entry in budget.inputs.items()}
+    budget = replace(budget, inputs=inputs)
+    if isinstance(budget.series, list):
+        budget = replace(budget, series=[_point_as_normal(point, budget) for point in budget.series])
+    return budget
 
 
-def _drawn_as_normal(given: Written | InputTable, under: InputTable) -> Written | InputTable:
-    """`under` is the table on which that of a point is laid."""
-    if not isinstance(given, InputTable):
-        return given
-    table = replace(given, components=[_stated_normal(component) for component in given.components])
-    return table if under.distribution or under.resolution is not None else _stated_normal(table)
+def _point_as_normal(point: Point, budget: BudgetFile) -> Point:
+    inputs = {}
+    for name, entry in point.inputs.items():
+        base = as_table(budget.inputs.get(name, InputTable()))
+        inputs[name] = _input_as_normal(entry, base)
+    return replace(point, inputs=inputs)
 
 
-def _stated_normal(statement: S) -> S:
-    from_earlier_record = getattr(statement, "result", None) is not None
-    if statement.distribution or statement.resolution is not None or not (statement.dof or from_earlier_record):
-        return statement
-    return replace(statement, distribution="normal")
+def _input_as_normal(entry: Written | InputTable, base: InputTable) -> Written | InputTable:
+    """Write the normal distribution into an input. For the input of a point, `base` is the table that it overlays."""
+    if not isinstance(entry, InputTable):
+        return entry
+    table = replace(entry, components=[_component_as_normal(component) for component in entry.components])
+    if _has_distribution(base):
+        return table
+    return _component_as_normal(table)
+
+
+def _component_as_normal(component: S) -> S:
+    if _has_distribution(component):
+        return component
+    is_prior_result = isinstance(component, InputTable) and component.result is not None
+    if component.dof or is_prior_result:
+        return replace(component, distribution="normal")
+    return component
+
+
+def _has_distribution(component: StatedComponent) -> bool:
+    """Tell whether a component names its distribution, or implies the rectangular one by giving a resolution."""
+    return bool(component.distribution) or component.resolution is not None

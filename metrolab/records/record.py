@@ -15,10 +15,15 @@ from metrolab.wording import Finding
 
 
 def finite(number: float) -> float | None:
-    return float(number) if math.isfinite(number) else None
+    """Return the number as a float, or None if it is infinite or NaN, which JSON cannot hold."""
+    if math.isfinite(number):
+        return float(number)
+    return None
 
 
 class ComponentRecord(Data, frozen=True, kw_only=True):
+    """One component of an input's uncertainty. `u` is in the input's unit, and `dof` is null when infinite."""
+
     name: str
     type: Literal["A", "B"]
     distribution: str
@@ -28,6 +33,8 @@ class ComponentRecord(Data, frozen=True, kw_only=True):
 
 
 class InputRecord(Data, frozen=True, kw_only=True):
+    """An input quantity as it was evaluated. `left_out` holds the observations that were discarded."""
+
     unit: str
     value: float
     u: float
@@ -39,9 +46,10 @@ class InputRecord(Data, frozen=True, kw_only=True):
 
 
 class Row(Data, frozen=True, kw_only=True):
-    """A line of a budget. The sensitivity is in the result's unit per the input's; the share is a fraction of u².
+    """One row of an uncertainty budget.
 
-    A correlation has a row of its own, without a sensitivity, whose contribution is the signed root of its term.
+    The sensitivity is in the result's unit per the input's unit, and the share is a fraction of u². A correlation has a
+    row of its own, without a sensitivity, whose contribution is the signed square root of its term in u².
     """
 
     input: str
@@ -58,7 +66,7 @@ class Row(Data, frozen=True, kw_only=True):
 
 
 class Histogram(Data, frozen=True, kw_only=True):
-    """The part of the first 250 000 trials in each of equal bins from `low` to `high`."""
+    """The fraction of the first 250 000 trials that falls in each of equal bins from `low` to `high`."""
 
     low: float
     high: float
@@ -66,7 +74,11 @@ class Histogram(Data, frozen=True, kw_only=True):
 
 
 class MonteCarlo(Data, frozen=True, kw_only=True):
-    """`mean` and `u` are null where the distribution has none. `gaps` are those of JCGM 101, 8.2."""
+    """The result of the Monte Carlo method (JCGM 101) for one output.
+
+    `mean` and `u` are null where the distribution has none. `gaps` are the distances between the ends of the GUM's
+    coverage interval and those of the trials' interval (JCGM 101, 8.2).
+    """
 
     trials: int
     outside_domain: int
@@ -79,12 +91,15 @@ class MonteCarlo(Data, frozen=True, kw_only=True):
     validates_gum: bool
     tolerance: float
     gaps: tuple[float, float]
-    covered: float | None = None  # the part of the trials that lies within y ± k·u
+    covered: float | None = None  # the fraction of the trials that lies within y ± k·u
     rejects_gum: bool = False  # y ± k·u covers a percentage point less than it claims, or is far too wide
 
 
 class GlobalRisk(Data, frozen=True, kw_only=True):
-    """For the items of a process (JCGM 106, 9.5). `nonconforming` is the part of them outside the limits."""
+    """The consumer's and the producer's risk over all items of a process (JCGM 106, 9.5).
+
+    `nonconforming` is the fraction of the items that lies outside the limits.
+    """
 
     consumer: float
     producer: float
@@ -93,6 +108,8 @@ class GlobalRisk(Data, frozen=True, kw_only=True):
 
 
 class Conformity(Data, frozen=True, kw_only=True):
+    """The decision on whether a result meets its specification, with the probability that it conforms."""
+
     rule: Rule
     lower: float | None
     upper: float | None
@@ -101,12 +118,14 @@ class Conformity(Data, frozen=True, kw_only=True):
     probability: float | None  # null where first order misleads and Monte Carlo was not run
     probability_from: Literal["gum", "monte-carlo"]
     name: str = ""
-    acceptance: tuple[float | None, float | None] = (None, None)  # a value within these passes
+    acceptance: tuple[float | None, float | None] = (None, None)  # the acceptance limits, within which a value passes
     guard_band_from: Literal["gum", "monte-carlo", "given", "risk"] = "gum"
     global_risk: GlobalRisk | None = None
 
 
 class Comparison(Data, frozen=True, kw_only=True):
+    """The comparison of a result with a reference value by the E_n number."""
+
     reference: float
     U_reference: float
     E_n: float
@@ -114,18 +133,24 @@ class Comparison(Data, frozen=True, kw_only=True):
 
 
 class Stated(Data, frozen=True, kw_only=True):
-    """What the certificate states. U and k are null for a Monte Carlo interval that is too lopsided to have them."""
+    """The value and the uncertainty that the certificate states.
+
+    U and k are null for a Monte Carlo interval that is too asymmetric to have them.
+    """
 
     by: Literal["gum", "symmetric", "shortest"]
     value: float
     u: float | None
     U: float | None
     k: float | None
-    U_relative: float | None = None  # a part of the reading, if the certificate asks for it
+    U_relative: float | None = None  # U as a fraction of the reading, if the certificate asks for it
 
 
 class Result(Data, frozen=True, kw_only=True):
-    """`dof` is null when infinite. U is k·u, plus the size of `bias`, and at least `cmc`."""
+    """The result for one output, with its uncertainty budget and any decision on it.
+
+    `dof` is null when infinite. U is k·u plus the magnitude of `bias`, and is at least `cmc`.
+    """
 
     unit: str
     value: float
@@ -135,7 +160,7 @@ class Result(Data, frozen=True, kw_only=True):
     U: float
     coverage: float
     statement: str
-    interval: tuple[float, float]  # the one that is stated
+    interval: tuple[float, float]  # the coverage interval that the certificate states
     u_second_order: float | None
     bias: float | None
     cmc: float | None
@@ -148,19 +173,23 @@ class Result(Data, frozen=True, kw_only=True):
 
 
 class Intermediate(Data, frozen=True, kw_only=True):
+    """The value and the standard uncertainty of an equation that is not an output."""
+
     unit: str
     value: float
     u: float
 
 
 class OutputCorrelation(Data, frozen=True, kw_only=True):
+    """The correlation coefficient of two outputs, to first order (`r`) and from the Monte Carlo trials."""
+
     outputs: tuple[str, str]
     r: float | None
     monte_carlo: float | None
 
 
 class Ellipse(Data, frozen=True, kw_only=True):
-    """The points that are no more than `k` from the centre, measured by the covariance that `u` and `r` give."""
+    """The points whose Mahalanobis distance from the centre is at most `k`, for the covariance of `u` and `r`."""
 
     centre: tuple[float, float]
     u: tuple[float, float]
@@ -169,7 +198,10 @@ class Ellipse(Data, frozen=True, kw_only=True):
 
 
 class RegionTrials(Data, frozen=True, kw_only=True):
-    """`covered` is the part of the trials within the GUM's ellipse, and `plotted` are the first few."""
+    """The coverage region of two results according to the Monte Carlo trials.
+
+    `covered` is the fraction of the trials within the GUM's ellipse. `plotted` holds the first few trials.
+    """
 
     ellipse: Ellipse
     covered: float | None
@@ -188,7 +220,11 @@ class Region(Data, frozen=True, kw_only=True):
 
 
 class Simulation(Data, frozen=True, kw_only=True):
-    """`stable` is null for a fixed number of trials. `shortfall` is how far from a stated r the draws were."""
+    """How the Monte Carlo run went.
+
+    `stable` is null for a fixed number of trials. `shortfall` is how far the correlation of the draws fell from the
+    coefficient that the budget gives.
+    """
 
     seed: int
     stable: bool | None
@@ -196,9 +232,10 @@ class Simulation(Data, frozen=True, kw_only=True):
 
 
 class SeriesPoint(Data, frozen=True, kw_only=True):
-    """`value`, `u` and `U` are those of the first output, and `observations` those of the first input that differs.
+    """The results at one point of a series.
 
-    `inputs` has the inputs that differ from point to point.
+    `value`, `u` and `U` are those of the first output. `inputs` holds the inputs that differ from point to point, and
+    `observations` are those of the first of them.
     """
 
     observations: list[float]
@@ -214,6 +251,8 @@ class SeriesPoint(Data, frozen=True, kw_only=True):
 
 
 class Plateau(Data, frozen=True, kw_only=True):
+    """The value at which a series against time has levelled off, from `start` onward."""
+
     start: float
     points: int
     value: float
@@ -224,7 +263,7 @@ class Plateau(Data, frozen=True, kw_only=True):
 
 
 class Series(Data, frozen=True, kw_only=True):
-    """`plateau` is null where the curve has not levelled off, or is not one against time."""
+    """The points of a series. `plateau` is null unless the series is against time and has levelled off."""
 
     output: str
     at_unit: str
@@ -235,11 +274,15 @@ class Series(Data, frozen=True, kw_only=True):
 
 
 class PythonModel(Data, frozen=True, kw_only=True):
+    """The name of a model that is written in Python, and the SHA-256 of its source if that could be read."""
+
     name: str
     sha256: str | None
 
 
 class ModelRecord(Data, frozen=True, kw_only=True):
+    """The measurement model: its equations, where it was published, and how it was differentiated."""
+
     title: str
     reference: str
     equations: list[str]
@@ -250,7 +293,7 @@ class ModelRecord(Data, frozen=True, kw_only=True):
 
 
 class Record(Data, frozen=True, kw_only=True):
-    """A metrolab record. `digest` is the SHA-256 of all the rest."""
+    """A metrolab record: a budget, its readings and its results. `digest` is the SHA-256 of all the other keys."""
 
     format: Literal[1, 2]
     title: str
@@ -274,5 +317,5 @@ class Record(Data, frozen=True, kw_only=True):
     digest: str
     findings: list[Finding] = []
     regions: list[Region] = []
-    decision: Verdict | None = None  # the worst of all points and specifications
-    printed: dict[str, list[tuple[str, str]]] = {}  # of each edition of the certificate, every line under its heading
+    decision: Verdict | None = None  # the worst verdict over all points and specifications
+    printed: dict[str, list[tuple[str, str]]] = {}  # for each edition of the certificate, every line with its heading

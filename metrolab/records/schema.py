@@ -1,4 +1,4 @@
-"""The budget file, format 1."""
+"""The tables and keys of a budget file, format 1."""
 
 import datetime
 from typing import Any, Literal
@@ -14,6 +14,8 @@ from metrolab.uncertainty.monte_carlo.trials import Sampling
 
 
 class EarlierResult(BudgetTable, frozen=True, kw_only=True):
+    """A result of an earlier record, used as an input. `output` may be left out if the record has only one."""
+
     file: str
     output: str | None = None
 
@@ -42,17 +44,24 @@ class InputTable(StatedComponent, frozen=True, kw_only=True):
 
     @property
     def has_pooled_scatter(self) -> bool:
-        """Its repeatability comes from other readings than its own."""
+        """Tell whether the input's repeatability comes from other data than its own observations."""
         validated = self.validation is not None and self.validation.has_precision
         return validated or self.scatter is not None or self.pooled_sd is not None
 
 
 class CorrelationTable(BudgetTable, frozen=True, kw_only=True):
+    """The correlation coefficient of every pair of these inputs.
+
+    With "observed", it is estimated from their simultaneous observations.
+    """
+
     inputs: list[str]
     r: float | Literal["observed"]
 
 
 class Evaluation(BudgetTable, frozen=True, kw_only=True):
+    """How the uncertainty is propagated, and which coverage interval is stated."""
+
     coverage: Written | None = None
     k: float | None = None
     trials: int | Literal["adaptive"] = "adaptive"
@@ -66,18 +75,22 @@ class Evaluation(BudgetTable, frozen=True, kw_only=True):
 
 
 class OutputTable(BudgetTable, frozen=True, kw_only=True):
+    """An output quantity: the unit in which it is stated, and what it is."""
+
     unit: str
     description: str = ""
 
 
 class Specification(BudgetTable, frozen=True, kw_only=True):
+    """The limits that an output must meet, and the decision rule by which it is judged."""
+
     rule: Rule
     lower: Written | None = None
     upper: Written | None = None
     guard_band: Written | None = None
     name: str = ""
     output: str | None = None
-    tolerance: Written | None = None  # either side of `nominal`, or of zero
+    tolerance: Written | None = None  # the half-width of the limits about `nominal`, or about zero
     nominal: Written | None = None
     of: str | None = None  # the reading of which a percentage is taken
     process: InputTable | None = None  # the items that come to be tested (JCGM 106)
@@ -124,13 +137,13 @@ class Certificate(BudgetTable, frozen=True, kw_only=True):
     logo: str = ""
     decimal_comma: bool = False
     relative_uncertainty: bool = False  # states U as a part of the value too
-    significant_digits: Literal[1, 2] = 2  # of U
+    significant_digits: Literal[1, 2] = 2  # the digits to which U is rounded
     round_up: bool = False
     customer_copy: bool = False  # a second copy of each page format, without the annexes
 
 
 class Point(BudgetTable, frozen=True, kw_only=True):
-    """One measurement of a series: what differs from the rest of the budget."""
+    """One measurement of a series. It holds only what differs from the rest of the budget."""
 
     at: Written
     group: str = ""  # such as "as found" or "rising"
@@ -145,18 +158,18 @@ class SeriesTable(Request, frozen=True, kw_only=True):
     """A table of points. Its columns are named for inputs, and rows that share `at` and `group` are repeats."""
 
     at: str
-    group: str | None = None  # by default a column of that name, if there is one
+    group: str | None = None  # by default the column "group", if there is one
     ignore: list[str] = []
 
 
 class BudgetFile(BudgetTable, frozen=True, kw_only=True):
-    """A metrolab budget."""
+    """A metrolab budget: a measurement model, its input quantities, and what to report of its results."""
 
     format: Literal[1]
     title: str = ""
     method: str | None = None
     options: dict[str, Any] = {}
-    units: dict[str, str] = {}  # its own: the size of each, or "base"
+    units: dict[str, str] = {}  # the units that the budget defines: the size of each, or "base"
     equations: dict[str, str] = {}
     outputs: dict[str, str | OutputTable] = {}
     inputs: dict[str, Written | InputTable] = {}
@@ -170,15 +183,28 @@ class BudgetFile(BudgetTable, frozen=True, kw_only=True):
     certificate: Certificate = Certificate()
 
 
-def as_table(given: Written | InputTable) -> InputTable:
-    return given if isinstance(given, InputTable) else InputTable(value=given)
+def as_table(entry: Written | InputTable) -> InputTable:
+    """Return an input as a table. An input that is written as a bare quantity becomes a table with that value."""
+    if isinstance(entry, InputTable):
+        return entry
+    return InputTable(value=entry)
 
 
 def specifications(spec: BudgetFile) -> list[Specification]:
+    """Return the budget's specifications as a list, whether it has none, one or several."""
     if isinstance(spec.specification, list):
         return spec.specification
-    return [spec.specification] if spec.specification else []
+    if spec.specification is None:
+        return []
+    return [spec.specification]
 
 
 def output_tables(spec: BudgetFile) -> dict[str, OutputTable]:
-    return {name: OutputTable(unit=given) if isinstance(given, str) else given for name, given in spec.outputs.items()}
+    """Return each output as a table. An output that is written as a bare unit becomes a table with that unit."""
+    tables = {}
+    for name, entry in spec.outputs.items():
+        if isinstance(entry, str):
+            tables[name] = OutputTable(unit=entry)
+        else:
+            tables[name] = entry
+    return tables

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from metrolab.adapters.files import decode as decode_text
+from metrolab.adapters import files
 from metrolab.errors import InputError
 from metrolab.records.record import Record
 
@@ -16,31 +16,38 @@ R = TypeVar("R", bound=Record)
 
 
 def as_plain(record: Record) -> dict[str, Any]:
-    plain: dict[str, Any] = msgspec.to_builtins(record, enc_hook=lambda number: number.tolist())  # NumPy's
-    return plain
+    """Return a record as the dicts, lists, texts and numbers of its JSON."""
+    content: dict[str, Any] = msgspec.to_builtins(record, enc_hook=_from_numpy)
+    return content
+
+
+def _from_numpy(number: Any) -> Any:
+    return number.tolist()
 
 
 def encode(record: Record) -> str:
-    """In ASCII, so that no console or editor can spoil it."""
+    """Return a record as JSON text. The text is ASCII, so that no console or editor can spoil it."""
     return json.dumps(as_plain(record), indent=1, allow_nan=False) + "\n"
 
 
-def digest(plain: Mapping[str, Any]) -> str:
-    """SHA-256 of the record's JSON without `digest`: keys sorted, no spaces, ASCII."""
-    content = {key: value for key, value in plain.items() if key != "digest"}
-    return hashlib.sha256(
-        json.dumps(content, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
-    ).hexdigest()
+def digest(content: Mapping[str, Any]) -> str:
+    """Return the SHA-256 of a record's JSON without its `digest`, written in ASCII with sorted keys and no spaces."""
+    covered = {key: value for key, value in content.items() if key != "digest"}
+    canonical = json.dumps(covered, sort_keys=True, separators=(",", ":"), allow_nan=False)
+    return hashlib.sha256(canonical.encode()).hexdigest()
 
 
 def with_digest(record: R) -> R:
-    # Through JSON once, so that the record is the very one that a reader will get back.
-    same = msgspec.convert(as_plain(record), type(record))
-    return msgspec.structs.replace(same, digest=digest(as_plain(same)))
+    """Return the record with its digest filled in.
+
+    The record is first converted to the types of JSON and back, so that it is the very one that a reader will get.
+    """
+    as_read_back = msgspec.convert(as_plain(record), type(record))
+    return msgspec.structs.replace(as_read_back, digest=digest(as_plain(as_read_back)))
 
 
 class NoRecord(InputError):
-    """The file is whole, but is nothing that metrolab issued."""
+    """The file is undamaged, but it is not something that metrolab issued."""
 
     def __init__(self) -> None:
         super().__init__(
@@ -50,33 +57,36 @@ class NoRecord(InputError):
 
 
 class DamagedRecord(InputError):
-    """It is a record, but no release can have written it so."""
+    """The file is a record, but no release can have written it as it stands."""
 
 
 @dataclass(frozen=True)
 class Stored:
-    """A record as this release understands it, and as it stands in its file."""
+    """A stored record: `record` is what this release understands of it, and `plain` is all the JSON in its file."""
 
     record: Record
     plain: dict[str, Any]
 
     @property
     def is_intact(self) -> bool:
+        """Tell whether the digest still matches the content of the file."""
         return self.record.digest == digest(self.plain)
 
 
 def decode(data: bytes) -> Stored:
+    """Read a record from the bytes of a JSON file. Its digest is not checked here: see `Stored.is_intact`."""
     try:
-        plain = msgspec.json.decode(decode_text(data)[0])
+        text, _ = files.decode(data)
+        content = msgspec.json.decode(text)
     except (msgspec.DecodeError, RecursionError) as error:
         raise InputError(f"it is not a whole JSON record ({error}). Get an undamaged copy.") from None
-    if not isinstance(plain, dict) or "format" not in plain or "results" not in plain:
+    if not isinstance(content, dict) or "format" not in content or "results" not in content:
         raise NoRecord
-    if plain["format"] not in (1, 2):
+    if content["format"] not in (1, 2):
         raise InputError(
-            f"this release reads records of formats 1 and 2, not {plain['format']}. Install a newer metrolab."
+            f"this release reads records of formats 1 and 2, not {content['format']}. Install a newer metrolab."
         )
     try:
-        return Stored(msgspec.convert(plain, Record), plain)
+        return Stored(msgspec.convert(content, Record), content)
     except msgspec.ValidationError as error:
         raise DamagedRecord(f"the record is damaged ({error}). Get an undamaged copy.") from None
