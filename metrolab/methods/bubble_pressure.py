@@ -12,7 +12,7 @@ from metrolab.errors import InputError, at
 from metrolab.methods import plausibility
 from metrolab.methods.method import Context, Method, Setup, require_lighter_gas
 from metrolab.models.graph import Number, Operation
-from metrolab.models.python.model import Model, model
+from metrolab.models.python.model import Model, built_in_model
 from metrolab.report_items import Data, Section
 from metrolab.wording import finding, phrase
 
@@ -29,7 +29,7 @@ class Options(Data, frozen=True):
 def _model(formula: str) -> Model:
     F = _operation(formula)
 
-    @model(inputs=INPUTS, outputs={"sigma": "mN/m", "P": "Pa", "q": ""})
+    @built_in_model(inputs=INPUTS, outputs={"sigma": "mN/m", "P": "Pa", "q": ""})
     def bubble_pressure(p_max: Number, r: Number, depth: Number, rho_liquid: Number, rho_gas: Number, g: Number) -> Any:
         """Kisil, Kuchirka and Kisil (2010), eq. 9 and 22."""
         weight = (rho_liquid - rho_gas) * g

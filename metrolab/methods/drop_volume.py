@@ -12,7 +12,7 @@ from metrolab.errors import InputError, at
 from metrolab.methods import plausibility
 from metrolab.methods.method import Context, Method, Setup
 from metrolab.models.graph import Number, Operation
-from metrolab.models.python.model import Model, model
+from metrolab.models.python.model import Model, built_in_model
 from metrolab.quantities.quantity_text import in_unit
 from metrolab.quantities.unit_format import label
 from metrolab.quantities.units import parse_unit
@@ -53,7 +53,7 @@ def _model(table: int) -> Model:
     """f jumps from table to table, so the one chosen at the estimate is held through all differences and trials."""
     f_table = Operation("f", drop.curve(table), (drop.curve(table).slope,))
 
-    @model(inputs=INPUTS | {"delta_f": ""}, outputs={"sigma": "mN/m", "x": "", "f": ""})
+    @built_in_model(inputs=INPUTS | {"delta_f": ""}, outputs={"sigma": "mN/m", "x": "", "f": ""})
     def drop_volume(volume: Number, r: Number, rho_drop: Number, rho_bulk: Number, g: Number, delta_f: Number) -> Any:
         """ISO 9101, §7.1, for a falling or a rising drop."""
         x = r / np.cbrt(volume)

@@ -10,7 +10,7 @@ from metrolab.errors import InputError, quoted, suggest
 from metrolab.models.equations import Functions
 from metrolab.models.graph import Number, Operation
 from metrolab.models.operations import within
-from metrolab.models.python.model import Model
+from metrolab.models.python.model import BuiltInModel
 
 
 def _q_slope(w: Number) -> Number:
@@ -109,7 +109,7 @@ _UNITS: dict[Callable[..., Number], tuple[dict[str, str], str]] = {
     weighed_volume: ({"m": "kg", "rho_drop": _DENSITY, "rho_air": _DENSITY}, "m^3"),
 }
 FUNCTIONS: Functions = {
-    **{f.__name__: Model(f, inputs, {f.__name__: output}, plain=True) for f, (inputs, output) in _UNITS.items()},
+    **{f.__name__: BuiltInModel(f, inputs, {f.__name__: output}, plain=True) for f, (inputs, output) in _UNITS.items()},
     "reference_tension": reference_tension,
     "reference_density": reference_density,
 }

@@ -21,7 +21,7 @@ from metrolab.errors import InputError, at
 from metrolab.methods import camera, plausibility
 from metrolab.methods.method import Context, Method, Setup
 from metrolab.models.graph import Array, Number
-from metrolab.models.python.model import Model
+from metrolab.models.python.model import BuiltInModel, Model
 from metrolab.quantities.units import parse_unit
 from metrolab.report_items import Section
 from metrolab.uncertainty.inputs.components import Component, Input
@@ -51,7 +51,7 @@ def _model(measures: Array, influences: Mapping[str, tuple[float, Array]], scale
         sigma = delta_rho * g * (R * pixel) ** 2 / Bo
         return sigma, V * pixel**3, A * pixel**2, Bo, Bo * V / (math.pi * R**2 * D), R * pixel
 
-    return Model(pendant_drop, INPUTS | {scale: "m"} | dict.fromkeys(influences, ""), _RESULTS, plain=True)
+    return BuiltInModel(pendant_drop, INPUTS | {scale: "m"} | dict.fromkeys(influences, ""), _RESULTS, plain=True)
 
 
 def files(options: camera.Options) -> dict[str, Request]:

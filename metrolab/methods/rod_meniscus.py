@@ -23,7 +23,7 @@ from metrolab.errors import InputError, at
 from metrolab.methods import camera, plausibility
 from metrolab.methods.method import Context, Method, Setup, require_lighter_gas
 from metrolab.models.graph import Array, Number
-from metrolab.models.python.model import Model
+from metrolab.models.python.model import BuiltInModel, Model
 from metrolab.quantities.quantity_text import in_unit
 from metrolab.quantities.units import parse_unit
 from metrolab.report_items import Section
@@ -89,7 +89,7 @@ def _model(fit: Fit, by: dict[str, _Parabola], errors: Array, theta_slope: float
         return (rho_liquid - rho_gas) * g * a**2, theta_fitted + theta_slope * cosine, a
 
     inputs = INPUTS | _OWN | {name: _CAMERA[name] for name in lines}
-    return Model(rod_meniscus, inputs, {"sigma": "mN/m", "theta": "degree", "a": "mm"})
+    return BuiltInModel(rod_meniscus, inputs, {"sigma": "mN/m", "theta": "degree", "a": "mm"})
 
 
 def files(options: Options) -> dict[str, Request]:

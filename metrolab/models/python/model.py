@@ -34,14 +34,14 @@ _OTHER_SAMPLES = (-1, 0.1, 0.5, 2, 10)  # times the estimates: a batch uses one 
 class Model:
     """A function with the units of its arguments and results. Calling it calls the function."""
 
+    built_in = False
+
     def __init__(
         self, function: Callable[..., Any], inputs: Mapping[str, str], outputs: Mapping[str, str], plain: bool = False
     ) -> None:
         self.function, self.plain = function, plain
         self.name: str = getattr(function, "__name__", type(function).__name__)
         self.__doc__ = function.__doc__
-        # The tests check metrolab's own models against real calls with pint, so that a run need not.
-        self.built_in = str(getattr(function, "__module__", "")).startswith("metrolab.methods.")
         with at(f"model {self.name}"):
             self.inputs = {name: parse_unit(text) for name, text in inputs.items()}
             self.outputs = {name: parse_unit(text) for name, text in outputs.items()}
@@ -61,7 +61,7 @@ class Model:
         import pickle
 
         if self.built_in:
-            return object.__new__, (Model,), self.__getstate__()
+            return object.__new__, (type(self),), self.__getstate__()
         from metrolab.models.python.pickling import packed
 
         return pickle.loads, (packed(self, Model),)
@@ -225,6 +225,12 @@ class Model:
         return [Complex(*islice(real_nodes, 2)) if is_complex else next(real_nodes) for is_complex in complex_results]
 
 
+class BuiltInModel(Model):
+    """A model of metrolab's own. The tests check these against real calls with pint, so that a run need not."""
+
+    built_in = True
+
+
 def _traced(function: Callable[..., Any], arguments: Sequence[Value]) -> list[Value] | None:
     looks: list[bool] = []
     try:
@@ -284,6 +290,19 @@ def model(
 
     def declare(function: Callable[..., Any]) -> Model:
         declared = Model(function, inputs, outputs, plain)
+        declared.check()
+        return declared
+
+    return declare
+
+
+def built_in_model(
+    *, inputs: Mapping[str, str], outputs: Mapping[str, str]
+) -> Callable[[Callable[..., Any]], BuiltInModel]:
+    """Declare one of metrolab's own models, as `model` declares a user's."""
+
+    def declare(function: Callable[..., Any]) -> BuiltInModel:
+        declared = BuiltInModel(function, inputs, outputs)
         declared.check()
         return declared
 
