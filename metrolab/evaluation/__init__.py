@@ -1,1 +1,1 @@
-"""From a Budget to its record."""
+"""The evaluation of a budget, which gives its record. Start at `analysis.py`."""

@@ -1,4 +1,4 @@
-"""The versions of all that has a part in a record's figures and words."""
+"""The versions of all the software that has a part in a record's figures and words."""
 
 import hashlib
 import os
@@ -11,30 +11,37 @@ from pathlib import Path
 from metrolab import shipped
 from metrolab.version import VERSION
 
-_NO_CODE = {"__pycache__", "budgets", "reference_tables", "reports", "workbench"}  # none that has a part in a record
+_LIBRARIES = ("numpy", "scipy", "pint", "pillow")
+_TEMPLATE_SUFFIXES = (".j2", ".css", ".typ")
+# No Python file in these folders has a part in a record.
+_SKIPPED_FOLDERS = {"__pycache__", "budgets", "reference_tables", "reports", "workbench"}
 
 
 @cache
 def software() -> dict[str, str]:
+    """Return the version or the fingerprint of each piece of software, as a record lists them."""
     tables = sorted(shipped.folder("reference_tables").glob("*.csv"), key=lambda path: path.name)
-    return {
+    versions = {
         "metrolab": VERSION,
         "build": _build(),
         "reference_tables": _fingerprint(path.read_bytes() for path in tables),
-        **{name: metadata.version(name) for name in ("numpy", "scipy", "pint", "pillow")},
-        "python": platform.python_version(),
-        "platform": f"{platform.system()} {platform.machine()}",
     }
+    for library in _LIBRARIES:
+        versions[library] = metadata.version(library)
+    versions["python"] = platform.python_version()
+    versions["platform"] = f"{platform.system()} {platform.machine()}"
+    return versions
 
 
 def _build() -> str:
-    """Tells apart two installations of one version whose code, wording or templates differ."""
+    """Return a fingerprint that tells apart two installations whose code, wording or templates differ."""
     package = Path(shipped.__file__).parent
-    files = [path for path in shipped.folder("reports").iterdir() if path.suffix in (".j2", ".css", ".typ")]
+    paths = [path for path in shipped.folder("reports").iterdir() if path.suffix in _TEMPLATE_SUFFIXES]
+    paths.extend(package.glob("wording/*.toml"))
     for parent, folders, names in os.walk(package):
-        folders[:] = set(folders) - _NO_CODE
-        files += [Path(parent, name) for name in names if name.endswith(".py")]
-    return _fingerprint(sorted(path.read_bytes() for path in [*files, *package.glob("wording/*.toml")]))
+        folders[:] = set(folders) - _SKIPPED_FOLDERS
+        paths.extend(Path(parent, name) for name in names if name.endswith(".py"))
+    return _fingerprint(sorted(path.read_bytes() for path in paths))
 
 
 def _fingerprint(contents: Iterable[bytes]) -> str:
