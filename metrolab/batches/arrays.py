@@ -18,7 +18,7 @@ from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import simulation
 from metrolab.evaluation.conformity import decisions
 from metrolab.evaluation.findings import gum_findings, monte_carlo_findings
-from metrolab.evaluation.findings.gum_findings import Placed
+from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
 from metrolab.models.semantics import angles
@@ -147,10 +147,7 @@ def _outcomes(propagation: Propagation, observed: Cells) -> list[SampleOutcome |
     sound &= propagation.measurements.u.any(axis=0) == bool(budget.quantities.uncertain)
     simulated = budget.spec.evaluation.trials != 0 and simulation.is_possible(budget)
     screened = screening.screen(propagation, sound) if simulated else None
-    shared = {
-        name: np.array([given.observations]) for name, given in budget.quantities.inputs.items() if given.observations
-    }
-    placed = [*gum_findings.of_observations(propagation, shared | dict(observed)), *gum_findings.of_ranges(propagation)]
+    placed = [*gum_findings.of_observations(propagation, observed), *gum_findings.of_ranges(propagation)]
     verdicts, unsatisfactory = [], np.zeros(count, int)
     for name, required in budget.requirements.items():
         placed += gum_findings.of_nonlinearity(name, propagation, simulated)
@@ -175,7 +172,7 @@ def _outcomes(propagation: Propagation, observed: Cells) -> list[SampleOutcome |
     return [outcome if is_sound else None for outcome, is_sound in zip(done, sound.tolist(), strict=True)]
 
 
-def _judged(name: str, propagation: Propagation, screened: Screened | None) -> tuple[Any, Mask, list[Placed]]:
+def _judged(name: str, propagation: Propagation, screened: Screened | None) -> tuple[Any, Mask, list[IndexedFinding]]:
     """The verdicts, and which of them no Monte Carlo run of the sample's own could change."""
     limits, gum = propagation.budget.requirements[name].limits, decisions.gum_interval(name, propagation)
     assert limits

@@ -15,7 +15,7 @@ from msgspec.structs import replace as with_fields
 from metrolab import cores
 from metrolab.evaluation import settings
 from metrolab.evaluation.findings import monte_carlo_findings
-from metrolab.evaluation.findings.gum_findings import Placed
+from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
 from metrolab.uncertainty.inputs.components import Key
@@ -139,12 +139,12 @@ def _judge(name: str, propagation: Propagation, screened: Screened, which: Any, 
     return in_doubt & in_domain
 
 
-def warnings(name: str, propagation: Propagation, screened: Screened) -> Iterator[Placed]:
+def warnings(name: str, propagation: Propagation, screened: Screened) -> Iterator[IndexedFinding]:
     """As a run of the sample's own gives them, but without the figures that only such a run has."""
     claimed = settings.coverage(propagation.budget.spec.evaluation, propagation.expanded[name].dof)
     for i in np.flatnonzero(screened.rejects & screened.decided).tolist():
         code = "covers-too-little" if screened.covers_too_little[i] else "far-too-wide"
-        cause = monte_carlo_findings.cause(name, propagation, screened.covers_too_little[i], i)
+        cause = monte_carlo_findings.cause_of_rejection(name, propagation, screened.covers_too_little[i], i)
         warning = finding(
             f"{code}-in-batch", name, covered=100 * screened.covered[i], claimed=100 * claimed[i], cause=cause
         )

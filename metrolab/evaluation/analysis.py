@@ -1,7 +1,9 @@
-"""From a budget to its record."""
+"""The steps from a budget to its record: propagate, simulate, conclude, and assemble."""
 
 import dataclasses
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from itertools import combinations
 from typing import Any
 
@@ -10,105 +12,147 @@ import numpy as np
 from metrolab import cores, wording
 from metrolab.budgeting import certificate
 from metrolab.budgeting.budget import Budget
-from metrolab.errors import at
-from metrolab.evaluation import regions, series, settings, simulation
-from metrolab.evaluation.measurement import Evaluated, evaluated, propagated
-from metrolab.evaluation.propagation import Propagation
-from metrolab.evaluation.simulation import Simulated
-from metrolab.evaluation.software import software as software
+from metrolab.errors import InputError, at, at_key, dotted
+from metrolab.evaluation import measurement, regions, series, settings, simulation
+from metrolab.evaluation.measurement import EvaluatedMeasurement
+from metrolab.evaluation.propagation import Propagation, propagate
+from metrolab.evaluation.simulation import SimulationSummary
+from metrolab.evaluation.software import software
 from metrolab.quantities import own_units
-from metrolab.records import record as schema
 from metrolab.records import storage
-from metrolab.records.record import Record
+from metrolab.records.record import ModelRecord, OutputCorrelation, PythonModel, Record, Region, Simulation
 from metrolab.uncertainty import conformity
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.monte_carlo.propagation import Progress
 
+__all__ = ["check", "conclude", "evaluate", "software", "with_settings"]
+
 
 def with_settings(budget: Budget, **changes: Any) -> Budget:
+    """Return the budget with some keys of `[evaluation]` replaced, at every point of a series too."""
     points = tuple(with_settings(point, **changes) for point in budget.points)
-    return dataclasses.replace(budget, spec=settings.spec_with_settings(budget.spec, **changes), points=points)
+    spec = settings.spec_with_settings(budget.spec, **changes)
+    return dataclasses.replace(budget, spec=spec, points=points)
 
 
 def evaluate(budget: Budget, executor: Executor | None = None, progress: Progress | None = None) -> Record:
-    """`progress` counts the trials, or the points of a series."""
+    """Evaluate a budget by the GUM and by Monte Carlo, and return its record.
+
+    `executor` runs the trials, if there is one. `progress` is told the count of trials, or of points in a series.
+    """
     with at(budget.file), own_units.declared(budget.spec.units):
-        propagations = _propagations(budget)
+        propagations = _propagate_points(budget)
         if budget.points:
-            return _record(budget, propagations, _simulate_points(propagations, executor, progress))
-        return _record(budget, propagations, [simulation.simulate(propagations[0], executor, progress)])
+            simulations = _simulate_points(budget, propagations, executor, progress)
+        else:
+            simulations = [simulation.simulate(propagations[0], executor, progress)]
+        return _record(budget, propagations, simulations)
 
 
 def conclude(budget: Budget, earlier: Record) -> Record:
-    """The record that follows from the budget and from the Monte Carlo figures of an earlier one. Nothing is drawn."""
-    correlations = {pair.outputs: pair.monte_carlo for pair in earlier.correlations}
-    ellipses = {region.outputs: region.monte_carlo for region in earlier.regions}
-    before = [point.results for point in earlier.series.points[:-1]] if earlier.series else []
-    simulations: list[Simulated | None] = []
-    for results in [*before, earlier.results]:
-        trials = {name: result.monte_carlo for name, result in results.items() if result.monte_carlo}
-        simulations.append(
-            Simulated(earlier.simulation, trials, correlations, ellipses) if earlier.simulation and trials else None
-        )
-    propagations = _propagations(budget)
-    missing = [None] * (len(propagations) - len(simulations))
+    """Return the record that follows from the budget and from the Monte Carlo figures of an earlier record.
+
+    No trials are drawn.
+    """
+    propagations = _propagate_points(budget)
+    simulations = simulation.from_record(earlier)
+
+    # The points are matched from the last one backwards, since a record's own results are those of its last point.
+    count = len(propagations)
+    while len(simulations) < count:
+        simulations.insert(0, None)
     with own_units.declared(budget.spec.units):
-        return _record(budget, propagations, [*missing, *simulations][-len(propagations) :])
+        return _record(budget, propagations, simulations[-count:])
 
 
 def check(budget: Budget) -> None:
-    """Refuse a budget that has no first-order result."""
-    _propagations(budget)
+    """Raise an InputError if the budget has no first-order result."""
+    _propagate_points(budget)
 
 
-def _propagations(budget: Budget) -> list[Propagation]:
-    with at("evaluation"):
+@contextmanager
+def _at_point(budget: Budget, index: int) -> Iterator[None]:
+    """Name the point of a series in any InputError that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if not budget.points:
+            raise
+        # A point that comes from a file has no key, and a key such as `specification` does not lie inside the point.
+        is_listed = isinstance(budget.spec.series, list) and index < len(budget.spec.series)
+        if is_listed and not error.path:
+            error.at_key("series", index)
+        else:
+            error.at(dotted(("series", index)))
+        raise
+
+
+def _propagate_points(budget: Budget) -> list[Propagation]:
+    """Propagate each point of a series. A budget without a series counts as one point."""
+    with at_key("evaluation"):
         settings.check(budget.spec.evaluation)
+    points = budget.points or (budget,)
     propagations = []
-    for place, point in _places(budget):
-        with at(place):
-            propagations.append(propagated(point))
+    for index, point in enumerate(points):
+        with _at_point(budget, index):
+            propagations.append(propagate(point))
     return propagations
 
 
-def _places(budget: Budget) -> list[tuple[str, Budget]]:
-    return [(f"series[{number}]", point) for number, point in enumerate(budget.points, 1)] or [("", budget)]
-
-
 def _simulate_points(
-    propagations: list[Propagation], executor: Executor | None, progress: Progress | None
-) -> list[Simulated | None]:
-    def simulate(number: int) -> Simulated | None:
-        with at(f"series[{number + 1}]"):
-            return simulation.simulate(propagations[number], executor)
+    budget: Budget, propagations: list[Propagation], executor: Executor | None, progress: Progress | None
+) -> list[SimulationSummary | None]:
+    def simulate_point(index: int) -> SimulationSummary | None:
+        with _at_point(budget, index):
+            return simulation.simulate(propagations[index], executor)
 
     # A black box may not be safe on threads.
-    threads = executor is None and propagations[0].differentiation == "analytic"
+    use_threads = executor is None and propagations[0].differentiation == "analytic"
+    tasks = [(index,) for index in range(len(propagations))]
     simulations = []
-    for simulated in cores.in_turn(simulate, [(number,) for number in range(len(propagations))], threads=threads):
-        simulations.append(simulated)
+    for summary in cores.in_turn(simulate_point, tasks, threads=use_threads):
+        simulations.append(summary)
         if progress:
             progress(len(simulations), len(propagations))
     return simulations
 
 
-def _record(budget: Budget, propagations: list[Propagation], simulations: list[Simulated | None]) -> Record:
-    runs = [simulated.run for simulated in simulations if simulated]
-    run = min(runs, key=lambda run: (run.stable is not False, -run.shortfall), default=None)
+def _least_reliable(runs: list[Simulation]) -> Simulation | None:
+    """Return the run that speaks for a whole series.
+
+    An unstable run comes first, and then the run that fell furthest short of a correlation.
+    """
+    unstable = [run for run in runs if run.stable is False]
+    candidates = unstable or runs
+    return max(candidates, key=lambda run: run.shortfall, default=None)
+
+
+def _record(budget: Budget, propagations: list[Propagation], simulations: list[SimulationSummary | None]) -> Record:
+    """Assemble the record. The results, inputs and correlations of a series are those of its last point."""
+    run = _least_reliable([summary.run for summary in simulations if summary])
     points = []
-    for (place, _), propagation, simulated in zip(_places(budget), propagations, simulations, strict=True):
-        with at(place):
-            points.append(evaluated(propagation, simulated, run))
-    last, setup = points[-1], budget.setup
-    findings = [*budget.findings, *last.findings]
-    departures = list(setup.departures if setup else ())
+    for index, (propagation, summary) in enumerate(zip(propagations, simulations, strict=True)):
+        with _at_point(budget, index):
+            points.append(measurement.evaluate(propagation, summary, run))
+    last = points[-1]
+
     if budget.points:
-        findings, departures = series.findings(budget, points), series.departures(budget)
-    ellipses = simulations[-1].regions if simulations[-1] else {}
-    covering = [regions.region(pair, last.propagation, ellipses.get(pair)) for pair in budget.regions]
-    findings += [finding for region in covering for finding in regions.findings(region)]
-    files = {readings.file: readings.sha256 for readings in budget.readings.values() if readings.sha256}
-    missing = [key for point in points for key in point.missing]
+        findings = series.findings(budget, points)
+        departures = series.departures(budget)
+    else:
+        findings = [*budget.findings, *last.findings]
+        departures = measurement.departures(budget)
+
+    coverage_regions = _regions(budget, last.propagation, simulations[-1])
+    sections = list(budget.sections)
+    for region in coverage_regions:
+        findings.extend(regions.findings(region))
+        sections.extend(regions.sections(region, last.propagation))
+
+    series_record = None
+    if budget.points:
+        series_record = series.summary(budget, points)
+
     record = Record(
         format=2,
         title=budget.spec.title,
@@ -117,21 +161,18 @@ def _record(budget: Budget, propagations: list[Propagation], simulations: list[S
         findings=findings,
         warnings=wording.warnings(findings),
         departures=departures,
-        missing=[*certificate.missing(budget.spec), *(setup.missing if setup else ()), *dict.fromkeys(missing)],
+        missing=_missing_keys(budget, points),
         model=_model(budget, last.propagation),
-        inputs=last.inputs,
-        intermediates=last.intermediates,
+        inputs=last.input_records(),
+        intermediates=last.intermediates(),
         correlations=_correlations(last, simulations[-1]),
         simulation=run,
-        series=series.summary(budget, points) if budget.points else None,
-        regions=covering,
-        sections=[
-            *budget.sections,
-            *(part for region in covering for part in regions.sections(region, last.propagation)),
-        ],
+        series=series_record,
+        regions=coverage_regions,
+        sections=sections,
         budget=budget.spec,
         readings=dict(budget.readings),
-        sources=({budget.file: budget.sha256} if budget.file else {}) | files,
+        sources=_source_digests(budget),
         budget_file=budget.file,
         templates=None,
         software=dict(software()),
@@ -140,28 +181,86 @@ def _record(budget: Budget, propagations: list[Propagation], simulations: list[S
     return storage.with_digest(record)
 
 
-def _correlations(point: Evaluated, simulated: Simulated | None) -> list[schema.OutputCorrelation]:
-    first = [point.propagation.single[name] for name in point.results]
-    covariance = first_order.covariance(first, point.propagation.budget.quantities)
-    return [
-        schema.OutputCorrelation(
-            outputs=(a, b),
-            r=float(np.clip(covariance[i, j] / first[i].u / first[j].u, -1, 1)) if first[i].u and first[j].u else None,
-            monte_carlo=simulated.correlations.get((a, b)) if simulated else None,
-        )
-        for (i, a), (j, b) in combinations(enumerate(point.results), 2)
-    ]
+def _regions(budget: Budget, propagation: Propagation, summary: SimulationSummary | None) -> list[Region]:
+    coverage_regions = []
+    for pair in budget.regions:
+        trials = None
+        if summary:
+            trials = summary.regions.get(pair)
+        coverage_regions.append(regions.region(pair, propagation, trials))
+    return coverage_regions
 
 
-def _model(budget: Budget, propagation: Propagation) -> schema.ModelRecord:
-    setup, python = budget.setup, budget.python_model
-    own = [f"{name} = {' '.join(text.split())}" for name, text in budget.spec.equations.items()]
-    return schema.ModelRecord(
-        title=budget.chosen.method.title if budget.chosen else "",
-        reference=budget.chosen.method.reference if budget.chosen else "",
-        equations=[*(setup.equations if setup else ()), *own],
-        source=setup.model.source() if setup and not setup.equations else None,
-        python=schema.PythonModel(name=python.name, sha256=python.source_hash()) if python else None,
+def _missing_keys(budget: Budget, points: list[EvaluatedMeasurement]) -> list[str]:
+    """Return the keys that the budget must gain before its certificate can be final."""
+    keys = list(certificate.missing(budget.spec))
+    if budget.setup:
+        keys.extend(budget.setup.missing)
+    keys_of_points = []
+    for point in points:
+        keys_of_points.extend(point.missing_keys())
+    return [*keys, *dict.fromkeys(keys_of_points)]
+
+
+def _source_digests(budget: Budget) -> dict[str, str]:
+    """Return the SHA-256 of the budget file and of each file of readings, by name."""
+    digests = {}
+    if budget.file:
+        digests[budget.file] = budget.sha256
+    for readings in budget.readings.values():
+        if readings.sha256:
+            digests[readings.file] = readings.sha256
+    return digests
+
+
+def _correlations(point: EvaluatedMeasurement, summary: SimulationSummary | None) -> list[OutputCorrelation]:
+    """Return the correlation coefficient of each pair of outputs, by the GUM and by Monte Carlo."""
+    names = list(point.results)
+    outputs = [point.propagation.single[name] for name in names]
+    covariance = first_order.covariance(outputs, point.propagation.budget.quantities)
+    correlations = []
+    for i, j in combinations(range(len(names)), 2):
+        pair = (names[i], names[j])
+        by_gum = None
+        if outputs[i].u and outputs[j].u:
+            by_gum = float(np.clip(covariance[i, j] / outputs[i].u / outputs[j].u, -1, 1))
+        by_trials = None
+        if summary:
+            by_trials = summary.correlations.get(pair)
+        correlations.append(OutputCorrelation(outputs=pair, r=by_gum, monte_carlo=by_trials))
+    return correlations
+
+
+def _model(budget: Budget, propagation: Propagation) -> ModelRecord:
+    """Describe the measurement model: the method's part of it, the budget's equations, and any Python function."""
+    title = ""
+    reference = ""
+    if budget.chosen:
+        title = budget.chosen.method.title
+        reference = budget.chosen.method.reference
+
+    equations: list[str] = []
+    source = None
+    surrogate = None
+    if budget.setup:
+        equations.extend(budget.setup.equations)
+        surrogate = budget.setup.surrogate
+        if not budget.setup.equations:
+            source = budget.setup.model.source()
+    for name, text in budget.spec.equations.items():
+        one_line = " ".join(text.split())
+        equations.append(f"{name} = {one_line}")
+
+    python_model = None
+    if budget.python_model:
+        python_model = PythonModel(name=budget.python_model.name, sha256=budget.python_model.source_hash())
+
+    return ModelRecord(
+        title=title,
+        reference=reference,
+        equations=equations,
+        source=source,
+        python=python_model,
         differentiation=propagation.differentiation,
-        surrogate=setup.surrogate if setup else None,
+        surrogate=surrogate,
     )

@@ -1,93 +1,118 @@
-"""All that is concluded of one measurement: a whole budget, one point of a series, or one sample of a batch."""
+"""The conclusions on one measurement, which is a whole budget, one point of a series, or one sample of a batch."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-
-import numpy as np
 
 from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import results
-from metrolab.evaluation.findings import gum_findings as findings
-from metrolab.evaluation.findings import monte_carlo_findings
+from metrolab.evaluation.findings import gum_findings, monte_carlo_findings
 from metrolab.evaluation.propagation import Propagation
-from metrolab.evaluation.simulation import Simulated
+from metrolab.evaluation.simulation import SimulationSummary
 from metrolab.quantities.units import si_unit
 from metrolab.records.record import ComponentRecord, InputRecord, Intermediate, Result, Simulation, finite
 from metrolab.records.schema import as_table
 from metrolab.uncertainty import conformity
-from metrolab.uncertainty.inputs.components import Input
-from metrolab.uncertainty.inputs.measurements import Measurements
 from metrolab.wording import Finding
 
 
 @dataclass(frozen=True)
-class Evaluated:
+class EvaluatedMeasurement:
+    """The results of one measurement. `findings` are those of the evaluation; the budget holds its own."""
+
     propagation: Propagation
     results: dict[str, Result]
-    findings: list[Finding]  # besides those of its budget
+    findings: list[Finding]
 
     @property
     def decision(self) -> conformity.Verdict | None:
-        return conformity.worst(result.conformity.verdict for result in self.results.values() if result.conformity)
+        """The worst verdict on any result, or None if no result has a specification."""
+        verdicts = [result.conformity.verdict for result in self.results.values() if result.conformity]
+        return conformity.worst(verdicts)
 
-    @property
-    def inputs(self) -> dict[str, InputRecord]:
+    def input_records(self) -> dict[str, InputRecord]:
+        """Return the inputs as a record holds them."""
         budget = self.propagation.budget
-        return {name: _input(budget, name, given) for name, given in budget.quantities.inputs.items()}
+        return {name: _input_record(budget, name) for name in budget.quantities.inputs}
 
-    @property
     def intermediates(self) -> dict[str, Intermediate]:
-        first = self.propagation.single
-        return {
-            name: Intermediate(unit=si_unit(term.dimension).text, value=first[name].value, u=first[name].u)
-            for name, term in self.propagation.budget.intermediates.items()
-        }
+        """Return the intermediate results as a record holds them, in SI."""
+        intermediates = {}
+        for name, term in self.propagation.budget.intermediates.items():
+            first = self.propagation.single[name]
+            intermediates[name] = Intermediate(unit=si_unit(term.dimension).text, value=first.value, u=first.u)
+        return intermediates
 
-    @property
-    def missing(self) -> list[str]:
-        """The keys without which a result would be issued with an uncertainty of zero."""
-        inputs, keys = self.propagation.budget.quantities.inputs, []
-        exact = [result for result in self.results.values() if result.interval[0] == result.interval[1]]
-        for result in exact:
-            used = [row.input for row in result.budget if row.input in inputs]
-            keys += [f"inputs.{name}.resolution" for name in used if inputs[name].observations and not inputs[name].u]
-            keys += ["evaluation.interval"] if result.monte_carlo and result.monte_carlo.rejects_gum else []
-        if len(exact) == len(self.results) and not keys:
-            keys = [f"inputs.{name}.u" for name, given in inputs.items() if not given.u][:1]
+    def missing_keys(self) -> list[str]:
+        """Return the keys without which a result would be issued with an uncertainty of zero."""
+        inputs = self.propagation.budget.quantities.inputs
+        exact_inputs = [name for name, input_quantity in inputs.items() if not input_quantity.u]
+        exact_results = [result for result in self.results.values() if result.interval[0] == result.interval[1]]
+
+        keys = []
+        for result in exact_results:
+            for row in result.budget:
+                if row.input in exact_inputs and inputs[row.input].observations:
+                    keys.append(f"inputs.{row.input}.resolution")
+            if result.monte_carlo and result.monte_carlo.rejects_gum:
+                keys.append("evaluation.interval")
+
+        all_are_exact = len(exact_results) == len(self.results)
+        if all_are_exact and exact_inputs and not keys:
+            keys.append(f"inputs.{exact_inputs[0]}.u")
         return keys
 
 
-def propagated(budget: Budget) -> Propagation:
-    propagation = Propagation(budget, Measurements.single(budget.quantities))
-    propagation.single  # noqa: B018 (it refuses a result that has no finite u)
-    return propagation
+def evaluate(
+    propagation: Propagation, summary: SimulationSummary | None, run: Simulation | None
+) -> EvaluatedMeasurement:
+    """Conclude the results and the findings of one measurement.
+
+    `summary` is what this measurement's own trials gave. `run` is the run that the record reports, which in a series
+    may be that of another point.
+    """
+    results_by_name = {}
+    for name in propagation.budget.outputs:
+        trials = None
+        if summary:
+            trials = summary.results.get(name)
+        results_by_name[name] = results.result(name, propagation, trials)
+    findings = _gum_findings(propagation, results_by_name) + _monte_carlo_findings(propagation, run, results_by_name)
+    return EvaluatedMeasurement(propagation, results_by_name, findings)
 
 
-def evaluated(propagation: Propagation, simulated: Simulated | None, run: Simulation | None) -> Evaluated:
-    by_name = {
-        name: results.result(name, propagation, simulated.results.get(name) if simulated else None)
-        for name in propagation.budget.outputs
-    }
-    return Evaluated(propagation, by_name, list(_findings(propagation, run, by_name)))
+def departures(budget: Budget) -> list[str]:
+    """Return the ways in which a measurement departs from its method."""
+    if not budget.setup:
+        return []
+    return list(budget.setup.departures)
 
 
-def _findings(propagation: Propagation, run: Simulation | None, by_name: Mapping[str, Result]) -> Iterator[Finding]:
-    quantities = propagation.budget.quantities
-    observed = {name: np.array([given.observations]) for name, given in quantities.inputs.items() if given.observations}
-    placed = [*findings.of_observations(propagation, observed), *findings.of_ranges(propagation)]
-    for name, result in by_name.items():
-        placed += findings.of_nonlinearity(name, propagation, simulated=result.monte_carlo is not None)
-        placed += findings.of_bias(name, propagation)
-        if result.conformity and result.conformity.probability is not None:
-            placed += findings.of_decision(name, result.conformity.verdict == "pass", result.conformity.probability)
-    yield from (finding for _, finding in placed)
-    yield from monte_carlo_findings.of_inputs(quantities)
-    yield from monte_carlo_findings.of_run(propagation, run, by_name)
-    for name, result in by_name.items():
-        yield from monte_carlo_findings.of_trials(name, propagation, result)
+def _gum_findings(propagation: Propagation, results_by_name: Mapping[str, Result]) -> list[Finding]:
+    indexed = [*gum_findings.of_observations(propagation, {}), *gum_findings.of_ranges(propagation)]
+    for name, result in results_by_name.items():
+        indexed.extend(gum_findings.of_nonlinearity(name, propagation, simulated=result.monte_carlo is not None))
+        indexed.extend(gum_findings.of_bias(name, propagation))
+        decision = result.conformity
+        if decision and decision.probability is not None:
+            indexed.extend(gum_findings.of_decision(name, decision.verdict == "pass", decision.probability))
+    return [finding for _, finding in indexed]
 
 
-def _input(budget: Budget, name: str, given: Input) -> InputRecord:
+def _monte_carlo_findings(
+    propagation: Propagation, run: Simulation | None, results_by_name: Mapping[str, Result]
+) -> list[Finding]:
+    findings = list(monte_carlo_findings.of_inputs(propagation.budget.quantities))
+    findings.extend(monte_carlo_findings.of_run(propagation, run, results_by_name))
+    for name, result in results_by_name.items():
+        findings.extend(monte_carlo_findings.of_trials(name, propagation, result))
+    return findings
+
+
+def _input_record(budget: Budget, name: str) -> InputRecord:
+    input_quantity = budget.quantities.inputs[name]
+    source = ""
+    if name in budget.spec.inputs:
+        source = as_table(budget.spec.inputs[name]).source or ""
     components = [
         ComponentRecord(
             name=component.name,
@@ -97,15 +122,15 @@ def _input(budget: Budget, name: str, given: Input) -> InputRecord:
             dof=finite(component.dof),
             source=component.source,
         )
-        for component in given.components
+        for component in input_quantity.components
     ]
     return InputRecord(
-        unit=given.unit.text,
-        value=given.value,
-        u=given.u,
-        description=given.description,
-        source=as_table(budget.spec.inputs.get(name, 0.0)).source or "",
+        unit=input_quantity.unit.text,
+        value=input_quantity.value,
+        u=input_quantity.u,
+        description=input_quantity.description,
+        source=source,
         components=components,
-        observations=list(given.observations),
-        left_out=list(given.left_out),
+        observations=list(input_quantity.observations),
+        left_out=list(input_quantity.left_out),
     )

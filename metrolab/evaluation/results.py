@@ -1,46 +1,57 @@
-"""One result of a record: its budget, what is stated of it, and the verdicts on it."""
+"""One result of a record: its uncertainty budget, the figures that are stated, and the verdicts on it."""
 
 import math
 
-import numpy as np
 from msgspec.structs import replace
 
 from metrolab.errors import InputError
-from metrolab.evaluation import settings, statement
+from metrolab.evaluation import settings
 from metrolab.evaluation.conformity import judgement
 from metrolab.evaluation.conformity.decisions import Interval
-from metrolab.evaluation.propagation import Propagation
+from metrolab.evaluation.propagation import ExpandedResult, Propagation
+from metrolab.evaluation.statement import statement
 from metrolab.models.graph import inputs_of
 from metrolab.records.record import MonteCarlo, Result, Row, Stated, finite
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.monte_carlo import validation
 from metrolab.uncertainty.monte_carlo.adaptive import numerical_tolerance
 
-_LOPSIDED = 0.1  # an interval whose middle is further from the estimate, as a part of its half-width, has no U
+# An interval is stated without a U if its middle is further from the estimate than this part of its half-width.
+_LOPSIDED = 0.1
+# A difference below this part of the value is a floating-point error.
+_FLOATING_POINT_ERROR = 1e-14
 
 
 def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Result:
-    budget, expanded = propagation.budget, propagation.expanded[name]
-    chosen, unit = budget.spec.evaluation, budget.outputs[name].unit
-    value, u, k, U = (figure.item() for figure in (expanded.value, expanded.u, expanded.k, expanded.U))
-    bias, cmc, coverage = expanded.bias.item(), expanded.cmc.item(), settings.coverage(chosen, expanded.dof).item()
-    trials = trials and _validated(trials, value, u, k, coverage, chosen.digits)
-    stated, interval = Stated(by="gum", value=value, u=u, U=U, k=k), Interval(value, value - U, value + U)
-    basis = interval
-    if chosen.interval != "gum":
-        if trials is None:
-            raise InputError("evaluation.interval: it needs Monte Carlo, which is not run. Remove it, or set trials.")
-        centre = value if trials.mean is None else trials.mean
-        basis = interval = Interval(centre, *_widened(getattr(trials, chosen.interval), value, bias, cmc))
-        stated = _stated_by_trials(replace(stated, by=chosen.interval), interval, trials, bias, cmc)
-    elif trials and trials.covered is not None:
-        if chosen.k is not None and validation.differs(coverage, trials.covered, trials.trials):
-            coverage = round(trials.covered, 3)
-        if trials.rejects_gum:
-            low, high = _widened(trials.symmetric, value, bias, cmc)
-            basis = Interval(value, min(low, value), max(high, value))
-    stated = replace(stated, U_relative=relative(name, propagation, stated.U))
-    ends, rounding = (interval.low, interval.high), statement.rounding_of(budget.spec.certificate)
+    """Return the result for one output of a single measurement. `trials` are its Monte Carlo figures, if it has any."""
+    budget = propagation.budget
+    evaluation = budget.spec.evaluation
+    unit = budget.outputs[name].unit
+    expanded = propagation.expanded[name]
+    value = expanded.value.item()
+    u = expanded.u.item()
+    k = expanded.k.item()
+    U = expanded.U.item()
+    cmc = expanded.cmc.item()
+    coverage = settings.coverage(evaluation, expanded.dof).item()
+    if trials:
+        trials = _with_validation(trials, expanded, coverage, evaluation.digits)
+
+    figures = Stated(by="gum", value=value, u=u, U=U, k=k)
+    if evaluation.interval == "gum":
+        interval = Interval(value, value - U, value + U)
+        decision_interval = _interval_for_decisions(interval, trials, expanded)
+        if trials and evaluation.k is not None:
+            coverage = _coverage_of_fixed_k(coverage, trials)
+    elif trials:
+        figures, interval = _stated_by_trials(replace(figures, by=evaluation.interval), trials, expanded)
+        decision_interval = interval
+    else:
+        error = InputError("it needs Monte Carlo, which is not run. Remove it, or set trials.")
+        raise error.at_key("evaluation", "interval")
+
+    figures = replace(figures, U_relative=relative_uncertainty(name, propagation, figures.U))
+    ends = (interval.low, interval.high)
     return Result(
         description=budget.descriptions.get(name, ""),
         unit=unit.text,
@@ -50,88 +61,180 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
         k=k,
         U=U,
         coverage=coverage,
-        stated=stated,
-        statement=statement.statement(name, unit.text, stated, coverage, ends, cmc, rounding),
+        stated=figures,
+        statement=statement(name, budget, figures, coverage=coverage, interval=ends, cmc=cmc),
         interval=ends,
         u_second_order=finite(propagation.second[name].u.item() / unit.scale),
-        bias=bias or None,
+        bias=expanded.bias.item() or None,
         cmc=cmc or None,
-        budget=_rows(name, propagation),
+        budget=_component_rows(name, propagation) + _correlation_rows(name, propagation),
         monte_carlo=trials,
-        conformity=judgement.conformity(name, propagation, basis, trials),
-        comparison=judgement.comparison(name, propagation, basis),
+        conformity=judgement.conformity(name, propagation, decision_interval, trials),
+        comparison=judgement.comparison(name, propagation, decision_interval),
     )
 
 
-def relative(name: str, propagation: Propagation, U: float | None) -> float | None:
-    """U as a part of the reading, if the certificate asks for it. On a scale with an arbitrary zero there is none."""
+def relative_uncertainty(name: str, propagation: Propagation, U: float | None) -> float | None:
+    """Return U as a part of the reading, if the certificate asks for that.
+
+    There is none for a reading of zero, nor on a scale whose zero is arbitrary, such as that of °C.
+    """
     budget = propagation.budget
-    if not (U and budget.spec.certificate.relative_uncertainty) or budget.outputs[name].unit.offset:
+    if not U or not budget.spec.certificate.relative_uncertainty:
         return None
-    size = abs(np.asarray(budget.requirements[name].reading.at(propagation.x)).item())
-    return U / size if size else None
+    if budget.outputs[name].unit.offset:
+        return None
+    reading = propagation.reading(name)
+    if reading == 0:
+        return None
+    return U / abs(reading)
 
 
-def _validated(trials: MonteCarlo, value: float, u: float, k: float, coverage: float, digits: int) -> MonteCarlo:
-    """The validation of JCGM 101, 8.2, and the coarser one that decides whether the GUM's interval may be relied on."""
+def _with_validation(trials: MonteCarlo, expanded: ExpandedResult, coverage: float, digits: int) -> MonteCarlo:
+    """Add two verdicts on the GUM's interval to the Monte Carlo figures.
+
+    `validates_gum` is the test of JCGM 101, 8.2. `rejects_gum` is a coarser one, which says that the interval must not
+    be relied on.
+    """
+    value = expanded.value.item()
+    u = expanded.u.item()
+    half_width = expanded.k.item() * u
     low, high = trials.symmetric
-    gaps = abs(value - k * u - low), abs(value + k * u - high)
+    negligible = _FLOATING_POINT_ERROR * abs(value)
+
+    gaps = (abs(value - half_width - low), abs(value + half_width - high))
     tolerance = numerical_tolerance(u, trials.symmetric, digits)
-    complete = not validation.leaves_the_domain(trials.outside_domain, coverage, trials.trials)
-    rejects = trials.covered is not None and bool(
-        validation.covers_too_little(coverage, trials.covered, trials.trials)
-        or (u > 1e-14 * abs(value) and validation.excess_width(u, coverage, trials.symmetric) > validation.TOO_WIDE)
-    )
-    validates = max(gaps) <= tolerance + 1e-14 * abs(value) and complete
+    ends_agree = max(gaps) <= tolerance + negligible
+    stays_in_domain = not validation.leaves_the_domain(trials.outside_domain, coverage, trials.trials)
+
+    rejects = False
+    if trials.covered is not None:
+        too_narrow = validation.covers_too_little(coverage, trials.covered, trials.trials)
+        too_wide = u > negligible and validation.excess_width(u, coverage, trials.symmetric) > validation.TOO_WIDE
+        rejects = bool(too_narrow or too_wide)
+    validates = ends_agree and stays_in_domain
     return replace(trials, gaps=gaps, tolerance=tolerance, validates_gum=validates, rejects_gum=rejects)
 
 
-def _widened(ends: tuple[float, float], value: float, bias: float, cmc: float) -> tuple[float, float]:
-    """A Monte Carlo interval takes an uncorrected bias and the CMC as U does."""
-    low, high = ends[0] - abs(bias), ends[1] + abs(bias)
-    return (min(low, value - cmc), max(high, value + cmc)) if cmc else (low, high)
+def _coverage_of_fixed_k(claimed: float, trials: MonteCarlo) -> float:
+    """Return the coverage probability to state with a fixed k: that of the trials, if it differs from the claim."""
+    if trials.covered is not None and validation.differs(claimed, trials.covered, trials.trials):
+        return round(trials.covered, 3)
+    return claimed
 
 
-def _stated_by_trials(stated: Stated, interval: Interval, trials: MonteCarlo, bias: float, cmc: float) -> Stated:
-    low, high = getattr(trials, stated.by)
-    half, u = (high - low) / 2, trials.u or stated.u
-    if not u or abs((low + high) / 2 - interval.value) > _LOPSIDED * half:
-        return replace(stated, value=interval.value, u=trials.u, U=None, k=None)
-    return replace(stated, value=interval.value, u=u, U=max(half + abs(bias), cmc), k=half / u)
+def _interval_for_decisions(gum_interval: Interval, trials: MonteCarlo | None, expanded: ExpandedResult) -> Interval:
+    """Return the GUM's interval, or that of the trials if they reject it. No decision rests on a rejected interval."""
+    if trials is None or not trials.rejects_gum:
+        return gum_interval
+    value = gum_interval.value
+    low, high = _with_bias_and_cmc(trials.symmetric, expanded)
+    return Interval(value, min(low, value), max(high, value))
 
 
-def _rows(name: str, propagation: Propagation) -> list[Row]:
-    output, quantities, first = (
-        propagation.budget.outputs[name],
-        propagation.budget.quantities,
-        propagation.single[name],
-    )
-    scale, variance, used = output.unit.scale, first.u**2 or math.inf, inputs_of(output.node)
-    columns = zip(
-        quantities.keys, quantities.components, first.sensitivities.tolist(), first.terms.tolist(), strict=True
-    )
-    rows = [
-        Row(
-            input=owner,
+def _with_bias_and_cmc(ends: tuple[float, float], expanded: ExpandedResult) -> tuple[float, float]:
+    """Widen a Monte Carlo interval by an uncorrected bias and up to the CMC, as U is widened."""
+    value = expanded.value.item()
+    bias = abs(expanded.bias.item())
+    cmc = expanded.cmc.item()
+    low = ends[0] - bias
+    high = ends[1] + bias
+    if cmc:
+        low = min(low, value - cmc)
+        high = max(high, value + cmc)
+    return low, high
+
+
+def _stated_by_trials(figures: Stated, trials: MonteCarlo, expanded: ExpandedResult) -> tuple[Stated, Interval]:
+    """Replace the GUM's figures by those of the Monte Carlo interval that `figures.by` names.
+
+    Return the figures and that interval. A lopsided interval has neither U nor k.
+    """
+    low, high = trials.symmetric
+    if figures.by == "shortest":
+        low, high = trials.shortest
+    estimate = figures.value
+    if trials.mean is not None:
+        estimate = trials.mean
+    interval = Interval(estimate, *_with_bias_and_cmc((low, high), expanded))
+
+    u = trials.u or figures.u
+    half_width = (high - low) / 2
+    is_lopsided = abs((low + high) / 2 - estimate) > _LOPSIDED * half_width
+    if not u or is_lopsided:
+        return replace(figures, value=estimate, u=trials.u, U=None, k=None), interval
+    U = max(half_width + abs(expanded.bias.item()), expanded.cmc.item())
+    return replace(figures, value=estimate, u=u, U=U, k=half_width / u), interval
+
+
+def share_of_variance(term: float, u: float) -> float:
+    """Return the part of the variance u² that one of its terms makes up. It is 0 if there is no variance."""
+    variance = u**2
+    if variance == 0:
+        return 0.0
+    return _without_negative_zero(term / variance)
+
+
+def _without_negative_zero(number: float) -> float:
+    return number + 0.0
+
+
+def _component_rows(name: str, propagation: Propagation) -> list[Row]:
+    """Return a row of the uncertainty budget for each component of the inputs on which the output depends."""
+    output = propagation.budget.outputs[name]
+    quantities = propagation.budget.quantities
+    first = propagation.single[name]
+    used_inputs = inputs_of(output.node)
+    sensitivities = first.sensitivities.tolist()
+    terms = first.terms.tolist()
+
+    rows = []
+    for position, (input_name, _) in enumerate(quantities.keys):
+        if input_name not in used_inputs:
+            continue
+        input_quantity = quantities.inputs[input_name]
+        component = quantities.components[position]
+        sensitivity = sensitivities[position] * input_quantity.unit.scale / output.unit.scale
+        row = Row(
+            input=input_name,
             component=component.name,
             type=component.type,
             distribution=component.distribution.name,
-            estimate=quantities.inputs[owner].value,
-            unit=quantities.inputs[owner].unit.text,
+            estimate=input_quantity.value,
+            unit=input_quantity.unit.text,
             u=component.u,
             dof=finite(component.dof),
-            sensitivity=slope * quantities.inputs[owner].unit.scale / scale + 0.0,
-            contribution=abs(term) / scale,
-            share=term**2 / variance,
+            sensitivity=_without_negative_zero(sensitivity),
+            contribution=abs(terms[position]) / output.unit.scale,
+            share=share_of_variance(terms[position] ** 2, first.u),
         )
-        for (owner, _), component, slope, term in columns
-        if owner in used
-    ]
-    blank = dict.fromkeys(("type", "distribution", "estimate", "u", "dof", "sensitivity"))
-    for pair, term in first_order.covariance_terms(first, quantities).items():
-        if used.issuperset(pair):
-            root, share = math.copysign(math.sqrt(abs(term)), term) / scale + 0.0, term / variance + 0.0
-            rows.append(
-                Row(input=", ".join(pair), component="correlation", unit="", contribution=root, share=share, **blank)
-            )
+        rows.append(row)
+    return rows
+
+
+def _correlation_rows(name: str, propagation: Propagation) -> list[Row]:
+    """Return a row for each pair of correlated inputs. Its contribution is the signed root of the covariance term."""
+    output = propagation.budget.outputs[name]
+    first = propagation.single[name]
+    used_inputs = inputs_of(output.node)
+
+    rows = []
+    for pair, term in first_order.covariance_terms(first, propagation.budget.quantities).items():
+        if not used_inputs.issuperset(pair):
+            continue
+        signed_root = math.copysign(math.sqrt(abs(term)), term)
+        row = Row(
+            input=", ".join(pair),
+            component="correlation",
+            type=None,
+            distribution=None,
+            estimate=None,
+            unit="",
+            u=None,
+            dof=None,
+            sensitivity=None,
+            contribution=_without_negative_zero(signed_root / output.unit.scale),
+            share=share_of_variance(term, first.u),
+        )
+        rows.append(row)
     return rows

@@ -1,35 +1,45 @@
-"""The result as a certificate states it."""
+"""The sentence in which a certificate states a result."""
 
+from metrolab.budgeting.budget import Budget
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.record import Stated
-from metrolab.records.schema import Certificate
 from metrolab.symbols import symbol
 from metrolab.uncertainty.rounding import Rounding
 from metrolab.wording import phrase
 
 
-def rounding_of(fields: Certificate) -> Rounding:
-    return Rounding(fields.significant_digits, fields.round_up)
-
-
 def statement(
-    name: str, unit: str, stated: Stated, coverage: float, interval: tuple[float, float], cmc: float, rounding: Rounding
+    name: str, budget: Budget, figures: Stated, *, coverage: float, interval: tuple[float, float], cmc: float
 ) -> str:
-    unit = unit_suffix(unit)
-    estimate, ends = rounding.interval(stated.value, *interval)
-    if stated.U is None:
+    """Return the statement of an output, rounded as the budget's certificate asks and never to below the CMC.
+
+    It gives y ± U and k where `figures` has a U, and otherwise the estimate and the ends of the coverage interval.
+    """
+    certificate = budget.spec.certificate
+    rounding = Rounding(certificate.significant_digits, certificate.round_up)
+    unit = unit_suffix(budget.outputs[name].unit.text)
+    estimate, ends = rounding.interval(figures.value, *interval)
+
+    if figures.U is None:
         parts = [f"{symbol(name)} = {estimate}{unit}"]
     else:
-        parts = [f"{symbol(name)} = {rounding.plus_minus(stated.value, stated.U, cmc)}{unit}", f"k = {stated.k:.2f}"]
-    if stated.by == "gum":
+        plus_minus = rounding.plus_minus(figures.value, figures.U, cmc)
+        parts = [f"{symbol(name)} = {plus_minus}{unit}", f"k = {figures.k:.2f}"]
+
+    if figures.by == "gum":
         parts.append(phrase("coverage-probability", coverage=_per_cent(coverage)))
     else:
-        parts.append(phrase(f"{stated.by}-interval", coverage=_per_cent(coverage), interval=ends + unit))
-    if stated.U and stated.U_relative:
-        least = 100 * stated.U_relative * cmc / stated.U
-        parts.append(phrase("relative-uncertainty", U=rounding.uncertainty(100 * stated.U_relative, least)))
+        parts.append(phrase(f"{figures.by}-interval", coverage=_per_cent(coverage), interval=ends + unit))
+
+    if figures.U and figures.U_relative:
+        U_per_cent = 100 * figures.U_relative
+        cmc_per_cent = U_per_cent * cmc / figures.U
+        parts.append(phrase("relative-uncertainty", U=rounding.uncertainty(U_per_cent, cmc_per_cent)))
     return ", ".join(parts)
 
 
 def _per_cent(coverage: float) -> str:
-    return f"{100 * coverage:.{4 if coverage < 0.9999 else 6}g} %"
+    if coverage < 0.9999:
+        return f"{100 * coverage:.4g} %"
+    # Four digits might round it to 100 %.
+    return f"{100 * coverage:.6g} %"

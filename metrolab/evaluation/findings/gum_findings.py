@@ -1,4 +1,4 @@
-"""What there is to say of the observations and of the GUM figures, for one measurement or for a whole batch of them."""
+"""The findings on the observations and on the GUM figures, for one measurement or for a whole batch of them."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,73 +11,113 @@ from metrolab.quantities.unit_format import unit_suffix
 from metrolab.uncertainty.inputs import type_a
 from metrolab.wording import Finding, as_note, finding
 
-Placed = tuple[int, Finding]  # with the position of its measurement
+IndexedFinding = tuple[int, Finding]  # the index of a measurement, and a finding on it
+
+_UNLIKELY = 0.499  # just below one half, which is the probability of a result that lies on its limit
 
 
-def _where(mask: Any) -> list[int]:
-    return [int(position) for position in np.flatnonzero(mask)]
+def _indices(mask: Any) -> list[int]:
+    return [int(index) for index in np.flatnonzero(mask)]
 
 
-def of_observations(propagation: Propagation, observations: Mapping[str, Array]) -> Iterator[Placed]:
-    """`observations` has, by input, a row for each measurement, or one for all, in the input's unit."""
-    for name, rows in observations.items():
-        unit, n = propagation.budget.quantities.inputs[name].unit, rows.shape[1]
-        rows = np.broadcast_to(rows, (len(propagation), n)) if len(rows) == 1 else rows
-        mean, sd = type_a.mean_and_sd(rows)
-        if n > 1:
-            equal = (sd == 0) & (propagation.measurements.uncertain.get(name, 0.0) == 0)
-            yield from ((i, finding("observations-equal", name)) for i in _where(equal))
-        doubts, harmless = type_a.doubts(rows), _harmless(name, propagation)
-        for i in _where(np.isfinite(doubts.drift)):
-            drift = finding("observations-drift", name, change=doubts.drift[i], unit=unit_suffix(unit.text))
-            yield i, as_note(drift, abs(doubts.drift[i]) / 2 <= harmless[i])
-        for i in _where(np.isfinite(doubts.autocorrelation)):
-            r = doubts.autocorrelation[i]
-            yield i, as_note(finding("observations-autocorrelated", name, r=r), sd[i] <= harmless[i])
-        for i in _where(doubts.outlier >= 0):
-            value = rows[i, doubts.outlier[i]]
-            outlier = finding("observation-outlier", name, number=doubts.outlier[i] + 1, value=value)
-            yield i, as_note(outlier, abs(value - mean[i]) / (n - 1) <= harmless[i])
+def of_observations(propagation: Propagation, per_measurement: Mapping[str, Array]) -> Iterator[IndexedFinding]:
+    """Yield the findings on observations that are all equal, drift, are autocorrelated, or hold an outlier.
+
+    `per_measurement` has the inputs whose observations differ between the measurements, each with a row for each
+    measurement, in the input's unit. Every other input has the observations that the budget gives it.
+    """
+    for name, input_quantity in propagation.budget.quantities.inputs.items():
+        if name in per_measurement:
+            yield from _of_observed_input(name, propagation, per_measurement[name])
+        elif input_quantity.observations:
+            shape = (len(propagation), len(input_quantity.observations))
+            yield from _of_observed_input(name, propagation, np.broadcast_to(input_quantity.observations, shape))
 
 
-def _harmless(name: str, propagation: Propagation) -> Array:
-    """An error in the input's mean, in its unit, that moves no result by more than the rest of that result's u."""
+def _of_observed_input(name: str, propagation: Propagation, rows: Array) -> Iterator[IndexedFinding]:
+    """Yield the findings on one input. Each is only a note if its effect on the mean is harmless."""
+    unit = propagation.budget.quantities.inputs[name].unit
+    n = rows.shape[1]
+    mean, sd = type_a.mean_and_sd(rows)
+    if n > 1:
+        has_no_uncertainty = propagation.measurements.uncertain.get(name, 0.0) == 0
+        for i in _indices((sd == 0) & has_no_uncertainty):
+            yield i, finding("observations-equal", name)
+
+    doubts = type_a.doubts(rows)
+    harmless_error = _largest_harmless_error(name, propagation)
+    for i in _indices(np.isfinite(doubts.drift)):
+        drift = finding("observations-drift", name, change=doubts.drift[i], unit=unit_suffix(unit.text))
+        yield i, as_note(drift, abs(doubts.drift[i]) / 2 <= harmless_error[i])
+    for i in _indices(np.isfinite(doubts.autocorrelation)):
+        autocorrelation = finding("observations-autocorrelated", name, r=doubts.autocorrelation[i])
+        yield i, as_note(autocorrelation, sd[i] <= harmless_error[i])
+    for i in _indices(doubts.outlier >= 0):
+        value = rows[i, doubts.outlier[i]]
+        outlier = finding("observation-outlier", name, number=doubts.outlier[i] + 1, value=value)
+        shift_of_mean = abs(value - mean[i]) / (n - 1)
+        yield i, as_note(outlier, shift_of_mean <= harmless_error[i])
+
+
+def _largest_harmless_error(name: str, propagation: Propagation) -> Array:
+    """Return the largest error of an input's mean, in its unit, that moves no result by more than the rest of its u.
+
+    The rest of u is what remains without the scatter of this input.
+    """
     quantities = propagation.budget.quantities
     if not quantities.inputs[name].components:
         return np.zeros(len(propagation))
-    (row,) = quantities.positions([(name, 0)])
-    smallest = np.full(len(propagation), np.inf)
+    (scatter_row,) = quantities.positions([(name, 0)])
+    harmless = np.full(len(propagation), np.inf)
     for output in propagation.budget.outputs:
         first = propagation.first[output]
         with np.errstate(all="ignore"):
-            rest = np.sqrt(np.maximum(first.u**2 - first.terms[row] ** 2, 0))
-            smallest = np.fmin(smallest, rest / np.abs(first.sensitivities[row]))
-    return np.asarray(smallest / quantities.inputs[name].unit.scale)
+            other_variance = np.maximum(first.u**2 - first.terms[scatter_row] ** 2, 0)
+            harmless_here = np.sqrt(other_variance) / np.abs(first.sensitivities[scatter_row])
+            harmless = np.fmin(harmless, harmless_here)
+    return np.asarray(harmless / quantities.inputs[name].unit.scale)
 
 
-def of_ranges(propagation: Propagation) -> Iterator[Placed]:
-    """Such as a curve that is used beyond its points."""
-    guards = [guard for guard in propagation.budget.guards if guard.outside]
-    for guard, values in zip(guards, Program([guard.node for guard in guards])(propagation.x), strict=True):
-        values = np.broadcast_to(values, len(propagation))
-        beyond = (values < guard.low) | (values > guard.high)
-        yield from ((i, guard.outside(float(values[i]))) for i in _where(beyond) if guard.outside)
+def of_ranges(propagation: Propagation) -> Iterator[IndexedFinding]:
+    """Yield a finding for each value outside its valid range, such as that of a curve used beyond its points."""
+    valid_ranges = [valid_range for valid_range in propagation.budget.guards if valid_range.outside]
+    program = Program([valid_range.node for valid_range in valid_ranges])
+    for valid_range, computed in zip(valid_ranges, program(propagation.x), strict=True):
+        assert valid_range.outside
+        values = np.broadcast_to(computed, len(propagation))
+        for i in _indices((values < valid_range.low) | (values > valid_range.high)):
+            yield i, valid_range.outside(float(values[i]))
 
 
-def of_nonlinearity(name: str, propagation: Propagation, simulated: bool) -> Iterator[Placed]:
-    """Monte Carlo, where it is run, has the last word."""
-    result, second, unit = propagation.expanded[name], propagation.second[name], propagation.budget.outputs[name].unit
-    for i in _where(second.misleads):
-        code, figures = "bends", {"u": result.u[i], "unit": unit_suffix(unit.text)}
+def of_nonlinearity(name: str, propagation: Propagation, simulated: bool) -> Iterator[IndexedFinding]:
+    """Yield a finding where first order misleads for an output.
+
+    If the measurement is `simulated`, the trials have the last word. Otherwise the finding says that nothing checked u.
+    """
+    u = propagation.expanded[name].u
+    second = propagation.second[name]
+    unit = propagation.budget.outputs[name].unit
+    for i in _indices(second.misleads):
+        figures = {"u": u[i], "unit": unit_suffix(unit.text)}
         if second.u[i] > 0:
-            code, figures["second"] = "second-order", second.u[i] / unit.scale
-        yield i, finding(code if simulated else f"{code}-unchecked", name, **figures)
+            code = "second-order"
+            figures["second"] = second.u[i] / unit.scale
+        else:
+            code = "bends"
+        if not simulated:
+            code += "-unchecked"
+        yield i, finding(code, name, **figures)
 
 
-def of_bias(name: str, propagation: Propagation) -> Iterator[Placed]:
-    bias, unit = propagation.expanded[name].bias, unit_suffix(propagation.budget.outputs[name].unit.text)
-    yield from ((i, finding("uncorrected-bias", name, bias=bias[i], unit=unit)) for i in _where(bias))
+def of_bias(name: str, propagation: Propagation) -> Iterator[IndexedFinding]:
+    """Yield a finding where an output has an uncorrected bias."""
+    bias = propagation.expanded[name].bias
+    unit = unit_suffix(propagation.budget.outputs[name].unit.text)
+    for i in _indices(bias != 0):
+        yield i, finding("uncorrected-bias", name, bias=bias[i], unit=unit)
 
 
-def of_decision(name: str, passes: Any, probability: Any) -> Iterator[Placed]:
-    yield from ((i, finding("unlikely-pass", name)) for i in _where(passes & (probability < 0.499)))
+def of_decision(name: str, passes: Any, probability: Any) -> Iterator[IndexedFinding]:
+    """Yield a finding where an output passes, though it is more likely not to conform than to conform."""
+    for i in _indices(passes & (probability < _UNLIKELY)):
+        yield i, finding("unlikely-pass", name)
