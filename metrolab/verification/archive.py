@@ -10,33 +10,60 @@ from metrolab.records.storage import NoRecord
 from metrolab.verification.outcome import Verification
 
 _SUFFIXES = (".json", ".html", ".htm", ".pdf", ".xml")
-_NAMED_AS_ISSUED = re.compile(r"(?!(validation|selftest|batch)-[0-9a-f]{10}\.).*-[0-9a-f]{10}[-.]")
+# The name of an issued file holds ten digits of its digest. So do the names of reports, which hold no record.
+_NAME_WITH_DIGEST = re.compile(r".*-[0-9a-f]{10}[-.]")
+_NAME_OF_A_REPORT = re.compile(r"(validation|selftest|batch)-[0-9a-f]{10}\.")
 
 
 def files(places: Sequence[Path]) -> list[Path]:
-    """Patterns are expanded here, since not every shell does so."""
-    found: list[Path] = []
+    """Return each file that the places name, once. A place is a file, a folder or a pattern.
+
+    Patterns are expanded here, since not every shell does so.
+    """
+    paths: list[Path] = []
     for place in places:
-        is_pattern = not place.exists() and glob.escape(str(place)) != str(place)
-        matches = sorted(map(Path, glob.glob(str(place), recursive=True))) if is_pattern else [place]  # noqa: PTH207
-        inside = [path for match in matches for path in (sorted(match.rglob("*")) if match.is_dir() else [match])]
-        if is_pattern or place.is_dir():
-            inside = [path for path in inside if path.suffix.lower() in _SUFFIXES and not path.is_dir()]
-        if not inside:
+        paths_of_place = _files_at(place)
+        if not paths_of_place:
             raise InputError(f"{place}: there is no .json, .html, .pdf or .xml file there. Check the name.")
-        found += inside
-    return list(dict.fromkeys(found))
+        paths += paths_of_place
+    return list(dict.fromkeys(paths))
+
+
+def _files_at(place: Path) -> list[Path]:
+    has_wildcards = glob.escape(str(place)) != str(place)
+    if has_wildcards and not place.exists():
+        matches = sorted(map(Path, glob.glob(str(place), recursive=True)))  # noqa: PTH207
+    elif place.is_dir():
+        matches = [place]
+    else:
+        return [place]
+
+    paths: list[Path] = []
+    for match in matches:
+        if match.is_dir():
+            paths += sorted(match.rglob("*"))
+        else:
+            paths.append(match)
+    return [path for path in paths if path.suffix.lower() in _SUFFIXES and not path.is_dir()]
 
 
 def is_named_as_issued(path: Path) -> bool:
-    return bool(_NAMED_AS_ISSUED.match(path.name))
+    """Return whether the file has a name such as metrolab gives to a record or a certificate."""
+    if _NAME_OF_A_REPORT.match(path.name):
+        return False
+    return _NAME_WITH_DIGEST.match(path.name) is not None
 
 
 def outcome(path: Path, verify: Callable[[Path], Verification], is_named: bool) -> Verification | None:
-    """None for a file that lies among the certificates without being one, such as an order or a report of ours."""
+    """Verify one file of many, and report an error as a difference, so that the other files are still verified.
+
+    Return None for a file that lies among the certificates without being one, such as an order. A file that the user
+    has named (`is_named`), or that has the name of a certificate, is never skipped.
+    """
     try:
         return verify(path)
     except InputError as error:
-        if isinstance(error, NoRecord) and not (is_named or is_named_as_issued(path)):
+        must_hold_a_record = is_named or is_named_as_issued(path)
+        if isinstance(error, NoRecord) and not must_hold_a_record:
             return None
         return Verification(differences=[str(error).removeprefix(f"{path}: ")])

@@ -31,6 +31,7 @@ def verify(
 def verify_contents(
     data: bytes, *, raw: Place | None = None, model: Model | Place | None = None, trust: Sequence[Place] = ()
 ) -> Verification:
+    """Verify a file that is given by its bytes. The other arguments are those of `verify`."""
     opened = opening.open_certificate(data)
     try:
         stored = storage.decode(opened.record)
@@ -38,18 +39,17 @@ def verify_contents(
         return Verification(differences=[str(error)])
     if trust and opened.kind != "pdf":
         raise InputError("only a PDF can be signed. Name the PDF, or leave out --trust.")
-    record = stored.record
-    if record.model.python and not isinstance(model, Model | None):
-        model = _model_in(Path(model), record.model.python.name)
+
+    python_model = _python_model(stored.record, model)
+    raw_folder = None if raw is None else Path(raw)
     try:
-        outcome = recomputation.replay(
-            stored, model if isinstance(model, Model) else None, None if raw is None else Path(raw)
-        )
-        _proofread(opened, record, outcome)
+        outcome = recomputation.replay(stored, python_model, raw_folder)
+        _check_pages(opened, stored.record, outcome)
+    except InputError:
+        raise
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         return Verification(differences=[f"the record's parts do not fit together ({error!r}). Get an undamaged copy."])
+
     if opened.kind == "pdf":
         from metrolab.verification import signatures
 
@@ -57,22 +57,31 @@ def verify_contents(
     return outcome
 
 
-def _proofread(opened: opening.Opened, record: Record, outcome: Verification) -> None:
+def _check_pages(opened: opening.OpenedFile, record: Record, outcome: Verification) -> None:
     if opened.kind == "record":
         return
-    if record.format > 1:
-        sealed_pages.check(opened, record, recomputation.is_same_build(record), outcome)
-        return
-    from metrolab.verification.releases.v0_1 import page_check
+    if record.format == 1:
+        from metrolab.verification.releases.v0_1 import page_check
 
-    page_check.check(opened, record, outcome)
+        page_check.check(opened, record, outcome)
+    else:
+        sealed_pages.check(opened, record, recomputation.is_same_build(record), outcome)
+
+
+def _python_model(record: Record, model: Model | Place | None) -> Model | None:
+    """Return the model that the user gave. Its file is run only if the record was made with a Python model."""
+    if model is None or isinstance(model, Model):
+        return model
+    if record.model.python is None:
+        return None
+    return _model_in(Path(model), record.model.python.name)
 
 
 def _model_in(path: Path, name: str) -> Model:
     import runpy
 
     with at(str(path)):
-        contents(path)
+        contents(path)  # refuses a missing or unreadable file in the usual words
         try:
             names = runpy.run_path(str(path))
         except Exception as error:

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,48 +12,149 @@ from metrolab.errors import InputError, at
 from metrolab.reporting.formats.signing import NO_USAGE, may_sign, out_of_date, require_pyhanko
 from metrolab.verification.outcome import Verification
 
+_DAMAGED = "signature: it is damaged, and cannot be checked."
+
 
 @dataclass(frozen=True)
-class _Stamp:
+class _TimeStamp:
+    """A time stamp on the document or on a signature.
+
+    Its authority's certificate is judged at the time of the stamp, or no stamp would outlast that certificate.
+    """
+
     time: datetime.datetime
     authority: str
-    doubt: str | None  # why it cannot be relied on
-    is_broken: bool
+    objection: str | None  # why it cannot be relied on
+    is_intact: bool
 
     def __str__(self) -> str:
         return f"time stamp of {self.authority}, {self.time:%Y-%m-%d %H:%M} UTC"
 
-
-def check(pdf: bytes, trusted: Sequence[Path], found: Verification) -> None:
-    signed = b"/ByteRange" in pdf and _check_all(pdf, trusted, found)
-    if not signed:
-        if trusted:
-            found.differences.append("signature: --trust was given, but the file is not signed.")
-        found.checked.append("The file is not signed, so nothing shows who issued it.")
+    @property
+    def is_reliable(self) -> bool:
+        """Whether the stamp proves its time."""
+        return self.is_intact and not self.objection
 
 
-def _check_all(pdf: bytes, trusted: Sequence[Path], found: Verification) -> bool:
-    """False if it has time stamps alone."""
+def check(pdf: bytes, trusted: Sequence[Path], outcome: Verification) -> None:
+    """Check every signature and time stamp of a PDF against the `trusted` certificates, and add to `outcome`."""
+    is_signed = False
+    if b"/ByteRange" in pdf:
+        is_signed = _check_embedded(pdf, trusted, outcome)
+    if is_signed:
+        return
+    if trusted:
+        outcome.differences.append("signature: --trust was given, but the file is not signed.")
+    outcome.checked.append("The file is not signed, so nothing shows who issued it.")
+
+
+def _check_embedded(pdf: bytes, trusted: Sequence[Path], outcome: Verification) -> bool:
+    """Check the signatures and stamps, the latest first. Return False if the PDF has time stamps alone."""
     require_pyhanko()
     from pyhanko.pdf_utils.reader import PdfFileReader
 
-    roots = [root for path in trusted for root in _certificates(path)]
+    roots = []
+    for path in trusted:
+        roots += _certificates_in(path)
+    later_stamps: list[_TimeStamp] = []
     try:
-        embedded = PdfFileReader(io.BytesIO(pdf)).embedded_signatures
-        later: list[_Stamp] = []
-        for each in reversed(embedded):
-            if each.sig_object_type == "/DocTimeStamp":
-                later.append(_document_stamp(each, roots, found))
+        signatures = PdfFileReader(io.BytesIO(pdf)).embedded_signatures
+        for signature in reversed(signatures):
+            if signature.sig_object_type == "/DocTimeStamp":
+                stamp = _stamp_of_document(signature, roots)
+                _report_stamp(stamp, outcome)
+                later_stamps.append(stamp)
             else:
-                _check_signature(each, roots, later, found)
+                _check_signature(signature, roots, later_stamps, outcome)
     except Exception:  # a damaged signature fails in many ways
-        embedded, later = [], []
-    if not embedded:
-        found.differences.append("signature: it is damaged, and cannot be checked.")
-    return not embedded or len(later) < len(embedded)
+        outcome.differences.append(_DAMAGED)
+        return True
+    if not signatures:
+        outcome.differences.append(_DAMAGED)
+        return True
+    return len(later_stamps) < len(signatures)
 
 
-def _context(roots: list[Any], moment: datetime.datetime | None = None) -> Any:
+def _check_signature(signature: Any, roots: list[Any], later_stamps: list[_TimeStamp], outcome: Verification) -> None:
+    """Judge a signature at the earliest time that a stamp proves, or else today."""
+    stamps = list(later_stamps)
+    attached_stamp = _stamp_of_signature(signature, roots)
+    if attached_stamp is not None:
+        _report_stamp(attached_stamp, outcome)
+        stamps.append(attached_stamp)
+    proven_time = min((stamp.time for stamp in stamps if stamp.is_reliable), default=None)
+
+    status = _signature_status(signature, roots, proven_time)
+    signer = status.signing_cert.subject.human_friendly
+    lapse = _lapse(status, proven_time or datetime.datetime.now(datetime.UTC))
+    if not _is_unchanged(status):
+        outcome.differences.append(f"signature: the file was changed after {signer} signed it.")
+    elif lapse:
+        remedy = _remedy_for_lapse(proven_time, has_stamps=bool(stamps))
+        outcome.differences.append(f"signature: it is intact, but {lapse}, {remedy}")
+    elif not may_sign(status.signing_cert):
+        outcome.differences.append(f"signature: that of {signer} is intact, but {NO_USAGE}")
+    elif not status.trusted:
+        outcome.differences.append(
+            f"signature: it is intact, but its signer ({signer}) is not trusted. Name the lab's certificate, or "
+            "that of its authority, with --trust."
+        )
+    else:
+        when = "at the time of its stamp" if proven_time else "today"
+        outcome.checked.append(
+            f"The signature of {signer} is intact and trusted, as judged {when}. Revocation was not checked."
+        )
+
+
+def _remedy_for_lapse(proven_time: datetime.datetime | None, has_stamps: bool) -> str:
+    if proven_time:
+        return f"and it is stamped {proven_time:%Y-%m-%d}. Ask the lab for a copy that is signed with a valid key."
+    if has_stamps:
+        return "and its time stamp is not trusted. Name the certificate of the time-stamping authority with --trust."
+    return "and no time stamp shows when it was made. Ask the lab for a copy signed anew, with --timestamp."
+
+
+def _stamp_of_document(signature: Any, roots: list[Any]) -> _TimeStamp:
+    from pyhanko.sign.validation import validate_pdf_timestamp
+
+    time = validate_pdf_timestamp(signature, _context(roots, None)).timestamp
+    status = validate_pdf_timestamp(signature, _context(roots, time))
+    return _time_stamp(status, is_intact=_is_unchanged(status))
+
+
+def _stamp_of_signature(signature: Any, roots: list[Any]) -> _TimeStamp | None:
+    status_today = _signature_status(signature, roots, None).timestamp_validity
+    if not status_today:
+        return None
+    status = _signature_status(signature, roots, status_today.timestamp).timestamp_validity
+    return _time_stamp(status, is_intact=status.intact and status.valid)
+
+
+def _time_stamp(status: Any, is_intact: bool) -> _TimeStamp:
+    objection = _lapse(status, status.timestamp)
+    if not objection and not status.trusted:
+        objection = "its authority is not trusted; name that certificate too with --trust"
+    authority = status.signing_cert.subject.human_friendly
+    return _TimeStamp(time=status.timestamp, authority=authority, objection=objection, is_intact=is_intact)
+
+
+def _report_stamp(stamp: _TimeStamp, outcome: Verification) -> None:
+    if not stamp.is_intact:
+        outcome.differences.append(f"signature: the file was changed after the {stamp}.")
+    elif stamp.objection:
+        outcome.checked.append(f"The {stamp}, is intact, but {stamp.objection}.")
+    else:
+        outcome.checked.append(f"The {stamp}, is intact and trusted.")
+
+
+def _signature_status(signature: Any, roots: list[Any], moment: datetime.datetime | None) -> Any:
+    from pyhanko.sign.validation import validate_pdf_signature
+
+    return validate_pdf_signature(signature, _context(roots, moment), _context(roots, moment))
+
+
+def _context(roots: list[Any], moment: datetime.datetime | None) -> Any:
+    """Return the context in which pyHanko judges certificates at `moment`, or today if that is None."""
     from pyhanko_certvalidator import ValidationContext
 
     return ValidationContext(trust_roots=roots, allow_fetching=False, moment=moment)
@@ -67,81 +168,25 @@ def _is_unchanged(status: Any) -> bool:
 
 
 def _lapse(status: Any, moment: datetime.datetime) -> str | None:
-    """pyHanko takes a trusted certificate for valid at any time."""
-    for certificate in (status.signing_cert, *(status.validation_path or ())):
-        if fault := out_of_date(certificate, moment):
+    """Say which certificate of the chain is out of date at `moment`, if any is.
+
+    This is needed because pyHanko takes a trusted certificate for valid at any time.
+    """
+    chain = [status.signing_cert, *(status.validation_path or ())]
+    for certificate in chain:
+        fault = out_of_date(certificate, moment)
+        if fault:
             return f"the certificate of {certificate.subject.human_friendly} {fault}"
     return None
 
 
-def _stamp(status_at: Callable[[datetime.datetime | None], Any], is_whole: Callable[[Any], bool]) -> _Stamp:
-    """An authority's certificate is judged at the time of its stamp, or no stamp would outlast it."""
-    status = status_at(status_at(None).timestamp)
-    untrusted = None if status.trusted else "its authority is not trusted; name that certificate too with --trust"
-    doubt = _lapse(status, status.timestamp) or untrusted
-    return _Stamp(status.timestamp, status.signing_cert.subject.human_friendly, doubt, not is_whole(status))
-
-
-def _document_stamp(embedded: Any, roots: list[Any], found: Verification) -> _Stamp:
-    from pyhanko.sign.validation import validate_pdf_timestamp
-
-    stamp = _stamp(lambda moment: validate_pdf_timestamp(embedded, _context(roots, moment)), _is_unchanged)
-    _report(stamp, found)
-    return stamp
-
-
-def _report(stamp: _Stamp, found: Verification) -> None:
-    if stamp.is_broken:
-        found.differences.append(f"signature: the file was changed after the {stamp}.")
-    else:
-        found.checked.append(f"The {stamp}, is intact" + (f", but {stamp.doubt}." if stamp.doubt else " and trusted."))
-
-
-def _check_signature(embedded: Any, roots: list[Any], later: list[_Stamp], found: Verification) -> None:
-    from pyhanko.sign.validation import validate_pdf_signature
-
-    def status_at(moment: datetime.datetime | None) -> Any:
-        return validate_pdf_signature(embedded, _context(roots, moment), _context(roots, moment))
-
-    stamps = list(later)
-    if status_at(None).timestamp_validity:
-        stamps.append(_stamp(lambda moment: status_at(moment).timestamp_validity, lambda of: of.intact and of.valid))
-        _report(stamps[-1], found)
-    proven = min((stamp.time for stamp in stamps if not (stamp.doubt or stamp.is_broken)), default=None)
-    status = status_at(proven)
-    name = status.signing_cert.subject.human_friendly
-    if not _is_unchanged(status):
-        found.differences.append(f"signature: the file was changed after {name} signed it.")
-    elif lapse := _lapse(status, proven or datetime.datetime.now(datetime.UTC)):
-        found.differences.append(f"signature: it is intact, but {lapse}, {_unproven(proven, bool(stamps))}")
-    elif not may_sign(status.signing_cert):
-        found.differences.append(f"signature: that of {name} is intact, but {NO_USAGE}")
-    elif not status.trusted:
-        found.differences.append(
-            f"signature: it is intact, but its signer ({name}) is not trusted. Name the lab's certificate, or "
-            "that of its authority, with --trust."
-        )
-    else:
-        when = "at the time of its stamp" if proven else "today"
-        found.checked.append(
-            f"The signature of {name} is intact and trusted, as judged {when}. Revocation was not checked."
-        )
-
-
-def _unproven(proven: datetime.datetime | None, has_stamps: bool) -> str:
-    if proven:
-        return f"and it is stamped {proven:%Y-%m-%d}. Ask the lab for a copy that is signed with a valid key."
-    if has_stamps:
-        return "and its time stamp is not trusted. Name the certificate of the time-stamping authority with --trust."
-    return "and no time stamp shows when it was made. Ask the lab for a copy signed anew, with --timestamp."
-
-
-def _certificates(path: Path) -> list[Any]:
+def _certificates_in(path: Path) -> list[Any]:
     from pyhanko.keys import load_certs_from_pemder_data
 
     with at(str(path)):
         data = contents(path)
         try:
+            # A certificate is parsed when it is first used, so asking for its subject shows whether it is one.
             return [root for root in load_certs_from_pemder_data(data) if root.subject]
         except ValueError:
             raise InputError("it is not a certificate. Give one in PEM or DER form.") from None

@@ -143,7 +143,7 @@ def test_a_warning_taken_out_of_a_record_that_is_sealed_anew_is_caught(here, mon
 
 
 def test_the_warnings_of_a_release_are_codes_that_exist():
-    assert set(releases.facts(metrolab.__version__)["warnings"]) <= wording.catalogue().keys()
+    assert releases.warning_codes(metrolab.__version__) <= wording.catalogue().keys()
 
 
 def test_a_sweep_of_an_archive(here, cli):

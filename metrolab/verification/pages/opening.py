@@ -10,77 +10,119 @@ from metrolab.adapters.files import decode
 from metrolab.errors import InputError
 from metrolab.records.storage import NoRecord
 
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_UNSEEN = "ancestor::head or ancestor::script or ancestor::style or ancestor::template or ancestor::*[@hidden]"
 
-@dataclass(frozen=True)
-class Opened:
+
+@dataclass(frozen=True, kw_only=True)
+class OpenedFile:
+    """A record or a certificate, taken apart."""
+
     kind: Literal["record", "html", "pdf", "dcc"]
     data: bytes  # the whole file
-    record: bytes
+    record: bytes  # the JSON of the record
     text: str = ""  # of the pages
-    margins: str = ""  # running heads and feet
-    plots: str = ""  # their labels
+    margins: str = ""  # the running heads and feet of a PDF
+    plots: str = ""  # the labels of a PDF's plots
     root: Any = None  # the element tree of a DCC or an HTML page
 
 
-def open_certificate(data: bytes) -> Opened:
+def open_certificate(data: bytes) -> OpenedFile:
+    """Recognise a file by its contents, and take it apart. Raise NoRecord if it is a document without a record."""
     if b"%PDF-" in data[:1024] and not data.lstrip().startswith((b"{", b"<")):
-        return _pdf(data)
-    if data.startswith(b"PK\x03\x04"):
+        return _open_pdf(data)
+    if data.startswith(_ZIP_SIGNATURE):
         raise InputError("a workbook is a working copy, and holds no record. Name the .json, .html, .pdf or .xml.")
     text = decode(data)[0].lstrip()
     if not text.startswith("<"):
-        return Opened("record", data, data)
-    return _dcc(data) if "digitalCalibrationCertificate" in text[:300] else _html(data, text)
+        return OpenedFile(kind="record", data=data, record=data)
+    if "digitalCalibrationCertificate" in text[:300]:
+        return _open_dcc(data)
+    return _open_html(data, text)
 
 
-def _html(data: bytes, text: str) -> Opened:
+def _open_html(data: bytes, text: str) -> OpenedFile:
     import lxml.etree
     import lxml.html
 
+    parser = lxml.html.HTMLParser(encoding="utf-8", huge_tree=True)
     try:
-        root = lxml.html.document_fromstring(text.encode(), lxml.html.HTMLParser(encoding="utf-8", huge_tree=True))
+        root = lxml.html.document_fromstring(text.encode(), parser)
     except lxml.etree.LxmlError:
         raise NoRecord from None
     records = root.xpath("//script[@id='metrolab-record']/text()")
     if len(records) != 1:
         raise NoRecord
-    unseen = "ancestor::head or ancestor::script or ancestor::style or ancestor::template or ancestor::*[@hidden]"
-    return Opened("html", data, records[0].encode(), "".join(root.xpath(f"//text()[not({unseen})]")), root=root)
+    visible_text = "".join(root.xpath(f"//text()[not({_UNSEEN})]"))
+    return OpenedFile(kind="html", data=data, record=records[0].encode(), text=visible_text, root=root)
 
 
-def _pdf(data: bytes) -> Opened:
+class _PdfText:
+    """Collects the text of a PDF's pages, sorted by the marked content that encloses it."""
+
+    def __init__(self) -> None:
+        self.body: list[str] = []
+        self.margins: list[str] = []
+        self.plots: list[str] = []
+        self._open_marks: list[str] = []
+
+    def add_page(self, page: Any) -> None:
+        """Add the text of a page, and that of its annotations."""
+        page.extract_text(
+            visitor_operand_before=self._open_mark, visitor_operand_after=self._close_mark, visitor_text=self._add_text
+        )
+        for annotation in page.annotations or ():
+            self.body.append(str(annotation.get_object().get("/Contents", "")))
+
+    def _open_mark(self, operator: bytes, operands: list[Any], *_: Any) -> None:
+        if operator not in (b"BDC", b"BMC"):
+            return
+        if isinstance(operands[-1], dict) and "/Alt" in operands[-1]:
+            self._open_marks.append("plot")
+        elif operands[0] == "/Artifact":
+            self._open_marks.append("margin")
+        else:
+            self._open_marks.append("body")
+
+    def _close_mark(self, operator: bytes, *_: Any) -> None:
+        if operator == b"EMC" and self._open_marks:
+            self._open_marks.pop()
+
+    def _add_text(self, text: str, *_: Any) -> None:
+        if "plot" in self._open_marks:
+            self.plots.append(text)
+        elif "margin" in self._open_marks:
+            self.margins.append(text)
+        else:
+            self.body.append(text)
+
+
+def _open_pdf(data: bytes) -> OpenedFile:
     import pypdf
 
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
-    texts: dict[str, list[str]] = {"body": [], "margin": [], "plot": []}
-    marks: list[str] = []
-
-    def before(operator: bytes, operands: list[Any], *_: Any) -> None:
-        if operator in (b"BDC", b"BMC"):
-            is_plot = isinstance(operands[-1], dict) and "/Alt" in operands[-1]
-            marks.append("plot" if is_plot else "margin" if operands[0] == "/Artifact" else "body")
-
-    def collect(text: str, *_: Any) -> None:
-        texts[next((mark for mark in ("plot", "margin") if mark in marks), "body")].append(text)
-
-    def after(operator: bytes, *_: Any) -> None:
-        if operator == b"EMC" and marks:
-            marks.pop()
-
+    text = _PdfText()
     try:
         reader = pypdf.PdfReader(io.BytesIO(data))
         records = reader.attachments.get("record.json", [])
-        for page in reader.pages if len(records) == 1 else ():
-            page.extract_text(visitor_operand_before=before, visitor_operand_after=after, visitor_text=collect)
-            texts["body"] += [str(note.get_object().get("/Contents", "")) for note in page.annotations or ()]
+        if len(records) == 1:
+            for page in reader.pages:
+                text.add_page(page)
     except Exception:  # pypdf has many errors for a damaged file
         raise InputError("it is not a whole PDF. Get an undamaged copy.") from None
     if len(records) != 1:
         raise NoRecord
-    return Opened("pdf", data, records[0], *(" ".join(parts) for parts in texts.values()))
+    return OpenedFile(
+        kind="pdf",
+        data=data,
+        record=records[0],
+        text=" ".join(text.body),
+        margins=" ".join(text.margins),
+        plots=" ".join(text.plots),
+    )
 
 
-def _dcc(data: bytes) -> Opened:
+def _open_dcc(data: bytes) -> OpenedFile:
     from lxml import etree
 
     parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True, remove_comments=True)
@@ -92,13 +134,14 @@ def _dcc(data: bytes) -> Opened:
         raise InputError("it is not a whole DCC. Get an undamaged copy.") from None
     if attached is None:
         raise NoRecord
-    return Opened("dcc", data, record, root=root)
+    return OpenedFile(kind="dcc", data=data, record=record, root=root)
 
 
-def leaves(root: Any) -> list[Any]:
-    """The elements of a DCC that hold text, but for the attached record."""
-    return [element for element in root.iter("{*}*") if not len(element) and tag(element) != "dataBase64"]
+def text_elements(root: Any) -> list[Any]:
+    """Return the elements of a DCC that have no children, except the one that holds the attached record."""
+    return [element for element in root.iter("{*}*") if len(element) == 0 and tag(element) != "dataBase64"]
 
 
 def tag(element: Any) -> str:
+    """Return the name of an XML element without its namespace."""
     return str(element.tag).rpartition("}")[2]

@@ -1,69 +1,128 @@
 """Naming each figure of a record that comes out differently when it is recomputed."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from metrolab.verification.pages import printed_numbers
 
-_BY_NAME = re.compile(r"(^|\.)(results|inputs|intermediates)$")  # tables whose keys are the user's names
-_SENTENCES = ("warnings", "findings", "departures", "sections", "model", "missing")
-_WORDED = re.compile(r"\.(statement|component|name|source|title|reference|surrogate|description)$")
+_TABLE_OF_USER_NAMES = re.compile(r"(^|\.)(results|inputs|intermediates)$")
+_PLACES_OF_SENTENCES = ("warnings", "findings", "departures", "sections", "model", "missing")
+_PLACE_OF_WORDING = re.compile(r"\.(statement|component|name|source|title|reference|surrogate|description)$")
+_KEYS_OF_FRACTIONS = ("share", "r", "probability", "E_n", "consumer", "producer", "nonconforming")
+_KEYS_MEASURED_AGAINST_U = ("value", "estimate", "interval", "bias", "budget", "monte_carlo", "stated")
+_COARSE = 1e3  # widens the scale of figures that are only plotted, or printed with few digits
+_ROUNDING_ERROR = 1e-14
+_LONGEST_SHOWN = 200  # characters
 
 
 @dataclass(frozen=True)
 class Difference:
+    """A place in a record, such as `results.R.u`, whose value does not replay."""
+
     place: str
-    then: Any
-    now: Any
+    recorded: Any
+    recomputed: Any
 
     def __str__(self) -> str:
-        then, now = (f"'{x[:200]}'" if isinstance(x, str) else repr(x)[:200] for x in (self.then, self.now))
-        return f"{self.place}: recorded {then}, recomputed {now}."
+        return f"{self.place}: recorded {_shown(self.recorded)}, recomputed {_shown(self.recomputed)}."
 
 
-@dataclass(frozen=True)
+def _shown(value: Any) -> str:
+    if isinstance(value, str):
+        return f"'{value[:_LONGEST_SHOWN]}'"
+    return repr(value)[:_LONGEST_SHOWN]
+
+
+@dataclass(frozen=True, kw_only=True)
 class RecordComparer:
+    """Compares the plain data of two records.
+
+    Attributes:
+        precision: The part of its scale by which a figure may differ.
+        other_machine: Whether a rounded figure in a sentence may come out one digit apart.
+        earlier_release: Whether the record may lack the keys that have been added since.
+        user_texts: The texts that the user typed. If they are given, only these must stay; others may be reworded.
+    """
+
     precision: float
-    other_machine: bool = False  # a rounded figure in a sentence may then come out one digit apart
-    earlier_release: bool = False  # which lacks the keys that have been added since
-    typed: Collection[str] | None = None  # if the wording is another, only these texts, the user's own, must stay
+    other_machine: bool = False
+    earlier_release: bool = False
+    user_texts: Collection[str] | None = None
 
-    def between(self, then: Any, now: Any, place: str, scale: float = 0.0) -> Iterator[Difference]:
-        if then == now:
+    def between(self, recorded: Any, recomputed: Any, place: str, scale: float = 0.0) -> Iterator[Difference]:
+        """Yield the differences at and below `place`. With a `scale` of 0, a figure is measured against itself."""
+        if recorded == recomputed:
             return
-        if isinstance(then, dict) and isinstance(now, dict):
-            for key in then if self.earlier_release and not _BY_NAME.search(place) else {**now, **then}:
-                yield from self.between(then.get(key), now.get(key), f"{place}.{key}", _scale(key, now, scale))
-        elif isinstance(then, list | tuple) and isinstance(now, list | tuple) and len(then) == len(now):
-            if ".layers" in place and all(isinstance(x, float) for x in now):  # points of a plot
-                scale = 1e3 * max(map(abs, now), default=0.0)
-            for i, pair in enumerate(zip(then, now, strict=True), 1):
-                yield from self.between(*pair, f"{place}[{i}]", scale)
-        elif not self._same(then, now, place, scale):
-            yield Difference(place, then, now)
+        are_lists = isinstance(recorded, list | tuple) and isinstance(recomputed, list | tuple)
+        if isinstance(recorded, dict) and isinstance(recomputed, dict):
+            yield from self._between_tables(recorded, recomputed, place, scale)
+        elif are_lists and len(recorded) == len(recomputed):
+            yield from self._between_lists(recorded, recomputed, place, scale)
+        elif not self._agree(recorded, recomputed, place, scale):
+            yield Difference(place, recorded, recomputed)
 
-    def _same(self, then: Any, now: Any, place: str, scale: float) -> bool:
-        if isinstance(then, float) and isinstance(now, float):
-            size = 1e3 * abs(now) if place.startswith("findings") else scale or abs(now)  # they are printed coarsely
-            return abs(then - now) <= self.precision * size + 1e-14 * abs(now)
-        if not (isinstance(then, str) and isinstance(now, str)):
-            return False
-        if self.typed is not None and _WORDED.search(place):
-            return now not in self.typed
-        return self.other_machine and place.startswith(_SENTENCES) and printed_numbers.alike(then, now)
+    def _between_tables(
+        self, recorded: dict[str, Any], recomputed: dict[str, Any], place: str, scale: float
+    ) -> Iterator[Difference]:
+        if self.earlier_release and not _TABLE_OF_USER_NAMES.search(place):
+            keys = list(recorded)
+        else:
+            keys = list(recomputed | recorded)
+        for key in keys:
+            scale_of_key = _scale_of(key, recomputed, scale)
+            yield from self.between(recorded.get(key), recomputed.get(key), f"{place}.{key}", scale_of_key)
+
+    def _between_lists(
+        self, recorded: Sequence[Any], recomputed: Sequence[Any], place: str, scale: float
+    ) -> Iterator[Difference]:
+        is_plotted = ".layers" in place and all(isinstance(item, float) for item in recomputed)
+        if is_plotted:
+            scale = _COARSE * max(map(abs, recomputed), default=0.0)
+        for position, (old, new) in enumerate(zip(recorded, recomputed, strict=True), 1):
+            yield from self.between(old, new, f"{place}[{position}]", scale)
+
+    def _agree(self, recorded: Any, recomputed: Any, place: str, scale: float) -> bool:
+        if isinstance(recorded, float) and isinstance(recomputed, float):
+            return self._figures_agree(recorded, recomputed, place, scale)
+        if isinstance(recorded, str) and isinstance(recomputed, str):
+            return self._texts_agree(recorded, recomputed, place)
+        return False
+
+    def _figures_agree(self, recorded: float, recomputed: float, place: str, scale: float) -> bool:
+        if place.startswith("findings"):
+            scale = _COARSE * abs(recomputed)
+        elif scale == 0:
+            scale = abs(recomputed)
+        return abs(recorded - recomputed) <= self.precision * scale + _ROUNDING_ERROR * abs(recomputed)
+
+    def _texts_agree(self, recorded: str, recomputed: str, place: str) -> bool:
+        if self.user_texts is not None and _PLACE_OF_WORDING.search(place):
+            return recomputed not in self.user_texts
+        if self.other_machine and place.startswith(_PLACES_OF_SENTENCES):
+            return printed_numbers.alike(recorded, recomputed)
+        return False
 
 
-def _scale(key: str, siblings: Mapping[str, Any], outer: float) -> float:
-    """What a figure's differences are measured against; 0 stands for the figure itself."""
-    u, value = (siblings[name] if isinstance(siblings.get(name), float) else 0.0 for name in ("u", "value"))
-    if key in ("share", "r", "probability", "E_n", "consumer", "producer", "nonconforming"):
+def _scale_of(key: str, table: Mapping[str, Any], scale_of_table: float) -> float:
+    """Return what the differences at one key of a table are measured against, or 0 for the figure itself."""
+    u = _figure_or_zero(table, "u")
+    if key in _KEYS_OF_FRACTIONS:
         return 1.0
-    if key in ("value", "estimate", "interval", "bias", "budget", "monte_carlo", "stated") and u:
-        return u + 1e-4 * abs(value)
+    if key in _KEYS_MEASURED_AGAINST_U and u:
+        return u + 1e-4 * abs(_figure_or_zero(table, "value"))
     if key == "u_second_order":  # differences of differences amplify rounding
         return 1e4 * u
     if key == "sensitivity" and u:
-        return outer / u
-    return outer if key in ("contribution", "gaps") else 0.0
+        return scale_of_table / u
+    if key in ("contribution", "gaps"):
+        return scale_of_table
+    return 0.0
+
+
+def _figure_or_zero(table: Mapping[str, Any], key: str) -> float:
+    figure = table.get(key)
+    if isinstance(figure, float):
+        return figure
+    return 0.0

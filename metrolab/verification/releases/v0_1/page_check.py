@@ -1,162 +1,130 @@
 """Checking a certificate of release 0.1.0 by what it must hold, and by where each of its figures comes from."""
 
-import ast
-import hashlib
-import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from metrolab.adapters.files import decode
-from metrolab.models.equations import parse
 from metrolab.records.record import Record
-from metrolab.symbols import GREEK
-from metrolab.verification import releases
 from metrolab.verification.outcome import Verification
-from metrolab.verification.pages import dcc_quantities, proofreading
-from metrolab.verification.pages.opening import Opened, leaves, tag
-from metrolab.verification.pages.proofreading import Proof, Required, signs, squashed
-from metrolab.verification.releases.v0_1 import record_scope
+from metrolab.verification.pages import proofreading
+from metrolab.verification.pages.opening import OpenedFile, tag, text_elements
+from metrolab.verification.pages.proofreading import Proof, RequiredLine
+from metrolab.verification.releases.v0_1 import dcc_quantities, equations, markup, record_scope
+from metrolab.verification.releases.v0_1.facts import facts
 from metrolab.verification.releases.v0_1.vocabulary import Vocabulary, scopes
 
-_OPERATORS = {ast.Add: "+", ast.UAdd: "+", ast.Sub: "-", ast.USub: "-", ast.Mult: "·", ast.Div: "/", ast.Pow: "^"}
-_FENCES = {"sqrt": "√", "cbrt": "∛", "abs": "|"}
-_UNNAMED = ("Kind of document", "Laboratory", "Result", "Note")  # statements of a DCC that the page has without a name
+# The statements that have a name in a DCC, and none on the page.
+_UNNAMED_STATEMENTS = ("Kind of document", "Laboratory", "Result", "Note")
 
 
-def check(opened: Opened, record: Record, outcome: Verification) -> None:
-    facts, scope = releases.facts(releases.FIRST), record_scope.scope(record)
-    vocabulary = Vocabulary(facts, record.budget.certificate.decimal_comma)
-    is_dcc, own = opened.kind == "dcc", bool(record.templates) and opened.kind != "dcc"
-    groups, running = [], []
-    for group in facts["holds"]:
-        parts = scopes(scope, group.get("each", ""))
-        filled = (vocabulary.line(group["under"], template, part) for part in parts for template in group["lines"])
-        if ("dcc" if is_dcc else "page") in group["in"]:
-            groups.append(list(filter(None, filled)))
-            running += groups[-1] if group.get("repeats") else []
-        elif "margins" in group["in"] and not is_dcc:
-            running += filter(None, filled)
-    lines = [line for group in groups for line in group]
-    if is_dcc:
-        proofreading.report(proofreading.strike(lines, (), _dcc_text(opened.root)), "", False, outcome, "XML")
-        dcc_quantities.check_format_1(opened.root, record, outcome)
-        outcome.checked.append("Every element of the XML was traced to the record.")
-        return
-    typeset = [text for text in record.model.equations if _is_typeset(text, opened)]
-    lines += [Required("Annex A", text) for text in record.model.equations if text not in typeset]
-    equations = "".join(map(_equation, typeset))
-    margins = opened.margins + opened.plots if opened.kind == "pdf" else "" if own else _running_heads(opened.root)
-    proof = proofreading.strike(lines, running, opened.text, margins)
-    proofreading.report(proof, equations.replace("∛", "3"), own, outcome)
-    if opened.kind == "html" and not own and not proof.missed:
-        outcome.differences += [*_out_of_order(groups, proof), *_markup(opened, record, equations)]
+@dataclass(frozen=True)
+class _LineGroup:
+    """Lines that stand in this order. Those that `repeat`, such as the head of a table, may stand on every page."""
+
+    lines: list[RequiredLine]
+    repeat: bool
+
+
+def check(opened: OpenedFile, record: Record, outcome: Verification) -> None:
+    """Compare a page or a DCC with its record, and add what differs to `outcome`."""
+    if opened.kind == "dcc":
+        _check_dcc(opened, record, outcome)
+    else:
+        _check_page(opened, record, outcome)
+
+
+def _line_groups(record: Record, medium: str) -> list[_LineGroup]:
+    """Return what the record must give in one medium: "page", "margins" or "dcc"."""
+    vocabulary = Vocabulary(decimal_comma=record.budget.certificate.decimal_comma)
+    scope_of_record = record_scope.scope(record)
+    groups = []
+    for group in facts()["holds"]:
+        if medium not in group["in"]:
+            continue
+        lines = []
+        for scope in scopes(scope_of_record, group.get("each", "")):
+            for template in group["lines"]:
+                line = vocabulary.line(group["under"], template, scope)
+                if line is not None:
+                    lines.append(line)
+        groups.append(_LineGroup(lines, repeat=group.get("repeats", False)))
+    return groups
+
+
+def _lines_of(groups: list[_LineGroup]) -> list[RequiredLine]:
+    return [line for group in groups for line in group.lines]
+
+
+def _check_page(opened: OpenedFile, record: Record, outcome: Verification) -> None:
+    groups = _line_groups(record, "page")
+    lines = _lines_of(groups)
+    running = _lines_of([group for group in groups if group.repeat])
+    running += _lines_of(_line_groups(record, "margins"))
+    terms = ""
+    for equation in record.model.equations:
+        if equations.is_typeset(equation, opened.text):
+            terms += equations.terms_of_equation(equation)
+        else:
+            lines.append(RequiredLine("Annex A", equation))
+
+    has_lab_templates = bool(record.templates)
+    proof = proofreading.strike(lines, running, opened.text, _margins(opened, has_lab_templates))
+    proofreading.report(proof, outcome, equations=terms.replace("∛", "3"), has_lab_templates=has_lab_templates)
+    if opened.kind == "html" and not has_lab_templates and not proof.missed:
+        outcome.differences += _lines_out_of_order(groups, proof)
+        outcome.differences += markup.differences(opened, record, terms)
     outcome.checked.append(
         f"All {len(lines)} lines of text on the pages were traced to the record. Its release sealed no text, so these "
         "could not be checked: the plots, the order of the page's parts, and the brackets in its equations."
     )
 
 
-def _dcc_text(root: Any) -> str:
-    texts, last_name = [], ""
-    for element in leaves(root):
-        path = [tag(each) for each in (element, *element.iterancestors()) if tag(each) != "content"]
-        text = element.text or ""
-        if path[:2] == ["name", "statement"]:
-            texts.append("" if text in _UNNAMED or text == last_name == "Warnings" else text)
-            last_name = text
-        elif "real" not in path:
-            texts.append(text if path[:2] == ["declaration", "statement"] else f"{'/'.join(path[1::-1])}={text}")
-    return " ".join(texts)
-
-
-def _is_typeset(text: str, opened: Opened) -> bool:
-    """One that is nested very deeply stands as it was typed."""
-    return len(text) < 20 or not re.search(r"[*/]", text) or squashed(text) not in squashed(opened.text)
-
-
-def _equation(text: str) -> str:
-    """Its symbols and operators in the order of reading, without brackets."""
-    name, _, expression = text.partition(" = ")
-    return f"{_symbol(name)}={_terms(parse(expression))}"
-
-
-def _symbol(name: str) -> str:
-    head, _, tail = name.replace("r_over_a", "r/a").partition("_")
-    stem = head if tail else head.rstrip("0123456789")
-    if tail and (not head or len(GREEK.get(head, head)) > 2):
-        return name
-    return GREEK.get(stem, stem) + head[len(stem) :] + GREEK.get(tail, tail)
-
-
-def _terms(node: ast.expr) -> str:
-    match node:
-        case ast.Name(id=name):
-            return _symbol(name)
-        case ast.Constant(value=str(text)):
-            return text
-        case ast.Constant(value=value):
-            return re.sub(r"e\+?(-?)0*", r"×10^\1", repr(value).removesuffix(".0"))
-        case ast.UnaryOp(op=operator, operand=operand):
-            return _OPERATORS[type(operator)] + _terms(operand)
-        case ast.BinOp(left=left, op=operator, right=right):
-            return _terms(left) + _OPERATORS[type(operator)] + _terms(right)
-        case ast.Call(func=ast.Name(id=name), args=arguments):
-            return (_FENCES.get(name) or _symbol(name)) + ",".join(map(_terms, arguments))
-    return ""
-
-
-def _mathml_terms(element: Any) -> str:
-    parts = [_mathml_terms(child) for child in element]
-    if element.tag == "mroot":
-        return {"3": "∛"}.get(parts[-1], parts[-1]) + "".join(parts[:-1])
-    if element.text == "|" and element.get("form") == "postfix":
+def _margins(opened: OpenedFile, has_lab_templates: bool) -> str:
+    if opened.kind == "pdf":
+        return opened.margins + opened.plots
+    if has_lab_templates:
         return ""
-    between = {"mfrac": "/", "msup": "^"}.get(element.tag, "")
-    root = "√" if element.tag == "msqrt" else ""
-    return f"{root}{element.text or ''}{between.join(parts)}{element.tail or ''}"
+    return markup.running_heads(opened.root)
 
 
-def _running_heads(root: Any) -> str:
-    strings = re.findall(r'content: "((?:\\[0-9a-f]{6})*)"', root.findtext("head/style") or "")
-    codes = re.findall(r"\w{6}", "".join(strings))
-    return (root.findtext("head/title") or "") + "".join(chr(min(int(code, 16), 0x10FFFF)) for code in codes)
-
-
-def _out_of_order(groups: list[list[Required]], proof: Proof) -> Iterator[str]:
+def _lines_out_of_order(groups: list[_LineGroup], proof: Proof) -> Iterator[str]:
     positions = iter(proof.positions)
     for group in groups:
-        places = [next(positions) or 0 for _ in group]
-        for line, place, before in zip(group[1:], places[1:], places, strict=False):
-            if place < before:
+        placed_lines = [(next(positions) or 0, line) for line in group.lines]
+        for (previous_position, _), (position, line) in pairwise(placed_lines):
+            if position < previous_position:
                 yield f"printed page, under “{line.heading}”: “{line.text[:300]}” is out of its place."
 
 
-def head_digest(page: str) -> str:
-    head = re.sub(r'<title>[^<]*</title>|content: "(?:\\[0-9a-f]{6})*"', "", page.partition("<body")[0])
-    return hashlib.sha256(" ".join(head.split()).encode()).hexdigest()
+def _check_dcc(opened: OpenedFile, record: Record, outcome: Verification) -> None:
+    lines = _lines_of(_line_groups(record, "dcc"))
+    proof = proofreading.strike(lines, running=(), text=_dcc_text(opened.root))
+    proofreading.report(proof, outcome, where="XML")
+    dcc_quantities.check(opened.root, record, outcome)
+    outcome.checked.append("Every element of the XML was traced to the record.")
 
 
-def _markup(opened: Opened, record: Record, equations: str) -> Iterator[str]:
-    """Markup can hide a line, or lay another over it."""
-    facts, root, page = releases.facts(releases.FIRST), opened.root, decode(opened.data)[0]
-    if head_digest(page) != facts["html_head"]:
-        yield "printed page: its style sheet or its head was changed."
-    shapes = {_shape(element) for element in root.iter("*")}
-    foreign = sorted(shapes - set(facts["html_elements"].split()))
-    foreign += ["script or style"] * (len(root.xpath("//script | //style")) != 2)
-    foreign += ["img"] * (len(root.xpath("//img[not(@class)]")) != len(root.xpath("//figure[figcaption]/img[1]")))
-    if foreign:
-        yield f"printed page: markup was added: {', '.join(foreign)[:300]}."
-    logo = record.readings.get("certificate.logo")
-    logos = [f"data:image/jpeg;base64,{logo.figure.picture}"] if logo and logo.figure else []
-    if root.xpath("//img[@class]/@src") != logos:
-        yield "printed page: the logo is not that of the record."
-    typeset = "".join(map(_mathml_terms, root.iter("math")))
-    shown, recorded = (re.sub(r"[()_]", "", squashed(text)) for text in (typeset, equations))
-    if shown.replace(",", ".") != recorded.replace(",", ".") and sorted(signs(shown)) == sorted(signs(recorded)):
-        yield f"printed page: an equation was changed: it reads “{shown[:300]}”, and the record's “{recorded[:300]}”."
+def _dcc_text(root: Any) -> str:
+    """Return a DCC's statements as the page words them, and its other elements as `parent/element=text`.
 
-
-def _shape(element: Any) -> str:
-    attributes = ",".join(name for name in element.attrib if name != "class")
-    return ".".join([element.tag, *element.get("class", "").split()]) + (f"[{attributes}]" if attributes else "")
+    Its quantities are left out, since they are compared as numbers.
+    """
+    texts = []
+    previous_name = ""
+    for element in text_elements(root):
+        tags_upward = [tag(node) for node in (element, *element.iterancestors()) if tag(node) != "content"]
+        path = "/".join(reversed(tags_upward[:2]))
+        text = element.text or ""
+        if path == "statement/name":
+            is_further_warning = text == "Warnings" and previous_name == "Warnings"
+            if text not in _UNNAMED_STATEMENTS and not is_further_warning:
+                texts.append(text)
+            previous_name = text
+        elif "real" in tags_upward:
+            continue
+        elif path == "statement/declaration":
+            texts.append(text)
+        else:
+            texts.append(f"{path}={text}")
+    return " ".join(texts)

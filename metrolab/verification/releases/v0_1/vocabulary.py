@@ -1,4 +1,4 @@
-"""The notation in which a release's file says what a page must hold.
+"""The notation in which `facts.toml` says what a page must hold.
 
 A group of lines holds once, or for `each` part of the record that a path names. A slot {path} is a value of that part
 or of one above it, and {a,b} is several in a row. A line whose slot has no value is not on the page. Of <one|other> the
@@ -13,111 +13,188 @@ first holds whose slots have values. A ? makes the mark before it optional. Afte
 
 import re
 from collections import ChainMap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from metrolab.symbols import GREEK
 from metrolab.uncertainty.rounding import beside
-from metrolab.verification.pages.proofreading import Required, squashed
+from metrolab.verification.pages.proofreading import RequiredLine, squashed
+from metrolab.verification.releases.v0_1.facts import facts
 
 Scope = ChainMap[str, Any]
-Piece = tuple[str, str]  # as a message shows it, and as a pattern
 
-_PART = re.compile(r"<([^<>]*)>|\{([^{}:]*):?([^{}]*)\}|(.)\?|([^<{](?:[^<{](?!\?))*)", re.DOTALL)
-_DIGITS = re.compile(r"(?:(\d)-)?(\d)(?:@(\w+))?")
+_PART_OF_TEMPLATE = re.compile(
+    r"""
+    <(?P<choices>[^<>]*)>
+    | \{(?P<paths>[^{}:]*):?(?P<form>[^{}]*)\}
+    | (?P<optional>.)\?
+    | (?P<text>[^<{](?:[^<{](?!\?))*)
+    """,
+    re.DOTALL | re.VERBOSE,
+)
+_FORM_OF_DIGITS = re.compile(r"(?:(?P<fewest>\d)-)?(?P<digits>\d)(?:@(?P<uncertainty>\w+))?")
+
+
+class Spelling(NamedTuple):
+    """A piece of a line, as a message shows it and as a pattern that finds it on the squashed page."""
+
+    text: str
+    pattern: str
 
 
 def scopes(scope: Scope, path: str) -> Iterator[Scope]:
-    """One for each part that the path names. `key` is the name of the nearest named part, and `this` the part."""
+    """Yield a scope for each part of the record that a path such as `results.*.rows.*` names.
+
+    In it, `this` is the part, and `key` the name of the nearest part that has one.
+    """
     if not path:
         yield scope
         return
     step, _, rest = path.partition(".")
-    parent = scope["this"]
-    children: list[tuple[dict[str, str], Any]]
-    if step != "*":
-        children = [({}, parent[step])] if parent.get(step) else []
-    elif isinstance(parent, dict):
-        children = [({"key": key}, child) for key, child in parent.items()]
-    else:
-        children = [({}, child) for child in parent]
-    for names, child in children:
-        is_record_part = isinstance(child, dict) and not rest.startswith("*") and step != "budget"
-        yield from scopes(scope.new_child({**(child if is_record_part else {}), **names, "this": child}), rest)
+    for name, child in _children(scope["this"], step):
+        values = {}
+        # The keys of a table of named parts, and those of the budget, would hide the keys of the record.
+        if isinstance(child, dict) and not rest.startswith("*") and step != "budget":
+            values.update(child)
+        if name is not None:
+            values["key"] = name
+        values["this"] = child
+        yield from scopes(scope.new_child(values), rest)
 
 
-def _value(scope: Scope, path: str) -> Any:
-    first, *steps = path.split(".")
-    value = scope.get(first)
-    for step in steps:
-        if isinstance(value, list | tuple):
-            value = value[int(step)] if value else None
-        else:
-            value = value.get(step) if isinstance(value, dict) else None
-    return value
+def _children(parent: Any, step: str) -> list[tuple[str | None, Any]]:
+    """Return the parts that one step of a path leads to, each with its name if it has one."""
+    if step == "*":
+        if isinstance(parent, dict):
+            return list(parent.items())
+        return [(None, child) for child in parent]
+    if parent.get(step):
+        return [(None, parent[step])]
+    return []
 
 
-def _has_value(value: Any) -> bool:
-    if isinstance(value, str):
-        return bool(value.strip())
-    return value is not None and value is not False and value != [] and value != {}
+def unit_spelling(unit: str) -> Spelling:
+    """Return a unit as release 0.1.0 printed it."""
+    text = re.sub(r"[A-Za-z_]+", lambda word: facts()["units"].get(word[0], word[0]), unit)
+    text = facts()["whole_units"].get(text, text)
+    text = text.replace("**", "^").replace("*", "·")
+    pattern = re.escape(squashed(text)).replace(r"\^", r"\^?")  # a power may be a superscript
+    return Spelling(text, pattern)
 
 
 @dataclass(frozen=True)
 class Vocabulary:
-    facts: Mapping[str, Any]
+    """Fills in the templates of lines, for a certificate with or without decimal commas."""
+
     decimal_comma: bool
 
-    def line(self, heading: str, template: str, scope: Scope) -> Required | None:
-        piece = self._filled(template, scope)
-        return Required(heading, " ".join(piece[0].split()), piece[1]) if piece and piece[1] else None
-
-    def unit(self, text: str) -> Piece:
-        text = re.sub(r"[A-Za-z_]+", lambda word: self.facts["units"].get(word[0], word[0]), text)
-        text = self.facts["whole_units"].get(text, text).replace("**", "^").replace("*", "·")
-        return text, re.escape(squashed(text)).replace(r"\^", r"\^?")
-
-    def _filled(self, template: str, scope: Scope) -> Piece | None:
-        pieces = []
-        for part in _PART.finditer(template):
-            choices, paths, form, optional, text = part.groups()
-            if choices is not None:
-                piece = next(filter(None, (self._filled(choice, scope) for choice in choices.split("|"))), None)
-            elif paths is not None:
-                piece = self._slot([_value(scope, path) for path in paths.split(",")], form, scope)
-            else:
-                piece = (optional, f"{re.escape(optional)}?") if optional else self._text(text)
-            if piece is None:
-                return None
-            pieces.append(piece)
-        return "".join(shown for shown, _ in pieces), "".join(pattern for _, pattern in pieces)
-
-    def _slot(self, values: list[Any], form: str, scope: Scope) -> Piece | None:
-        if form == "unit":
-            return None if values[0] is None else self.unit(values[0])
-        items = [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
-        items = list(filter(_has_value, items))
-        if form in ("?", "!"):
-            return ("", "") if bool(items) == (form == "?") else None
-        if not items and form != "-":
+    def line(self, heading: str, template: str, scope: Scope) -> RequiredLine | None:
+        """Return the line that a template gives, or None if it is not on this record's page."""
+        spelling = self._fill(template, scope)
+        if spelling is None or not spelling.pattern:
             return None
-        pieces = [self._text(self._spelt(item, form, scope)) for item in items]
-        return "; ".join(shown for shown, _ in pieces), "[,;.]?".join(pattern for _, pattern in pieces)
+        return RequiredLine(heading, " ".join(spelling.text.split()), spelling.pattern)
 
-    def _spelt(self, value: Any, form: str, scope: Scope) -> str:
-        if form in self.facts["words"]:
-            return str(self.facts["words"][form][value])
-        if form == "name":
-            return str(GREEK.get(value, value))
-        if digits := _DIGITS.fullmatch(form):
-            size = scope[digits[3]] if digits[3] else abs(value)
-            shorter = beside(value, size, int(digits[1] or digits[2]))
-            return shorter if float(shorter) == value else beside(value, size, int(digits[2]))
-        return format(value, form.strip("-"))
+    def _fill(self, template: str, scope: Scope) -> Spelling | None:
+        text = ""
+        pattern = ""
+        for part in _PART_OF_TEMPLATE.finditer(template):
+            spelling = self._fill_part(part, scope)
+            if spelling is None:
+                return None
+            text += spelling.text
+            pattern += spelling.pattern
+        return Spelling(text, pattern)
 
-    def _text(self, text: str) -> Piece:
+    def _fill_part(self, part: re.Match[str], scope: Scope) -> Spelling | None:
+        if part["choices"] is not None:
+            return self._first_choice(part["choices"].split("|"), scope)
+        if part["paths"] is not None:
+            values = [_value_at(scope, path) for path in part["paths"].split(",")]
+            return self._fill_slot(values, part["form"], scope)
+        if part["optional"]:
+            return Spelling(part["optional"], re.escape(part["optional"]) + "?")
+        return self._literal(part["text"])
+
+    def _first_choice(self, templates: list[str], scope: Scope) -> Spelling | None:
+        for template in templates:
+            spelling = self._fill(template, scope)
+            if spelling is not None:
+                return spelling
+        return None
+
+    def _fill_slot(self, values: list[Any], form: str, scope: Scope) -> Spelling | None:
+        if form == "unit":
+            if values[0] is None:
+                return None
+            return unit_spelling(values[0])
+        items = _printable_items(values)
+        if form == "!" and items:
+            return None
+        if form not in ("!", "-") and not items:
+            return None
+        if form in ("?", "!"):
+            return Spelling("", "")
+        spellings = [self._literal(_formatted(item, form, scope)) for item in items]
+        text = "; ".join(spelling.text for spelling in spellings)
+        pattern = "[,;.]?".join(spelling.pattern for spelling in spellings)
+        return Spelling(text, pattern)
+
+    def _literal(self, text: str) -> Spelling:
         pattern = re.escape(squashed(text))
         if self.decimal_comma:
-            pattern = re.sub(r"(?<=\d)\\\.(?=\d)", "[.,]", pattern.replace(",", "[,;]"))
-        return text, pattern
+            pattern = pattern.replace(",", "[,;]")
+            pattern = re.sub(r"(?<=\d)\\\.(?=\d)", "[.,]", pattern)
+        return Spelling(text, pattern)
+
+
+def _value_at(scope: Scope, path: str) -> Any:
+    first, *steps = path.split(".")
+    value = scope.get(first)
+    for step in steps:
+        if isinstance(value, dict):
+            value = value.get(step)
+        elif isinstance(value, list | tuple) and value:
+            value = value[int(step)]
+        else:
+            return None
+    return value
+
+
+def _printable_items(values: list[Any]) -> list[Any]:
+    """Return the values in one flat list, without the empty ones."""
+    items: list[Any] = []
+    for value in values:
+        if isinstance(value, list | tuple):
+            items += value
+        else:
+            items.append(value)
+    return [item for item in items if not _is_empty(item)]
+
+
+def _is_empty(value: Any) -> bool:
+    if isinstance(value, str):
+        return not value.strip()
+    if isinstance(value, list | dict):
+        return not value
+    return value is None or value is False  # zero is a value
+
+
+def _formatted(value: Any, form: str, scope: Scope) -> str:
+    words = facts()["words"]
+    if form in words:
+        return str(words[form][value])
+    if form == "name":
+        return str(GREEK.get(value, value))
+    match = _FORM_OF_DIGITS.fullmatch(form)
+    if match is None:
+        return format(value, form.strip("-"))
+
+    size = abs(value)
+    if match["uncertainty"]:
+        size = scope[match["uncertainty"]]
+    shortest = beside(value, size, int(match["fewest"] or match["digits"]))
+    if float(shortest) == value:
+        return shortest
+    return beside(value, size, int(match["digits"]))
