@@ -31,14 +31,16 @@ def test_other_commands_do_not_import_it(here):
 def test_token_host_and_origin(served):
     client = served.client
     policy = client.get("").headers["content-security-policy"]
-    assert "default-src 'none'" in policy and "unsafe" not in policy
+    assert "default-src 'none'" in policy
+    assert "unsafe" not in policy
     for path in ("/", "/static/base.css", "/wrong/", f"/{served.guard.token[:-1]}/records"):
         assert client.get(served.origin + path).status_code == 403
     assert client.get("", headers={"Host": "other.example"}).status_code == 403
     for origin in ("http://other.example", "null"):
         assert client.post("new?kind=custom", headers={"Origin": origin}).status_code == 403
     del client.headers["Origin"]
-    assert client.post("new?kind=custom").status_code == 403 and not any(served.folder.iterdir())
+    assert client.post("new?kind=custom").status_code == 403
+    assert not any(served.folder.iterdir())
 
 
 def test_the_browsers_address_serves_once(served):
@@ -52,11 +54,13 @@ def test_no_name_or_link_leads_outside(served):
     (served.folder / "up").symlink_to(served.folder.parent)
     for name in ("../secret.csv", str(secret), "link.csv", "up/secret.csv"):
         answer = served.client.get("download", params={"file": name})
-        assert answer.status_code == 400 and "outside" in answer.text
+        assert answer.status_code == 400
+        assert "outside" in answer.text
         (served.folder / "b.toml").write_text(BUDGET % f"{{ readings = {{ file = '{name}' }} }}")
         for query in ({"open": "f-inputs-0-file"}, {"tab": "batch", "table": name}):
             shown = served.client.get("budget", params={"file": "b.toml"} | query).text
-            assert "outside" in shown and "4711" not in shown
+            assert "outside" in shown
+            assert "4711" not in shown
 
 
 @pytest.mark.parametrize(
@@ -76,7 +80,8 @@ def test_files_are_written_within_the_folder(served):
     (served.folder / "b.toml").write_text(BUDGET % '"1.0(1)"')
     for name in ("../out.csv", "..\\out.csv", "/out.csv", ".hidden", "b.toml"):
         kept = served.client.post("upload", params={"file": "b.toml", "name": name}, content=b"1").json()
-        assert (served.folder / kept).read_bytes() == b"1" and kept[0] != "."
+        assert (served.folder / kept).read_bytes() == b"1"
+        assert kept[0] != "."
     (served.folder / "certificates").symlink_to(served.folder.parent)
     assert served.client.post("issue?file=b.toml", json={"formats": ["html"]}).status_code == 400
     assert sorted(path.name for path in served.folder.parent.iterdir()) == ["lab", "secret.csv"]
@@ -89,4 +94,5 @@ def test_a_page_from_the_folder_is_never_shown_and_sizes_are_limited(served):
     (served.folder / "b.toml").write_text(BUDGET % '"1.0(1)"')
     edit = {"action": "text", "text": "#" * (limits.BUDGET_BYTES + 1)}
     answer = served.client.post("budget?file=b.toml", json={"base": BUDGET % '"1.0(1)"', "edits": [edit]})
-    assert answer.status_code == 409 and (served.folder / "b.toml").stat().st_size < 100
+    assert answer.status_code == 409
+    assert (served.folder / "b.toml").stat().st_size < 100

@@ -219,4 +219,5 @@ def test_only_a_verdict_that_is_no_pass_is_red_on_the_certificate(page, tmp_path
             return red > blue;
         }).map(element => element.textContent.slice(0, 14))""")
 
-    assert tinted("water-bubble-pressure") == [] and tinted("thermometer") == ["Decision: FAIL"]
+    assert tinted("water-bubble-pressure") == []
+    assert tinted("thermometer") == ["Decision: FAIL"]

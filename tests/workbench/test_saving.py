@@ -46,7 +46,8 @@ def test_a_new_name_reaches_the_equations_and_no_unit_or_comment():
 @given(st.text(st.characters(codec="utf-8"), min_size=1).filter(str.strip))
 def test_any_text_is_stored_as_typed_and_the_comments_stay(typed):
     saved = edits.applied(TEXT, Edit("set", ["certificate", "customer"], typed))
-    assert tomllib.loads(saved)["certificate"]["customer"] == typed.strip() and saved.startswith(TEXT)
+    assert tomllib.loads(saved)["certificate"]["customer"] == typed.strip()
+    assert saved.startswith(TEXT)
 
 
 def test_a_change_made_meanwhile_is_kept():
@@ -64,7 +65,8 @@ def test_every_page_of_every_shipped_budget_opens(served):
             answer = served.client.get(
                 "budget", params={"file": path.relative_to(served.folder).as_posix(), "tab": tab}
             )
-            assert answer.status_code == 200 and 'id="failure"' not in answer.text, (path.name, tab)
+            assert answer.status_code == 200, (path.name, tab)
+            assert 'id="failure"' not in answer.text, (path.name, tab)
 
 
 @pytest.mark.parametrize("name", ["water-bubble-pressure", "thermometer"])
@@ -80,4 +82,5 @@ def test_it_issues_byte_for_byte_what_run_issues(served, cli, here, name):
         {path.name: path.read_bytes() for path in folder.iterdir()}
         for folder in (here / "out", served.folder / "certificates")
     )
-    assert len(by_page) == 5 and by_page == by_command
+    assert len(by_page) == 5
+    assert by_page == by_command
