@@ -20,7 +20,10 @@ from metrolab.verification import releases
 from tests.conftest import ROOT
 
 FIXTURES = ROOT / "tests/fixtures"
-CASES, CORRECTED = FIXTURES / "format-1/cases", FIXTURES / "format-1/corrected"
+CASES = FIXTURES / "format-1/cases"
+CORRECTED = FIXTURES / "format-1/corrected"
+STORED_BUDGETS = sorted(FIXTURES.glob("format-1/shipped/*.toml"))
+GAINED_COMPONENTS = ("rod-water", "water-trace")  # for the camera, and for the top of a peak
 STORED = sorted(path for path in FIXTURES.rglob("*") if path.suffix in (".json", ".html", ".pdf", ".xml"))
 
 
@@ -40,20 +43,33 @@ def test_every_stored_file_verifies(path):
     assert metrolab.verify(path, **needs).differences == []
 
 
-@pytest.mark.parametrize("budget", sorted(FIXTURES.glob("format-1/shipped/*.toml")), ids=named)
+def stored_and_recomputed(budget):
+    """Return the results that release 0.1.0 stored beside a budget, and those of this release."""
+    (path,) = budget.parent.glob(f"{budget.stem.replace('.', '-')}-{'[0-9a-f]' * 10}.json")
+    trials = None if "interval" in budget.read_text("utf-8") else 0
+    return json.loads(path.read_text("utf-8"))["results"], metrolab.evaluate(
+        metrolab.load(budget), trials=trials
+    ).results
+
+
+@pytest.mark.parametrize("budget", [path for path in STORED_BUDGETS if path.stem not in GAINED_COMPONENTS], ids=named)
 def test_a_stored_budget_gives_what_it_gave(budget):
-    (stored,) = budget.parent.glob(f"{budget.stem.replace('.', '-')}-{'[0-9a-f]' * 10}.json")
-    now = metrolab.evaluate(metrolab.load(budget), trials=0 if "interval" not in budget.read_text("utf-8") else None)
-    for name, then in json.loads(stored.read_text())["results"].items():
-        value, u = now.results[name].value, now.results[name].u
-        if budget.stem in ("rod-water", "water-trace"):  # they have gained lines, for the camera and for the top
-            assert (abs(value - then["value"]) < then["u"] / 2 and then["u"] <= u < 1.5 * then["u"]) or name == "theta"
-        else:
-            assert (value, u) == pytest.approx((then["value"], then["u"]), rel=1e-12, abs=1e-4 * then["u"])
+    stored, recomputed = stored_and_recomputed(budget)
+    for name, result in stored.items():
+        assert recomputed[name].value == pytest.approx(result["value"], rel=1e-12, abs=1e-4 * result["u"])
+        assert recomputed[name].u == pytest.approx(result["u"], rel=1e-12, abs=1e-4 * result["u"])
+
+
+@pytest.mark.parametrize("budget", [path for path in STORED_BUDGETS if path.stem in GAINED_COMPONENTS], ids=named)
+def test_a_stored_budget_that_has_gained_components_gives_nearly_what_it_gave(budget):
+    stored, recomputed = stored_and_recomputed(budget)
+    for name, result in stored.items():
+        assert recomputed[name].value == pytest.approx(result["value"], abs=result["u"] / 2)
+        assert result["u"] <= recomputed[name].u < 1.5 * result["u"]
 
 
 @pytest.mark.parametrize(
-    ("name", "then", "now"),
+    ("name", "issued", "corrected"),
     [
         ("thermometer", "PASS", "FAIL"),
         ("cosine", "PASS", "FAIL"),
@@ -62,17 +78,21 @@ def test_a_stored_budget_gives_what_it_gave(budget):
         ("turns", "18850", "3000.0"),
     ],
 )
-def test_a_wrong_result_is_to_be_recalled_and_does_not_read_like_tampering(cli, name, then, now):
-    for path in CORRECTED.glob(f"{name}-*"):
-        done = cli("verify", path)
-        assert done.status == 1 and all(text in done.out for text in ("intact as issued", then, now, "7.10"))
-        assert not re.search("DIFFERS|NOT VERIFIED|was changed", done.out)
+def test_a_wrong_result_is_to_be_recalled_and_does_not_read_like_tampering(cli, name, issued, corrected):
+    paths = list(CORRECTED.glob(f"{name}-*"))
+    assert paths
+    for path in paths:
+        command = cli("verify", path)
+        assert command.status == 1
+        for text in ("intact as issued", issued, corrected, "7.10"):
+            assert text in command.out
+        assert not re.search("DIFFERS|NOT VERIFIED|was changed", command.out)
 
 
 def test_an_edit_of_a_record_to_be_recalled_is_still_an_edit(here):
-    plain = json.loads(next(CORRECTED.glob("turns-*.json")).read_text())
-    plain["results"]["n"]["U"] /= 2
-    Path("edited.json").write_text(json.dumps(plain | {"digest": storage.digest(plain)}))
+    data = json.loads(next(CORRECTED.glob("turns-*.json")).read_text())
+    data["results"]["n"]["U"] /= 2
+    Path("edited.json").write_text(json.dumps(data | {"digest": storage.digest(data)}))
     assert not metrolab.verify("edited.json").is_intact
 
 
@@ -102,9 +122,10 @@ def test_certificates_verify_in_a_release_that_words_and_draws_otherwise(here, m
     paths = reissued()
     later_release(monkeypatch)
     for path in [*paths, *CASES.glob("comma-*")]:
-        found = metrolab.verify(path)
-        assert found.differences == [] and "scatter was allowed" in " ".join(found.checked), path
-        assert "could not be" in " ".join(found.checked)
+        verification = metrolab.verify(path)
+        assert verification.differences == [], path
+        assert "scatter was allowed" in " ".join(verification.checked), path
+        assert "could not be" in " ".join(verification.checked)
 
 
 def edits(page):
@@ -151,12 +172,14 @@ def test_a_sweep_of_an_archive(here, cli):
     for path in (*CASES.glob("chained-*"), *CORRECTED.glob("turns-*.json")):
         shutil.copy(path, "2026" if "chained" in path.name else here)
     Path("2026/order.json").write_text('{"order": 7}')
-    done = cli("verify", "2026")
-    assert done.status == 0 and done.out.splitlines()[-1] == "4 of 4 verified; 1 skipped."
+    command = cli("verify", "2026")
+    assert command.status == 0
+    assert command.out.splitlines()[-1] == "4 of 4 verified; 1 skipped."
     assert cli("verify", "2026/*.pdf", "2026/*.xml").out.splitlines()[-1] == "2 of 2 verified."
     Path("2026/stripped-0123456789.html").write_text("<html>PASS</html>")
     Path("2026/cut.pdf").write_bytes(next(CASES.glob("chained-*.pdf")).read_bytes()[:999])
-    done = cli("verify", ".")
-    assert done.status == 1 and "4 of 7 verified; 1 to be recalled; 2 failed; 1 skipped." in done.out
+    command = cli("verify", ".")
+    assert command.status == 1
+    assert "4 of 7 verified; 1 to be recalled; 2 failed; 1 skipped." in command.out
     assert cli("verify", "2026/order.json", "2026/*.xml").status == 1
     assert cli("verify", "2027/*.pdf").status == cli("verify", "2026/order.*").status == 2

@@ -102,13 +102,16 @@ def test_a_signature(cli, monkeypatch, unsigned):
     make_key("stranger")
     with monkeypatch.context() as patch:
         patch.setenv("METROLAB_PASSPHRASE", "wrong")
-        assert cli(*RUN).status == 2 and not Path("out").exists()
+        assert cli(*RUN).status == 2
+        assert not Path("out").exists()
     assert cli(*RUN).status == 0
     pdf = next(Path("out").glob("*.pdf"))
-    assert b"ETSI.CAdES.detached" in pdf.read_bytes() and cli("verify", pdf, "--trust", "lab.pem").status == 0
+    assert b"ETSI.CAdES.detached" in pdf.read_bytes()
+    assert cli("verify", pdf, "--trust", "lab.pem").status == 0
     for flags in ((), ("--trust", "stranger.pem")):
-        done = cli("verify", pdf, *flags)
-        assert done.status == 1 and "not trusted" in done.out
+        command = cli("verify", pdf, *flags)
+        assert command.status == 1
+        assert "not trusted" in command.out
     assert "changed after" in cli("verify", rotated(pdf), "--trust", "lab.pem").out
     assert "not signed" in cli("verify", unsigned, "--trust", "lab.pem").out
 
@@ -117,15 +120,19 @@ def test_the_command_has_a_signature_stamped(cli, authority):
     make_key("lab")
     url = authority(valid=(-1, 1))
     for bad in (f"{url}/none", f"{url}/broken", "ftp://127.0.0.1"):
-        done = cli(*RUN, "--timestamp", bad)
-        assert done.status == 2 and bad in done.err and not Path("out").exists()
+        command = cli(*RUN, "--timestamp", bad)
+        assert command.status == 2
+        assert bad in command.err
+        assert not Path("out").exists()
     assert "--sign" in cli(*RUN[:-2], "--timestamp", url).err
     assert cli(*RUN, "--timestamp", url).status == 0
     pdf = next(Path("out").glob("*.pdf"))
-    done = cli("verify", pdf, "--trust", "lab.pem", "--trust", "authority.pem")
-    assert done.status == 0 and "at the time of its stamp" in done.out
-    done = cli("verify", pdf, "--trust", "lab.pem")
-    assert done.status == 0 and "judged today" in done.out
+    command = cli("verify", pdf, "--trust", "lab.pem", "--trust", "authority.pem")
+    assert command.status == 0
+    assert "at the time of its stamp" in command.out
+    command = cli("verify", pdf, "--trust", "lab.pem")
+    assert command.status == 0
+    assert "judged today" in command.out
 
 
 @pytest.mark.parametrize("whole_document", [False, True])
@@ -141,25 +148,35 @@ def test_a_stamped_signature_outlasts_its_key(cli, authority, unsigned, whole_do
     assert "time-stamping authority with --trust" in cli("verify", pdf, *trust[:2]).out
     assert "changed after" in cli("verify", rotated(pdf), *trust).out
     late = cli("verify", stamped(-300), *trust)
-    assert late.status == 1 and "expired" in late.out and "valid key" in late.out
+    assert late.status == 1
+    assert "expired" in late.out
+    assert "valid key" in late.out
 
 
 def test_a_document_stamp_alone_is_no_damage(cli, authority, unsigned):
-    done = cli("verify", with_document_stamp(unsigned, authority(-500)))
-    assert done.status == 0 and "not signed" in done.out and "time stamp" in done.out
+    command = cli("verify", with_document_stamp(unsigned, authority(-500)))
+    assert command.status == 0
+    assert "not signed" in command.out
+    assert "time stamp" in command.out
 
 
 @pytest.mark.parametrize(("valid", "cause"), [((-9, -2), "expired"), ((2, 9), "not valid before")])
 def test_a_key_out_of_its_time_neither_signs_nor_verifies(cli, unsigned, valid, cause):
     key = make_key("lab", valid)
-    done = cli(*RUN)
-    assert done.status == 2 and cause in done.err and not Path("out").exists()
-    done = cli("verify", signed(unsigned, key), "--trust", "lab.pem")
-    assert done.status == 1 and cause in done.out and "--trust" not in done.out
+    command = cli(*RUN)
+    assert command.status == 2
+    assert cause in command.err
+    assert not Path("out").exists()
+    command = cli("verify", signed(unsigned, key), "--trust", "lab.pem")
+    assert command.status == 1
+    assert cause in command.out
+    assert "--trust" not in command.out
 
 
 def test_a_missing_key_usage_is_named(cli):
     make_key("lab", signs=False)
     assert "key usage" in cli(*RUN).err
-    done = cli("verify", next(Path("out").glob("*.pdf")), "--trust", "lab.pem")
-    assert done.status == 1 and "key usage" in done.out and "--trust" not in done.out
+    command = cli("verify", next(Path("out").glob("*.pdf")), "--trust", "lab.pem")
+    assert command.status == 1
+    assert "key usage" in command.out
+    assert "--trust" not in command.out

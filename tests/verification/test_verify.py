@@ -11,7 +11,6 @@ from metrolab.reporting.document import Statement
 from metrolab.reporting.documents.certificate import assembly
 from tests.conftest import BUDGETS
 
-FIXTURES = Path(__file__).parent.parent / "fixtures"
 FULL = BUDGETS / "water-bubble-pressure.toml"
 
 
@@ -20,20 +19,32 @@ def record():
     return metrolab.evaluate(metrolab.load(FULL), trials=100_000)
 
 
-def resealed(plain):
-    """A forger who knows how the digest is made."""
+def resealed(data):
+    """Verify an edited record whose digest has been made anew."""
     Path("forged.json").write_text(
-        storage.encode(storage.with_digest(storage.decode(json.dumps(plain).encode()).record))
+        storage.encode(storage.with_digest(storage.decode(json.dumps(data).encode()).record))
     )
     return metrolab.verify("forged.json")
 
 
 def leaves(node, path=()):
-    if isinstance(node, dict | list):
-        for key, child in node.items() if isinstance(node, dict) else list(enumerate(node))[:2]:
+    """Yield the path of each number. Of a list, only the first two items are taken."""
+    if isinstance(node, dict):
+        for key, child in node.items():
             yield from leaves(child, (*path, key))
+    elif isinstance(node, list):
+        for index, child in enumerate(node[:2]):
+            yield from leaves(child, (*path, index))
     elif isinstance(node, float | int):
         yield path
+
+
+def altered(figure):
+    if isinstance(figure, bool):
+        return not figure
+    if isinstance(figure, int):
+        return figure + 100
+    return figure * 1.001 + 2e-4
 
 
 def test_every_edited_figure_is_named_even_with_a_new_digest(record, here):
@@ -43,15 +54,13 @@ def test_every_edited_figure_is_named_even_with_a_new_digest(record, here):
     ]
     assert len(paths) > 80
     for path in paths:
-        plain = parent = json.loads(record.to_json())
+        data = parent = json.loads(record.to_json())
         for key in path[:-1]:
             parent = parent[key]
         old = parent[path[-1]]
-        parent[path[-1]] = (
-            not old if isinstance(old, bool) else old + 100 if isinstance(old, int) else old * 1.001 + 2e-4
-        )
+        parent[path[-1]] = altered(old)
         name = next(key for key in reversed(path) if isinstance(key, str))
-        assert any(name in text or "histogram" in text for text in resealed(plain).differences), path
+        assert any(name in text or "histogram" in text for text in resealed(data).differences), path
 
 
 def test_other_edits(record, here):
@@ -64,8 +73,9 @@ def test_other_edits(record, here):
         (lambda r: r["readings"].clear(), "does not hold"),
         (lambda r: r["budget"]["equations"].update(g="__import__('os')"), "no longer evaluates"),
     ):
-        edit(plain := json.loads(record.to_json()))
-        assert named in " ".join(resealed(plain).differences)
+        data = json.loads(record.to_json())
+        edit(data)
+        assert named in " ".join(resealed(data).differences)
 
 
 def test_damage_and_foreign_files(record, here, cli):
@@ -95,7 +105,8 @@ def test_an_edit_of_the_html_page_alone(record, here, old, new):
     page = record.save(here)[1]
     text = page.read_text(encoding="utf-8")
     page.write_text(text.replace(old, new, 1), encoding="utf-8")
-    assert old in text and "printed page" in metrolab.verify(page).differences[0]
+    assert old in text
+    assert "printed page" in metrolab.verify(page).differences[0]
 
 
 def test_an_edit_of_the_pdf_page_or_the_xml_alone(record, here):
@@ -111,14 +122,14 @@ def test_an_edit_of_the_pdf_page_or_the_xml_alone(record, here):
 
 def test_rounding_differences_of_another_machine_pass(record, here):
     def nudged(node):
-        if isinstance(node, dict | list):
-            return (
-                {key: nudged(each) for key, each in node.items()} if isinstance(node, dict) else list(map(nudged, node))
-            )
+        if isinstance(node, dict):
+            return {key: nudged(child) for key, child in node.items()}
+        if isinstance(node, list):
+            return [nudged(child) for child in node]
         return node * (1 + 3e-15) if isinstance(node, float) else node
 
-    plain = json.loads(record.to_json())
-    assert resealed(plain | {key: nudged(plain[key]) for key in ("results", "intermediates")}).differences == []
+    data = json.loads(record.to_json())
+    assert resealed(data | {key: nudged(data[key]) for key in ("results", "intermediates")}).differences == []
 
 
 def test_raw_files(record, here):
@@ -143,7 +154,9 @@ def test_a_python_model_runs_only_when_its_file_is_named(here, cli):
     pdf = metrolab.evaluate(budget, trials=10_000).save(here, ["pdf"])[1]
     Path("ran").unlink()
     alone = cli("verify", pdf)
-    assert alone.status == 1 and "--model" in alone.out and not Path("ran").exists()
+    assert alone.status == 1
+    assert "--model" in alone.out
+    assert not Path("ran").exists()
     assert cli("verify", pdf, "--model", "mine.py").status == 0
     Path("other.py").write_text(source.replace("x * x", "x**2"))
     assert "other source code" in cli("verify", pdf, "--model", "other.py").out
