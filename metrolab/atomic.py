@@ -17,16 +17,19 @@ _REMEDIES: dict[int | None, str] = {
 
 
 def write(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
-    """All files are complete on the disk before the first of them gets its name."""
+    """Write files into a folder, which is made if need be, and return their paths. `contents` has them by name.
+
+    Each is written under a temporary name. All are complete on the disk before the first gets its own name.
+    """
     staged = {name: folder / f".{uuid.uuid4().hex}.part" for name in contents}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, temporary in staged.items():
-            with temporary.open("xb") as file:
-                file.write(contents[name])
-                file.flush()
-                os.fsync(file.fileno())
-        return [temporary.replace(folder / name) for name, temporary in staged.items()]
+            _write_to_disk(temporary, contents[name])
+        paths = []
+        for name, temporary in staged.items():
+            paths.append(temporary.replace(folder / name))
+        return paths
     except OSError as error:
         remedy = _REMEDIES.get(error.errno, "Choose another folder.")
         raise InputError(f"{folder}: the files cannot be written ({error.strerror}). {remedy}") from None
@@ -34,3 +37,10 @@ def write(folder: Path, contents: Mapping[str, bytes]) -> list[Path]:
         for temporary in staged.values():
             with suppress(OSError):
                 temporary.unlink()
+
+
+def _write_to_disk(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,65 +1,100 @@
-"""Work that is spread over processors: threads of this process, or whatever an executor has."""
+"""Work that is spread over processors: over threads of this process, or over whatever an executor has."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import lru_cache, partial
-from itertools import islice
 from typing import Any
 
+Task = tuple[Any, ...]  # the arguments of one call
+
 _MOST_THREADS = 8  # more gain nothing, as memory sets the pace
-_KEPT = 24 * 2**20
+_TASKS_AHEAD_A_THREAD = 2
+_TASKS_AHEAD_IN_AN_EXECUTOR = 64  # whose count of workers is not known
+_LARGE_BLOCK_BYTES = 24 * 2**20
+
 _is_a_worker = False
 
 
 def available() -> int:
+    """Return the number of cores that this process may use."""
     if _is_a_worker:
         return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def use_one() -> None:
-    """For a process that is one of as many as there are cores."""
+    """Keep this process to one core from now on, because it is a worker and the other cores have their own."""
     global _is_a_worker
     _is_a_worker = True
 
 
 def in_turn(
-    work: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], executor: Executor | None = None, threads: bool = True
+    work: Callable[..., Any], tasks: Sequence[Task], executor: Executor | None = None, threads: bool = True
 ) -> Generator[Any, None, None]:
-    """What `work` gives for the arguments of each task, in order. Closing the generator cancels the rest."""
-    bytes(_KEPT)  # once glibc has freed so large a block, it keeps smaller ones and does not fault them in anew
-    workers = min(available(), _MOST_THREADS, len(tasks))
-    if executor is None and (not threads or workers < 2):
-        yield from (work(*arguments) for arguments in tasks)
-        return
-    if executor is not None and not isinstance(executor, ThreadPoolExecutor):
-        import cloudpickle  # a model from a notebook or a closure is beyond plain pickle
+    """Yield `work(*task)` for each task, in order. Closing the generator cancels the tasks that have not begun.
 
-        work = partial(_unpack_and_work, cloudpickle.dumps(work))
-    pool = executor or ThreadPoolExecutor(workers)
-    futures = (pool.submit(work, *arguments) for arguments in tasks)
+    The calls run on the executor if there is one, and otherwise on threads, unless `threads` is False.
+    """
+    _keep_freed_memory()
+    thread_count = min(available(), _MOST_THREADS, len(tasks))
+    if executor is not None:
+        if not isinstance(executor, ThreadPoolExecutor):
+            work = _for_other_processes(work)
+        yield from _submit_in_order(work, tasks, executor, _TASKS_AHEAD_IN_AN_EXECUTOR)
+    elif threads and thread_count > 1:
+        with ThreadPoolExecutor(thread_count) as pool:
+            yield from _submit_in_order(work, tasks, pool, _TASKS_AHEAD_A_THREAD * thread_count)
+    else:
+        for task in tasks:
+            yield work(*task)
+
+
+def _keep_freed_memory() -> None:
+    """Allocate and free one large block.
+
+    After that, glibc keeps the smaller blocks that are freed, so the arrays of each task need no new page faults.
+    """
+    block = bytes(_LARGE_BLOCK_BYTES)
+    del block
+
+
+def _submit_in_order(
+    work: Callable[..., Any], tasks: Sequence[Task], executor: Executor, most_ahead: int
+) -> Generator[Any, None, None]:
+    """Yield the results in order. Only `most_ahead` tasks are submitted early, since the caller may stop."""
     pending: deque[Future[Any]] = deque()
     try:
-        pending.extend(islice(futures, 2 * workers if executor is None else 64))
-        while pending:
+        for task in tasks[:most_ahead]:
+            pending.append(executor.submit(work, *task))
+        for task in tasks[most_ahead:]:
             result = pending.popleft().result()
-            pending.extend(islice(futures, 1))
+            pending.append(executor.submit(work, *task))
             yield result
+        while pending:
+            yield pending.popleft().result()
     finally:
         for future in pending:
             future.cancel()
-        if executor is None:
-            pool.shutdown()
+
+
+def _for_other_processes(work: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a function so that pickle can send it, even if it holds a closure or a model from a notebook."""
+    import cloudpickle
+
+    return partial(_call_pickled, cloudpickle.dumps(work))
+
+
+def _call_pickled(pickled_work: bytes, *arguments: Any) -> Any:
+    work = _unpickle(pickled_work)
+    return work(*arguments)
 
 
 @lru_cache(maxsize=1)
-def _unpack(packed: bytes) -> Any:
+def _unpickle(pickled_work: bytes) -> Any:
     import pickle
 
-    return pickle.loads(packed)
-
-
-def _unpack_and_work(packed: bytes, *arguments: Any) -> Any:
-    return _unpack(packed)(*arguments)
+    return pickle.loads(pickled_work)

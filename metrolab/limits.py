@@ -1,4 +1,4 @@
-"""Sizes beyond which input is refused at once. docs/readings.md lists them for users."""
+"""The sizes beyond which input is refused at once. docs/readings.md lists them for users."""
 
 FILE_BYTES = 512 * 2**20
 BUDGET_BYTES = 16 * 2**20

@@ -6,7 +6,10 @@ from pathlib import Path
 
 
 def folder(name: str) -> Path:
-    """Where `budgets`, `reference_tables` or `reports` is: in the installed package, or beside it in a checkout."""
+    """Return the folder `budgets`, `reference_tables` or `reports`.
+
+    It lies inside the installed package, or beside the package in a checkout.
+    """
     try:
         return Path(str(files(f"metrolab.{name}")))
     except ModuleNotFoundError:
@@ -14,11 +17,11 @@ def folder(name: str) -> Path:
 
 
 def budget(name: str) -> Path:
-    """A shipped budget by its name without .toml, in whichever folder it is."""
+    """Return the path of a shipped budget, in whichever folder it lies. `name` is without .toml."""
     return next(folder("budgets").rglob(f"{name}.toml"))
 
 
 def table(name: str) -> list[dict[str, str]]:
-    """The rows of a reference table. Lines that start with # give its source."""
+    """Return the rows of a reference table, without the lines that start with #, which give its source."""
     lines = (folder("reference_tables") / f"{name}.csv").read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))

@@ -1,4 +1,4 @@
-"""All that an evaluation has to say, worded in one place: the TOML files of this folder.
+"""The words of all warnings, notes and phrases, which stand in the TOML files of this folder.
 
 Each file has up to three tables of templates, by code. A `[warning]` means that the result or the decision may be
 wrong, and goes on page one. A `[note]` goes into an annex. A `[phrase]` is any other text of a report.
@@ -29,36 +29,56 @@ class Finding(Data, frozen=True, kw_only=True):
 
 @cache
 def catalogue() -> dict[str, tuple[str, str]]:
-    """The table and the template of each code."""
-    templates: dict[str, tuple[str, str]] = {}
+    """Return, for each code, the name of the table in which it stands and its template on one line."""
+    templates = {}
     for path in sorted(files(__name__).iterdir(), key=lambda path: path.name):
-        if path.name.endswith(".toml"):
-            for table, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
-                templates |= {code: (table, " ".join(text.split())) for code, text in entries.items()}
+        if not path.name.endswith(".toml"):
+            continue
+        tables = tomllib.loads(path.read_text(encoding="utf-8"))
+        for table, entries in tables.items():
+            for code, text in entries.items():
+                templates[code] = (table, " ".join(text.split()))
     return templates
 
 
 def phrase(code: str, /, **figures: Any) -> str:
-    return catalogue()[code][1].format(**figures)
+    """Return the text of a code, with the figures filled in."""
+    _, template = catalogue()[code]
+    return template.format(**figures)
 
 
 def finding(code: str, about: str = "", /, **figures: Any) -> Finding:
-    plain = {name: figure.item() if hasattr(figure, "item") else figure for name, figure in figures.items()}
-    level: Level = "warning" if catalogue()[code][0] == "warning" else "note"
-    return concerning(about, Finding(code=code, level=level, text=phrase(code, **plain), figures=plain))
+    """Return the warning or the note that has this code. `about` names what it concerns, and heads its text."""
+    table, _ = catalogue()[code]
+    level: Level = "warning" if table == "warning" else "note"
+    figures = {name: _as_builtin(figure) for name, figure in figures.items()}
+    return concerning(about, Finding(code=code, level=level, text=phrase(code, **figures), figures=figures))
+
+
+def _as_builtin(figure: Any) -> Any:
+    """Turn a NumPy scalar into a Python number, which a record can store."""
+    if hasattr(figure, "item"):
+        return figure.item()
+    return figure
 
 
 def concerning(about: str, finding: Finding) -> Finding:
-    """The finding, placed under a name: that of its file, or of its point in a series."""
+    """Return the finding with a name in front of it, such as that of its file or of its point in a series."""
     if not about:
         return finding
-    return replace(finding, about=", ".join(filter(None, (about, finding.about))), text=f"{about}: {finding.text}")
+    subjects = about
+    if finding.about:
+        subjects = f"{about}, {finding.about}"
+    return replace(finding, about=subjects, text=f"{about}: {finding.text}")
 
 
 def warnings(findings: list[Finding]) -> list[str]:
+    """Return the texts of those findings that are warnings."""
     return [finding.text for finding in findings if finding.level == "warning"]
 
 
 def as_note(finding: Finding, harmless: Any = True) -> Finding:
-    """A warning becomes a note where its figures show that it cannot matter."""
-    return replace(finding, level="note") if harmless else finding
+    """Return a warning as a note if it is `harmless`, that is, if its figures show that it cannot matter."""
+    if harmless:
+        return replace(finding, level="note")
+    return finding
