@@ -1,209 +1,202 @@
 """Many samples in one pass of the engine, where the budget of one of them holds for all.
 
-A sample that is out of the ordinary is left to be evaluated alone, which gives it its own error or warning.
+A sample that is out of the ordinary gets no outcome here. It is left to be evaluated alone, which gives it its own
+error or warning.
 """
 
-import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from metrolab.batches import outcomes, screening
+from metrolab.batches import array_inputs, outcomes, screening
+from metrolab.batches.array_inputs import Cells, Mask
 from metrolab.batches.outcomes import SampleOutcome
-from metrolab.batches.screening import Screened
+from metrolab.batches.screening import Screening
 from metrolab.budgeting.budget import Budget
-from metrolab.evaluation import simulation
+from metrolab.evaluation import measurement, simulation
 from metrolab.evaluation.conformity import decisions
 from metrolab.evaluation.findings import gum_findings, monte_carlo_findings
 from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
-from metrolab.models.graph import Array, Program
-from metrolab.models.semantics import angles
 from metrolab.records.schema import as_table
 from metrolab.uncertainty.conformity import VERDICTS
-from metrolab.uncertainty.gum import first_order
-from metrolab.uncertainty.inputs import correlation, type_a
-from metrolab.uncertainty.inputs.components import Correlation
 from metrolab.uncertainty.inputs.distributions import CurvilinearTrapezoid, Gamma, Lognormal
-from metrolab.uncertainty.inputs.measurements import Measurements
-from metrolab.wording import finding
-
-Mask = NDArray[np.bool_]
-Cells = Mapping[str, Array]  # by input, in its unit: a row for each sample, with its value or its observations
 
 _SHAPED_BY_THE_ESTIMATE = (Gamma, Lognormal, CurvilinearTrapezoid)
 
-
-def is_possible(budget: Budget, changed: Iterable[str]) -> bool:
-    chosen, names = budget.spec.evaluation, set(changed)
-    shaped = any(
-        isinstance(component.distribution, _SHAPED_BY_THE_ESTIMATE)
-        for name, given in budget.quantities.inputs.items()
-        for component in given.components
-        if name in names or component.relative_to in names
-    )
-    by_risk = any(needs.limits and needs.limits.process for needs in budget.requirements.values())
-    ordinary = not (
-        shaped or by_risk or budget.derived or any(as_table(budget.spec.inputs[n]).differences for n in names)
-    )
-    has_cases = budget.chosen is None or budget.chosen.method.case is not None
-    analytic = chosen.sensitivity == "analytic" and _program(budget).differentiable
-    return ordinary and has_cases and analytic and chosen.interval == "gum"
+# A sample's own trials cannot change its verdict if it lies further than this from each limit.
+_MARGIN_IN_U = 0.5  # standard uncertainties, where the trials accept the GUM's interval
+_MARGIN_IF_REJECTED = 1.2  # times the sum of U and the longer side of the trials' interval, where they reject it
+_SURELY_CONFORMS = 3  # times U inside the limits, from where the probability of conformity need not be computed
 
 
-def _program(budget: Budget) -> Program:
-    nodes = [output.node for output in budget.outputs.values()]
-    return Program([*nodes, *(term.node for term in budget.intermediates.values())])
+@dataclass(frozen=True)
+class _Verdicts:
+    """The verdicts on one output of many samples.
+
+    Attributes:
+        codes: The position of each sample's verdict in VERDICTS.
+        is_settled: The samples whose verdict a Monte Carlo run of their own could not change.
+        findings: The findings on passes that are unlikely to be right.
+    """
+
+    codes: Any
+    is_settled: Mask
+    findings: list[IndexedFinding]
 
 
-def evaluate(budget: Budget, cells: Cells) -> tuple[list[SampleOutcome | None], Mask]:
-    """The outcome of each sample that the budget holds for, and which of the rest may be like one another."""
-    inputs = budget.quantities.inputs
-    observed = {
-        name: angles.unwrapped(rows, inputs[name].unit)[:, len(inputs[name].left_out) :]
-        for name, rows in cells.items()
-        if inputs[name].observations
-    }
+def is_possible(budget: Budget, varied_inputs: Iterable[str]) -> bool:
+    """Say whether samples that differ from this budget only in these inputs can be evaluated as arrays."""
+    names = set(varied_inputs)
+    evaluation = budget.spec.evaluation
+    if evaluation.interval != "gum" or evaluation.sensitivity != "analytic":
+        return False
+    if budget.derived or _changes_a_distribution(budget, names):
+        return False
+    if any(as_table(budget.spec.inputs[name]).differences for name in names):
+        return False
+    if any(required.limits and required.limits.process for required in budget.requirements.values()):
+        return False
+    if budget.chosen is not None and budget.chosen.method.case is None:
+        return False
+    return array_inputs.model_program(budget).differentiable
+
+
+def _changes_a_distribution(budget: Budget, varied_inputs: set[str]) -> bool:
+    """Say whether the shape of some component's distribution depends on the estimate of one of these inputs."""
+    for name, input_quantity in budget.quantities.inputs.items():
+        for component in input_quantity.components:
+            varies = name in varied_inputs or component.relative_to in varied_inputs
+            if varies and isinstance(component.distribution, _SHAPED_BY_THE_ESTIMATE):
+                return True
+    return False
+
+
+def evaluate(budget: Budget, cells: Cells) -> tuple[dict[int, SampleOutcome], Mask]:
+    """Evaluate the samples for which this budget holds.
+
+    Return their outcomes by their rows in `cells`, and a mask of the valid samples that need another budget.
+    """
+    observed = array_inputs.observations(budget, cells)
     with np.errstate(all="ignore"):
-        measurements, sound = _measurements(budget, cells, observed)
-        alike, other_case = _alike(budget, measurements)
-        positions = np.flatnonzero(sound & alike)
-        done: list[SampleOutcome | None] = [None] * len(measurements)
-        if len(positions):
-            propagation = Propagation(budget, measurements.select(positions))
-            chosen = {name: rows[positions] for name, rows in observed.items()}
-            for position, outcome in zip(positions.tolist(), _outcomes(propagation, chosen), strict=True):
-                done[position] = outcome
-    return done, other_case
+        measurements, is_ordinary = array_inputs.measurements(budget, cells, observed)
+        shares_budget, needs_other_budget = array_inputs.share_budget(budget, measurements)
+        rows = np.flatnonzero(is_ordinary & shares_budget)
+        if len(rows) == 0:
+            return {}, needs_other_budget
+        propagation = Propagation(budget, measurements.select(rows))
+        selected = {name: observations[rows] for name, observations in observed.items()}
+        sample_outcomes, is_final = _conclude(propagation, selected)
+
+    by_row = dict(zip(rows.tolist(), sample_outcomes, strict=True))
+    for row in rows[~is_final].tolist():
+        del by_row[row]
+    return by_row, needs_other_budget
 
 
-def _measurements(budget: Budget, cells: Cells, observed: Cells) -> tuple[Measurements, Mask]:
-    quantities, single = budget.quantities, Measurements.single(budget.quantities)
-    count, inputs = len(next(iter(cells.values()))), quantities.inputs
-    statistics = {name: type_a.mean_and_sd(observed.get(name, rows[:, :1])) for name, rows in cells.items()}
-    u, sound = np.repeat(single.u, count, axis=1), np.ones(count, bool)
-    for row, (name, _), component in zip(u, quantities.keys, quantities.components, strict=True):
-        if component.follows == "scatter" and name in cells:
-            row[:] = statistics[name][1] / math.sqrt(observed[name].shape[1]) * inputs[name].unit.scale
-        elif component.relative and (reading := component.relative_to or name) in cells:
-            estimates, scale = statistics[reading][0], inputs[reading].unit.scale
-            floor = row[0] - component.relative * abs(inputs[reading].value) * scale
-            row[:] = (floor if floor > 1e-12 * row[0] else 0.0) + component.relative * np.abs(estimates) * scale
-            sound &= estimates != 0
-    x = {**single.x, **{name: inputs[name].unit.to_si(mean) for name, (mean, _) in statistics.items()}}
-    matrices = tuple(_matrix(budget, group, observed, u) for group in quantities.correlations)
-    for matrix in matrices:
-        sound &= np.isfinite(matrix).all(axis=(0, 1))
-    return Measurements(quantities, x, u, matrices), sound
+def _conclude(propagation: Propagation, observed: Cells) -> tuple[list[SampleOutcome], Mask]:
+    """Return the outcome of each sample, and a mask of those that evaluating the sample alone could not change."""
+    budget = propagation.budget
+    is_final = _has_ordinary_result(propagation)
+    is_simulated = simulation.will_run(budget)
+    screenings = {}
+    if is_simulated:
+        screenings = screening.screen(propagation, is_final)
 
-
-def _matrix(budget: Budget, group: Correlation, observed: Cells, u: Array) -> Array:
-    quantities, rows = budget.quantities, u[budget.quantities.positions(group.members)]
-    if group.observed and any(name in observed for name, _ in group.members):
-        sets = [observed.get(name, np.array([quantities.inputs[name].observations])) for name, _ in group.members]
-        return correlation.of_observations(np.array(np.broadcast_arrays(*sets)))
-    if group.between_inputs is not None and (rows != quantities.u[quantities.positions(group.members), None]).any():
-        return correlation.of_components(group.between_inputs, group.members, rows)
-    return group.matrix[..., None]
-
-
-def _alike(budget: Budget, measurements: Measurements) -> tuple[Mask, Mask]:
-    """For which samples the budget would have been built the same; and for which otherwise, but not refused."""
-    x, sound = measurements.x, np.ones(len(measurements), bool)
-    for value in _program(budget).every_value(x):
-        sound &= np.isfinite(value)
-    same, guards = sound.copy(), [guard for guard in budget.guards if not guard.outside]
-    for guard, value in zip(guards, Program([guard.node for guard in guards])(x), strict=True):
-        same &= (guard.low <= value) & (value <= guard.high)
-    if budget.chosen and (case_of := budget.chosen.method.case):
-        program = Program(list(budget.arguments.values()))
-        theirs, own = (dict(zip(budget.arguments, program(at), strict=True)) for at in (x, budget.quantities.estimates))
-        for name in budget.chosen.method.positive:
-            sound &= theirs[name] > 0 if name in theirs else True
-        theirs |= _type_b_of_arguments(budget, measurements)
-        own |= _type_b_of_arguments(budget, Measurements.single(budget.quantities))
-        cases = case_of(theirs, budget.chosen.options)
-        sound &= cases >= 0
-        same &= cases == case_of(own, budget.chosen.options)
-    return sound & same, sound & ~same
-
-
-def _type_b_of_arguments(budget: Budget, measurements: Measurements) -> dict[str, Array]:
-    is_type_b = np.array([component.type == "B" for component in budget.quantities.components], bool)
-    first, _ = first_order.propagate_many(
-        budget.arguments, replace(measurements, u=measurements.u * is_type_b[:, None])
-    )
-    return {f"u_type_b({name})": result.u for name, result in first.items()}
-
-
-def _outcomes(propagation: Propagation, observed: Cells) -> list[SampleOutcome | None]:
-    budget, count = propagation.budget, len(propagation)
-    sound = np.all(
-        [first.is_finite() & np.isfinite(first.sensitivities).all(0) for first in propagation.first.values()], 0
-    )
-    sound &= propagation.measurements.u.any(axis=0) == bool(budget.quantities.uncertain)
-    simulated = budget.spec.evaluation.trials != 0 and simulation.is_possible(budget)
-    screened = screening.screen(propagation, sound) if simulated else None
-    placed = [*gum_findings.of_observations(propagation, observed), *gum_findings.of_ranges(propagation)]
-    verdicts, unsatisfactory = [], np.zeros(count, int)
+    findings = [*gum_findings.of_observations(propagation, observed), *gum_findings.of_ranges(propagation)]
+    verdict_codes = []
+    unsatisfactory = np.zeros(len(propagation), int)
     for name, required in budget.requirements.items():
-        placed += gum_findings.of_nonlinearity(name, propagation, simulated)
+        screened = screenings.get(name)
+        findings.extend(gum_findings.of_nonlinearity(name, propagation, is_simulated))
         if screened:
-            sound &= screened[name].decided
-            placed += screening.warnings(name, propagation, screened[name])
+            is_final &= screened.is_decided
+            findings.extend(screening.warnings(name, propagation, screened))
         if required.limits:
-            verdict, settled, unlikely = _judged(name, propagation, screened[name] if screened else None)
-            verdicts.append(verdict)
-            sound &= settled
-            placed += unlikely
+            verdicts = _judge(name, propagation, screened)
+            verdict_codes.append(verdicts.codes)
+            is_final &= verdicts.is_settled
+            findings.extend(verdicts.findings)
         if required.reference:
-            E_n = decisions.normalised_error(
-                name, propagation, required.reference, decisions.gum_interval(name, propagation)
-            )
-            unsatisfactory += np.abs(E_n) > 1
-            sound &= np.isfinite(E_n) & ~(screened[name].rejects if screened else np.False_)
-    done = _tabulated(propagation, verdicts, unsatisfactory)
-    for position, noted in placed:
-        if noted.level == "warning":
-            done[position].warnings += (noted,)
-    return [outcome if is_sound else None for outcome, is_sound in zip(done, sound.tolist(), strict=True)]
+            interval = decisions.gum_interval(name, propagation)
+            E_n = decisions.normalised_error(name, propagation, required.reference, interval)
+            unsatisfactory[np.abs(E_n) > 1] += 1
+            is_final &= np.isfinite(E_n)
+            if screened:
+                is_final &= ~screened.rejects_gum
+
+    sample_outcomes = _outcomes(propagation, _verdict_texts(verdict_codes, unsatisfactory))
+    for index, finding in findings:
+        if finding.level == "warning":
+            sample_outcomes[index].warnings += (finding,)
+    return sample_outcomes, is_final
 
 
-def _judged(name: str, propagation: Propagation, screened: Screened | None) -> tuple[Any, Mask, list[IndexedFinding]]:
-    """The verdicts, and which of them no Monte Carlo run of the sample's own could change."""
-    limits, gum = propagation.budget.requirements[name].limits, decisions.gum_interval(name, propagation)
+def _has_ordinary_result(propagation: Propagation) -> Mask:
+    """Return a mask of the samples whose figures are finite, and that have an uncertainty just if the budget has."""
+    has_uncertainty = propagation.measurements.u.any(axis=0)
+    is_ordinary: Mask = has_uncertainty == bool(propagation.budget.quantities.uncertain)
+    for first in propagation.first.values():
+        is_ordinary &= first.is_finite()
+        is_ordinary &= np.isfinite(first.sensitivities).all(axis=0)
+    return is_ordinary
+
+
+def _judge(name: str, propagation: Propagation, screened: Screening | None) -> _Verdicts:
+    """Judge one output of each sample by its GUM interval. `screened` is None where Monte Carlo is not run."""
+    limits = propagation.budget.requirements[name].limits
     assert limits
-    decision, misleads = decisions.decide(name, propagation, limits, gum), propagation.second[name].misleads
-    (lower, upper), result = decision.limits, propagation.expanded[name]
-    distance = np.minimum(np.abs(gum.value - lower), np.abs(gum.value - upper))
-    settled = lower < upper
+    result = propagation.expanded[name]
+    first_order_holds = ~propagation.second[name].misleads
+    decision = decisions.decide(name, propagation, limits, decisions.gum_interval(name, propagation))
+    lower, upper = decision.limits
+    distance = np.minimum(np.abs(result.value - lower), np.abs(result.value - upper))
+
+    is_settled = lower < upper
     if screened:
-        settled &= distance > np.where(
-            screened.rejects, 1.2 * (screened.reach + result.U), 0.5 * result.u + abs(result.bias)
-        )
+        margin_if_rejected = _MARGIN_IF_REJECTED * (screened.longer_side + result.U)
+        margin_if_accepted = _MARGIN_IN_U * result.u + abs(result.bias)
+        is_settled &= distance > np.where(screened.rejects_gum, margin_if_rejected, margin_if_accepted)
     elif limits.rests_on_uncertainty:
-        settled &= ~misleads
-    near = (decision.verdict == 0) & (distance < 3 * result.U) & (screened is not None or ~misleads)
+        is_settled &= first_order_holds
+
+    passes = decision.verdict == VERDICTS.index("pass")
+    passes_narrowly = passes & (distance < _SURELY_CONFORMS * result.U)
+    if screened is None:
+        passes_narrowly &= first_order_holds  # or the sample has no probability of conformity
     probability = np.ones(len(propagation))
-    probability[near] = decisions.probability(name, propagation, decision.limits, near)
-    return decision.verdict, settled, list(gum_findings.of_decision(name, near, probability))
+    probability[passes_narrowly] = decisions.probability(name, propagation, decision.limits, passes_narrowly)
+    findings = list(gum_findings.of_decision(name, passes_narrowly, probability))
+    return _Verdicts(codes=decision.verdict, is_settled=is_settled, findings=findings)
 
 
-def _tabulated(propagation: Propagation, verdicts: list[Any], unsatisfactory: Any) -> list[SampleOutcome]:
-    budget, count = propagation.budget, len(propagation)
-    departures = [finding("departure", text=text) for text in (budget.setup.departures if budget.setup else ())]
-    common = (*budget.findings, *monte_carlo_findings.of_inputs(budget.quantities), *departures)
-    warnings = tuple(noted for noted in common if noted.level == "warning")
-    figures = []
+def _verdict_texts(verdict_codes: list[Any], unsatisfactory: Any) -> list[str]:
+    """Return the verdict of each sample in words. Few are distinct, so each of those is worded only once."""
+    columns = [codes.tolist() for codes in verdict_codes]
+    combinations = list(zip(unsatisfactory.tolist(), *columns, strict=True))
+    texts = {}
+    for combination in set(combinations):
+        unsatisfactory_count, *codes = combination
+        texts[combination] = outcomes.verdict([VERDICTS[code] for code in codes], unsatisfactory_count)
+    return [texts[combination] for combination in combinations]
+
+
+def _outcomes(propagation: Propagation, verdicts: list[str]) -> list[SampleOutcome]:
+    """Return each sample's figures and verdict, with the warnings that all samples share."""
+    budget = propagation.budget
+    findings = [*budget.findings, *monte_carlo_findings.of_inputs(budget.quantities)]
+    warnings = outcomes.sample_warnings(findings, measurement.departures(budget))
+
+    figures_by_output = []
     for name, result in propagation.expanded.items():
-        columns = (column.tolist() for column in (result.value, result.u, result.k, result.U))
-        figures.append(zip([name] * count, *columns, [budget.outputs[name].unit.text] * count, strict=True))
-    codes = list(zip(unsatisfactory.tolist(), *(verdict.tolist() for verdict in verdicts), strict=True))
-    texts = {code: outcomes.verdict([VERDICTS[i] for i in code[1:]], code[0]) for code in set(codes)}
+        unit = budget.outputs[name].unit.text
+        columns = [column.tolist() for column in (result.value, result.u, result.k, result.U)]
+        figures_by_output.append(zip(repeat(name), *columns, repeat(unit), strict=False))
+    figures_by_sample = zip(*figures_by_output, strict=True)
     return [
-        SampleOutcome(row, "", warnings, texts[code])
-        for row, code in zip(zip(*figures, strict=True), codes, strict=True)
+        SampleOutcome(figures=figures, warnings=warnings, verdict=verdict)
+        for figures, verdict in zip(figures_by_sample, verdicts, strict=True)
     ]

@@ -1,21 +1,25 @@
-"""One budget for many samples."""
+"""A batch: one budget, evaluated for each sample of a table.
 
+Samples are evaluated together, as arrays, wherever that gives what evaluating each alone would give. The rest are
+evaluated alone, and so are all samples when each is to have a certificate.
+"""
+
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-import msgspec
 import numpy as np
 
-from metrolab.adapters import files as raw_files
+from metrolab.adapters import files
 from metrolab.adapters.readings import Readings, Request
 from metrolab.batches import arrays, outcomes, samples, workers
-from metrolab.batches.outcomes import SampleOutcome as Outcome
+from metrolab.batches.array_inputs import Cells, Positions
+from metrolab.batches.outcomes import SampleOutcome
+from metrolab.batches.sample_budgets import SampleBudgets, series_error
 from metrolab.batches.samples import Sample, Samples
-from metrolab.budgeting import budget as budgets
 from metrolab.budgeting.budget import Budget, Progress
 from metrolab.budgeting.series import points
 from metrolab.budgeting.sources import Source
@@ -29,52 +33,12 @@ from metrolab.records.schema import BudgetFile, as_table
 from metrolab.wording import phrase
 
 Files = dict[str, bytes]
-Issue = Callable[[Record, str], Files]  # a sample's record and id; other processes may call it
+Issue = Callable[[Record, str], Files]  # makes the files of a record and a sample's id, perhaps in another process
 
-_BLOCK = 8_000  # samples that are evaluated at once
-_LISTED = 10
-_NO_SERIES = "series: a batch evaluates one measurement a sample. Remove the series, and use --against."
-
-
-@dataclass
-class Recipe:
-    """Makes the budget of a sample. It is all that another process needs."""
-
-    spec: BudgetFile
-    source: Source
-    units: dict[str, str]
-    origin: Readings  # the table's file and hash
-    model: Model | None = None
-    read: dict[str, Readings] = field(default_factory=dict)
-
-    def budget(self, sample: Sample) -> Budget:
-        changes = {
-            name: points.estimate_from(as_table(self.spec.inputs[name]), values, self.units[name])
-            for name, values in sample.values.items()
-            if name in self.spec.inputs
-        }
-        with own_units.declared(self.spec.units):
-            spec = points.with_inputs(self.spec, changes)
-        number = spec.certificate.number and f"{spec.certificate.number}/{sample.id}"
-        fields = msgspec.structs.replace(spec.certificate, item_id=sample.id, number=number)
-        budget = budgets.build(msgspec.structs.replace(spec, certificate=fields), self.cached, self.model)
-        if budget.points:
-            raise InputError(_NO_SERIES)
-        origin = msgspec.structs.replace(self.origin, rows=sample.rows)
-        return replace(budget, readings={**budget.readings, "batch": origin})
-
-    def cached(self, place: str, request: Request) -> Readings:
-        if place not in self.read:
-            self.read[place] = self.source(place, request)
-        return self.read[place]
-
-
-def _alone(recipe: Recipe, issue: Issue | None, sample: Sample) -> tuple[Outcome, Files]:
-    try:
-        record = analysis.evaluate(recipe.budget(sample))
-    except InputError as error:
-        return Outcome(fault=str(error)), {}
-    return outcomes.of_record(record), issue(record, sample.id) if issue else {}
+_BLOCK_SIZE = 8_000  # samples that are evaluated at once
+_BLOCK_SIZE_WITH_TRIALS = 500  # fewer, so that progress shows
+_MOST_REFUSED = 10  # samples of a group that may fail to give a budget, before the rest are left to be evaluated alone
+_MOST_LISTED_SAMPLES = 10
 
 
 def read_table(
@@ -85,37 +49,68 @@ def read_table(
     ignored: Sequence[str],
     against: str | None = None,
 ) -> tuple[Samples, Readings]:
-    """The samples of a path or a DataFrame, and what their records are to say of where they came from."""
+    """Return the samples of a path or a DataFrame, and what their records are to say of where they came from.
+
+    `samples.read` describes the other arguments.
+    """
     with own_units.declared(spec.units):
-        read = samples.read(table, request, spec, renamed, ignored, against)
-    file, sha256 = (table.name, raw_files.digest(table)) if isinstance(table, Path) else ("DataFrame", "")
-    return read, Readings(values=[], file=file, sha256=sha256, sheet=read.groups.sheet, adapter="batch")
+        sample_table = samples.read(table, request, spec, renamed, ignored, against)
+    file = "DataFrame"
+    sha256 = ""
+    if isinstance(table, Path):
+        file = table.name
+        sha256 = files.digest(table)
+    origin = Readings(values=[], file=file, sha256=sha256, sheet=sample_table.groups.sheet, adapter="batch")
+    return sample_table, origin
+
+
+def _evaluate_alone(budgets: SampleBudgets, issue: Issue | None, sample: Sample) -> tuple[SampleOutcome, Files]:
+    """Return the outcome of one sample, and its files if they are to be issued."""
+    try:
+        record = analysis.evaluate(budgets.of_sample(sample))
+    except InputError as error:
+        return SampleOutcome(fault=str(error)), {}
+    outcome = outcomes.of_record(record)
+    if issue is None:
+        return outcome, {}
+    return outcome, issue(record, sample.id)
 
 
 class Batch:
+    """A budget file and a table of samples, ready to be run. `read_table` gives `table` and `origin`."""
+
     def __init__(
         self, spec: BudgetFile, source: Source, table: Samples, origin: Readings, model: Model | None = None
     ) -> None:
         if spec.series:
-            raise InputError(_NO_SERIES)
-        self.spec, self.table, self.origin = spec, table, origin
-        self.recipe = Recipe(spec, source, table.units, origin, model)
-        self.names = [name for name in table.units if name in spec.inputs]
+            raise series_error()
+        self.spec = spec
+        self.table = table
+        self._budgets = SampleBudgets(spec=spec, source=source, units=table.units, origin=origin, model=model)
+        self._varied_inputs = [name for name in table.columns if name in spec.inputs]
 
     @property
     def ids(self) -> list[str]:
+        """The id of each sample, in the order of the table."""
         return self.table.ids
 
     def notes(self) -> list[str]:
+        """Return the warnings on the table itself, such as those on single readings and on blank repeats."""
         notes = list(self.table.warnings)
-        for name in self.names:
-            given, counts = as_table(self.spec.inputs[name]), self.table.columns[name].counts
-            observed = (given.observations or given.readings or given.groups) and not given.has_pooled_scatter
-            if observed and (counts == 1).any():
+        for name in self._varied_inputs:
+            input_table = as_table(self.spec.inputs[name])
+            counts = self.table.columns[name].counts
+
+            is_observed = input_table.observations or input_table.readings or input_table.groups
+            needs_repeats = is_observed and not input_table.has_pooled_scatter
+            if needs_repeats and (counts == 1).any():
                 notes.append(f"{name}: {phrase('single-reading')}")
-            gappy = np.flatnonzero((counts > 1) & (counts < self.table.groups.row_counts))[:_LISTED]
-            if len(gappy):
-                notes.append(f"{name}: {phrase('blank-repeats', samples=', '.join(self.ids[i] for i in gappy))}")
+
+            has_blank_repeats = (counts > 1) & (counts < self.table.groups.row_counts)
+            listed = np.flatnonzero(has_blank_repeats)[:_MOST_LISTED_SAMPLES]
+            if len(listed):
+                ids = ", ".join(self.ids[position] for position in listed)
+                notes.append(f"{name}: {phrase('blank-repeats', samples=ids)}")
         return sorted(notes)
 
     def run(
@@ -125,90 +120,105 @@ class Batch:
         *,
         executor: Executor | None = None,
         processes: bool = False,
-        progress: Progress = lambda done, total: None,
-    ) -> list[Outcome]:
-        """`issue` makes each sample's files, and `write` stores them. `progress` may raise, to cancel.
+        progress: Progress = lambda count, total: None,
+    ) -> list[SampleOutcome]:
+        """Evaluate every sample, and return the outcomes in the order of `ids`.
 
-        With `processes`, samples that need a run of their own are spread over this machine's cores.
+        `issue` makes each sample's files, and `write` stores them. `progress` may raise an exception, to cancel the
+        run. Samples that are evaluated alone go to the `executor`, or with `processes` to this machine's cores.
         """
-        done: list[Outcome | None] = [None] * len(self.ids)
-        for i, fault in self.table.faults.items():
-            done[i] = Outcome(fault=fault)
-        with own_units.declared(self.spec.units):
-            for count in () if issue else self._together(done):
-                progress(count, len(done))
-        waiting = [i for i, outcome in enumerate(done) if outcome is None]
-        work = partial(_alone, self.recipe, issue)
-        results = workers.answers(work, [self.table.sample(i) for i in waiting], executor, processes)
-        for count, (i, (outcome, files)) in enumerate(zip(waiting, results, strict=True), len(done) - len(waiting) + 1):
-            if outcome.fault and outcome.fault == self._own_fault:
-                raise InputError(outcome.fault)
-            done[i] = outcome
-            if files:
-                write(files)
-            progress(count, len(done))
-        return [outcome for outcome in done if outcome]
+        total = len(self.ids)
+        by_position = {position: SampleOutcome(fault=fault) for position, fault in self.table.faults.items()}
+        if issue is None:
+            with own_units.declared(self.spec.units):
+                for block_outcomes in self._evaluate_together():
+                    by_position.update(block_outcomes)
+                    progress(len(by_position), total)
+
+        waiting = [position for position in range(total) if position not in by_position]
+        waiting_samples = [self.table.sample(position) for position in waiting]
+        evaluate = partial(_evaluate_alone, self._budgets, issue)
+        results = workers.map_in_order(evaluate, waiting_samples, executor, processes)
+        for position, (outcome, sample_files) in zip(waiting, results, strict=True):
+            # A sample that fails just as the budget does without it is not to blame.
+            if outcome.fault and self._budget_error and outcome.fault == str(self._budget_error):
+                raise self._budget_error
+            by_position[position] = outcome
+            if sample_files:
+                write(sample_files)
+            progress(len(by_position), total)
+        return [by_position[position] for position in range(total)]
 
     @cached_property
-    def _own_fault(self) -> str | None:
-        """What is wrong with the budget as it stands. A sample that fails in the same way is not to blame."""
+    def _budget_error(self) -> InputError | None:
+        """The error that the budget gives with its own values, if it gives one."""
         try:
-            analysis.check(budgets.build(self.spec, self.recipe.cached, self.recipe.model))
+            analysis.check(self._budgets.as_written())
         except InputError as error:
-            return str(error)
+            return error
         return None
 
-    def _groups(self) -> Iterator[tuple[list[int], arrays.Cells]]:
-        """Samples with equally many values of each input, and those values in the units of the table."""
-        columns = [self.table.columns[name] for name in self.names]
-        sound = np.setdiff1d(np.arange(len(self.ids)), list(self.table.faults))
-        if not len(sound):
+    def _evaluate_together(self) -> Iterator[dict[int, SampleOutcome]]:
+        """Yield, block by block, the outcomes of the samples that can be evaluated as arrays, by position."""
+        if not self._varied_inputs:
             return
-        counts = np.array([self._repeats(name)[sound] for name in self.names])
-        kinds, kind_of = np.unique(counts, axis=1, return_inverse=True)
-        for kind, sizes in enumerate(kinds.T):
-            members = sound[kind_of.ravel() == kind]
-            blocks = (c.values[c.starts[members, None] + np.arange(n)] for c, n in zip(columns, sizes, strict=True))
-            yield members.tolist(), dict(zip(self.names, blocks, strict=True))
+        for positions, value_counts in self._groups():
+            yield from self._evaluate_group(positions, value_counts)
 
-    def _repeats(self, name: str) -> Any:
-        """How many of each sample's values count."""
+    def _groups(self) -> Iterator[tuple[Positions, dict[str, int]]]:
+        """Yield the positions of the samples that have equally many values of each input, and those counts."""
+        readable = np.setdiff1d(np.arange(len(self.ids)), list(self.table.faults))
+        if len(readable) == 0:
+            return
+        counts = np.array([self._value_counts(name)[readable] for name in self._varied_inputs])
+        distinct_counts, group_of_sample = np.unique(counts, axis=1, return_inverse=True)
+        for group, group_counts in enumerate(distinct_counts.T.tolist()):
+            positions = readable[group_of_sample.ravel() == group]
+            yield positions, dict(zip(self._varied_inputs, group_counts, strict=True))
+
+    def _value_counts(self, name: str) -> Any:
+        """Return how many values of an input count for each sample: all if they are observations, or else one."""
         column = self.table.columns[name]
-        sample = np.repeat(np.arange(len(self.ids)), column.counts)
-        vary = np.bincount(sample, column.values != column.values[column.starts[sample]], len(self.ids)) > 0
-        return np.where(points.are_observations(as_table(self.spec.inputs[name]), vary), column.counts, 1)
+        sample_count = len(self.ids)
+        sample_of_value = np.repeat(np.arange(sample_count), column.counts)
+        first_values = column.values[column.starts[sample_of_value]]
+        values_vary = np.zeros(sample_count, bool)
+        values_vary[sample_of_value[column.values != first_values]] = True
+        are_observations = points.are_observations(as_table(self.spec.inputs[name]), values_vary)
+        return np.where(are_observations, column.counts, 1)
 
-    def _together(self, done: list[Outcome | None]) -> Iterator[int]:
-        """Fill in the samples that can be evaluated as arrays, and count them."""
-        count = 0
-        for members, cells in self._groups() if self.names else ():
-            waiting, refused = np.arange(len(members)), 0
-            while len(waiting) > 1 and refused < _LISTED:
-                try:
-                    budget = self.recipe.budget(self.table.sample(members[waiting[0]]))
-                    analysis.check(budget)
-                except InputError:
-                    waiting, refused = waiting[1:], refused + 1
-                    continue
-                if not arrays.is_possible(budget, self.names):
-                    break
-                others = []
-                for block in np.array_split(waiting, -(-len(waiting) // self._block)):
-                    evaluated, other_case = arrays.evaluate(budget, self._converted(budget, cells, block))
-                    for position, outcome in zip(block.tolist(), evaluated, strict=True):
-                        done[members[position]] = outcome
-                    others.append(block[other_case & (block != waiting[0])])
-                    yield (count := count + sum(outcome is not None for outcome in evaluated))
-                waiting = np.concatenate(others)
+    def _evaluate_group(self, waiting: Positions, value_counts: dict[str, int]) -> Iterator[dict[int, SampleOutcome]]:
+        """Evaluate a group of samples with the budget of its first, and repeat that for those that need another."""
+        block_size = _BLOCK_SIZE_WITH_TRIALS
+        if self.spec.evaluation.trials == 0:
+            block_size = _BLOCK_SIZE
 
-    @property
-    def _block(self) -> int:
-        """Fewer with Monte Carlo, so that progress shows."""
-        return _BLOCK if self.spec.evaluation.trials == 0 else _BLOCK // 16
+        refused = 0
+        while len(waiting) > 1 and refused < _MOST_REFUSED:
+            first = int(waiting[0])
+            try:
+                budget = self._budgets.of_sample(self.table.sample(first))
+                analysis.check(budget)
+            except InputError:
+                waiting = waiting[1:]
+                refused += 1
+                continue
+            if not arrays.is_possible(budget, self._varied_inputs):
+                return
 
-    def _converted(self, budget: Budget, cells: arrays.Cells, block: Any) -> arrays.Cells:
-        inputs = budget.quantities.inputs
-        return {
-            name: parse_unit(self.table.units[name]).convert(rows[block], inputs[name].unit)
-            for name, rows in cells.items()
-        }
+            still_waiting = []
+            for block in np.array_split(waiting, math.ceil(len(waiting) / block_size)):
+                block_outcomes, needs_other_budget = arrays.evaluate(budget, self._cells(budget, block, value_counts))
+                still_waiting.append(block[needs_other_budget & (block != first)])
+                positions = block.tolist()
+                yield {positions[index]: outcome for index, outcome in block_outcomes.items()}
+            waiting = np.concatenate(still_waiting)
+
+    def _cells(self, budget: Budget, positions: Positions, value_counts: dict[str, int]) -> Cells:
+        """Return the values of these samples, converted from the units of the table to those of the inputs."""
+        cells = {}
+        for name, count in value_counts.items():
+            column = self.table.columns[name]
+            rows = column.values[column.starts[positions, None] + np.arange(count)]
+            cells[name] = parse_unit(self.table.units[name]).convert(rows, budget.quantities.inputs[name].unit)
+        return cells

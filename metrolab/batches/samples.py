@@ -1,4 +1,4 @@
-"""A batch table: its rows, grouped into samples by `id`."""
+"""The table of a batch, with its rows grouped into samples by their `id`."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -18,14 +18,23 @@ from metrolab.records.schema import BudgetFile, as_table
 
 @dataclass(slots=True)
 class Sample:
+    """One sample: the numbers of its rows, and its values by column, each in the unit of that column."""
+
     id: str
     rows: list[int]
-    values: dict[str, list[float]]  # by input, in the unit of its column
+    values: dict[str, list[float]]
 
 
 @dataclass(frozen=True)
 class Samples:
-    """The table in columns."""
+    """All samples of a table, held column by column.
+
+    Attributes:
+        ids: The id of each sample, in the order of the table.
+        faults: The error of each sample whose rows cannot be read, by its position.
+        against: The column against which the results are to be plotted, if there is one.
+        groups: The rows, as the table reader grouped them.
+    """
 
     ids: list[str]
     faults: dict[int, str]
@@ -34,25 +43,32 @@ class Samples:
 
     @property
     def columns(self) -> dict[str, Observations]:
+        """The values of each column, by the name of its input."""
         return self.groups.columns
 
     @property
     def units(self) -> dict[str, str]:
+        """The unit of each column, by the name of its input."""
         return {name: column.unit or "" for name, column in self.columns.items()}
 
     @property
     def warnings(self) -> list[str]:
-        """A batch has no annex, so its notes are shown too."""
+        """The texts of the findings on the table. A batch has no annex, so they include the notes."""
         return [finding.text for finding in self.groups.findings]
 
     @property
     def digest(self) -> str:
-        arrays = [array.tobytes() for column in self.columns.values() for array in (column.values, column.counts)]
-        return hashlib.sha256(repr((self.ids, self.units, self.against)).encode() + b"".join(arrays)).hexdigest()
+        """A SHA-256 of the ids, units and values, which does not depend on the file's layout."""
+        digest = hashlib.sha256(repr((self.ids, self.units, self.against)).encode())
+        for column in self.columns.values():
+            digest.update(column.values.tobytes())
+            digest.update(column.counts.tobytes())
+        return digest.hexdigest()
 
     def sample(self, position: int) -> Sample:
+        """Return the sample at this position of `ids`."""
         values = {name: column.of(position) for name, column in self.columns.items()}
-        return Sample(self.ids[position], self.groups.rows(position), values)
+        return Sample(id=self.ids[position], rows=self.groups.rows(position), values=values)
 
 
 def read(
@@ -63,25 +79,46 @@ def read(
     ignored: Sequence[str],
     against: str | None,
 ) -> Samples:
-    """`source` is a path or a pandas DataFrame."""
-    inputs = {name: as_table(given) for name, given in spec.inputs.items()}
-    units = {name: unit_of(given) for name, given in inputs.items()}
-    abscissa = None if against is None else column_matching.spelt_as_in(renamed.get(against, against), inputs)
-    names = list(dict.fromkeys([*inputs, *filter(None, [abscissa])]))
+    """Read the samples of a table whose columns are named for the inputs of a budget.
+
+    `source` is a path or a pandas DataFrame, and `request` says how it is laid out. `renamed` gives columns new
+    headings, and `ignored` lists those to leave out. The column `against` is read even if it is not an input.
+    """
+    inputs = {name: as_table(entry) for name, entry in spec.inputs.items()}
+    units = {name: unit_of(table) for name, table in inputs.items()}
+    names = list(inputs)
+    if against is not None:
+        against = column_matching.spelt_as_in(renamed.get(against, against), inputs)
+    if against and against not in names:
+        names.append(against)
+
     groups = grouped_rows.read(source, request, names, ("id",), renamed, ignored, units)
-    if abscissa is not None and abscissa not in groups.columns:
-        raise InputError(
-            f"there is no column {quoted(abscissa)}. Set --against to one of: {', '.join(groups.columns)}."
-        )
-    if not groups.columns.keys() & inputs.keys():
+    if against is not None and against not in groups.columns:
+        raise InputError(f"there is no column {quoted(against)}. Set --against to one of: {', '.join(groups.columns)}.")
+    input_columns = [name for name in groups.columns if name in inputs]
+    if not input_columns:
         raise InputError(f"no column is named for an input. Name them from: {', '.join(inputs)}.")
+    for name in input_columns:
+        with at(f"column {quoted(name)}"):
+            require_unit(name, groups.columns[name].unit, inputs[name])
+
+    correlated_inputs = [correlation.inputs for correlation in spec.correlations]
+    groups.findings.extend(repeats.correlated(groups.columns, correlated_inputs))
+    return Samples(ids=_ids(groups), faults=_faults(groups), against=against, groups=groups)
+
+
+def _ids(groups: RowGroups) -> list[str]:
+    """Return the ids of the samples. In a table without ids, each row is a sample, named by its number."""
+    if groups.keys:
+        return groups.keys["id"]
+    return [f"row {number}" for number in groups.row_numbers.tolist()]
+
+
+def _faults(groups: RowGroups) -> dict[int, str]:
+    """Return the first fault of each sample, which may be that it has no value at all in some column."""
     faults = dict(groups.faults)
     for name, column in groups.columns.items():
-        if name in inputs:
-            with at(f"column {quoted(name)}"):
-                require_unit(name, column.unit, inputs[name])
-        for sample in np.flatnonzero(column.counts == 0).tolist():
-            faults.setdefault(sample, f"row {groups.rows(sample)[0]}, {name}: the cell is blank. Fill it in.")
-    groups.findings.extend(repeats.correlated(groups.columns, [listed.inputs for listed in spec.correlations]))
-    ids = groups.keys["id"] if groups.keys else [f"row {number}" for number in groups.row_numbers.tolist()]
-    return Samples(ids, faults, abscissa, groups)
+        for position in np.flatnonzero(column.counts == 0).tolist():
+            first_row = groups.rows(position)[0]
+            faults.setdefault(position, f"row {first_row}, {name}: the cell is blank. Fill it in.")
+    return faults

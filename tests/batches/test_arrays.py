@@ -93,7 +93,7 @@ def both_ways(seed, trials, tmp_path, monkeypatch):
 
     def counted(*arguments):
         done, others = evaluate(*arguments)
-        counts.append(sum(outcome is not None for outcome in done))
+        counts.append(len(done))
         return done, others
 
     monkeypatch.setattr(arrays, "evaluate", counted)
