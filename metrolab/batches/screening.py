@@ -12,6 +12,7 @@ from typing import Self
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from metrolab import cores
 from metrolab.batches.array_inputs import Mask, Positions
@@ -170,7 +171,9 @@ def _run_block(propagation: Propagation, program: Program, shared: Mapping[Key, 
     return np.array(figures)
 
 
-def _figures_of_errors(name: str, propagation: Propagation, block: Positions, errors: Array) -> list[Array]:
+def _figures_of_errors(
+    name: str, propagation: Propagation, block: Positions, errors: NDArray[np.float32]
+) -> list[Array]:
     """Return four figures for each sample, from a row of its trials' differences from its estimate.
 
     They are the part of the trials that y ± k·u covers, the count of trials outside the model's domain, and the two
