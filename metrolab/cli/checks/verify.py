@@ -1,0 +1,120 @@
+"""`metrolab verify` recomputes records and certificates."""
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from metrolab.cli import console, exit_status
+from metrolab.errors import InputError
+
+if TYPE_CHECKING:
+    from metrolab.verification.outcome import Verification
+
+SUMMARY = "recompute records or certificates"
+EXAMPLES = ["certificate.pdf", "record.json --raw readings", "archive"]
+
+_MOST_DIFFERENCES_OF_ONE_FILE = 50
+_MOST_DIFFERENCES_AMONG_MANY_FILES = 2  # for each file
+_SKIPPED = "skipped, as it holds no metrolab record"
+_RECALL = "The release that issued it was at fault. Evaluate the budget anew, and replace it (ISO/IEC 17025, 7.10)."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the command's flags."""
+    parser.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="a record (.json), a certificate (.pdf, .html, .xml), a folder or a pattern",
+    )
+    parser.add_argument("--raw", type=Path, metavar="DIR", help="check the source files in this folder too")
+    parser.add_argument(
+        "--model", type=Path, metavar="FILE", help="the Python file that declares the record's model; it is run"
+    )
+    parser.add_argument(
+        "--trust",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="CERT",
+        help="a certificate by which to judge the signature or its time stamp",
+    )
+
+
+def execute(arguments: Namespace) -> int:
+    """Verify one file in detail, or many with a line for each. The check fails unless all are verified."""
+    from metrolab.verification import archive, certificates
+
+    verify = partial(certificates.verify, raw=arguments.raw, model=arguments.model, trust=arguments.trust)
+    paths = archive.files(arguments.files)
+    names_one_file = len(paths) == 1 and paths == arguments.files
+    if names_one_file:
+        return _verify_one(paths[0], verify)
+    return _verify_many(paths, arguments.files, verify)
+
+
+def _verify_one(path: Path, verify: Callable[[Path], "Verification"]) -> int:
+    from metrolab.verification.outcome import TO_RECALL
+
+    verification = verify(path)
+    lines = list(verification.checked)
+    lines.extend(_difference_lines(verification, _MOST_DIFFERENCES_OF_ONE_FILE))
+    lines.append(f"{path}: {verification.verdict}")
+    if verification.verdict == TO_RECALL:
+        lines.append(_RECALL)
+    console.show("\n".join(lines) + "\n")
+    if verification:
+        return exit_status.DONE
+    return exit_status.CHECK_FAILED
+
+
+def _verify_many(paths: list[Path], named_paths: list[Path], verify: Callable[[Path], "Verification"]) -> int:
+    """Verify each file, and then count the verdicts. A file without a record is skipped, unless the user named it."""
+    from metrolab.verification import archive
+    from metrolab.verification.outcome import NOT_VERIFIED, TO_RECALL, VERIFIED
+
+    counts: Counter[str] = Counter()
+    for path in paths:
+        verification = archive.outcome(path, verify, path in named_paths)
+        if verification is None:
+            counts[_SKIPPED] += 1
+            console.show(f"{path}: {_SKIPPED}\n")
+            continue
+        counts[verification.verdict] += 1
+        console.show(f"{path}: {verification.verdict}\n")
+        for line in _difference_lines(verification, _MOST_DIFFERENCES_AMONG_MANY_FILES):
+            console.show(f"    {line}\n")
+
+    checked = len(paths) - counts[_SKIPPED]
+    if checked == 0:
+        raise InputError("none of these files holds a metrolab record. Name the folder that `--out` wrote into.")
+    totals = [f"{counts[VERIFIED]} of {checked} verified"]
+    for verdict, words in ((TO_RECALL, "to be recalled"), (NOT_VERIFIED, "failed"), (_SKIPPED, "skipped")):
+        if counts[verdict]:
+            totals.append(f"{counts[verdict]} {words}")
+    console.show("; ".join(totals) + ".\n")
+    if counts[TO_RECALL]:
+        console.show(_RECALL + "\n")
+
+    if counts[VERIFIED] == checked:
+        return exit_status.DONE
+    return exit_status.CHECK_FAILED
+
+
+def _difference_lines(verification: "Verification", most: int) -> list[str]:
+    """Return a line for each difference, the unexplained ones first. A known correction must not read as tampering."""
+    unexplained = []
+    corrected = []
+    for difference in verification.differences:
+        if difference in verification.corrections:
+            corrected.append(f"CORRECTED {difference}")
+        else:
+            unexplained.append(f"DIFFERS {difference}")
+    lines = unexplained + corrected
+    if len(lines) > most:
+        return [*lines[:most], f"... and {len(lines) - most} more."]
+    return lines

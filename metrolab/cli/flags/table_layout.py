@@ -1,0 +1,38 @@
+"""The flags that say how a file of readings is laid out. Each stands for a key of a budget's `readings` table."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from metrolab.adapters.readings import Request
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the flags."""
+    add = parser.add_argument
+    add("--sheet", help="the sheet of a workbook, by name or number")
+    add("--encoding", help="such as cp1251, if it is not found rightly")
+    add("--separator", choices=[",", ";", "|", "tab", "space", "none"], metavar="S", help="one of , ; | tab space none")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--header-row", type=int, metavar="N", help="the row of the header; 0 for none")
+    add("--first-row", type=int, metavar="N", help="the first row to read")
+    add("--last-row", type=int, metavar="N", help="the last row to read")
+    add("--hidden-rows", choices=["skip", "read"], help="what to do with a workbook's hidden or filtered rows")
+    add("--summaries", choices=["skip", "read"], help="what to do with rows that look like a mean or a sum")
+    add("--across", action=BooleanOptionalAction, help="whether the readings run along a row")
+
+
+def request(arguments: Namespace, path: Path, **overrides: object) -> "Request":
+    """Return the request to read a file, from every flag that is named like one of a request's keys."""
+    from metrolab.adapters.readings import Request
+    from metrolab.records.checking import checked
+
+    table = {key: value for key, value in vars(arguments).items() if key in Request.__struct_fields__}
+    table.update(overrides)
+    for key, value in table.items():
+        # A sheet or a column may be given by its number. But the unit "1" is no number.
+        if isinstance(value, str) and value.isdecimal() and key != "unit":
+            table[key] = int(value)
+    table["file"] = str(path)
+    return checked(table, Request)

@@ -1,0 +1,1 @@
+"""The commands that judge the formulas of capillarity against the exact solution."""
