@@ -1,4 +1,4 @@
-"""What an adapter is asked, and what it gives back."""
+"""The request that an adapter receives, and the readings that it returns."""
 
 from pathlib import Path
 from typing import Any, Literal
@@ -15,13 +15,13 @@ TOO_MANY = (
 
 
 class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
-    """The `readings` table of a budget. All but `file` settle what the file itself leaves open."""
+    """The `readings` table of a budget. The optional keys say how to read a file that is ambiguous."""
 
     file: str
     adapter: str = "table"
     column: str | int | None = None
     unit: str | None = None
-    input_unit: str | None = None  # that of the input, which metrolab fills in
+    input_unit: str | None = None  # the unit of the input; metrolab fills it in
     ignore_header_unit: bool = False
     sheet: str | int | None = None
     encoding: str | None = None
@@ -43,11 +43,12 @@ class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
     options: dict[str, str | float | bool] = {}  # for a lab's own adapter
 
     def path(self, folder: Path) -> Path:
+        """Return the path of the file, for a budget that lies in `folder`."""
         return folder / self.file.replace("\\", "/")  # a budget from Windows opens everywhere
 
 
 class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
-    """Numbers from a file. `rows` and each of `columns` have an entry per value."""
+    """The numbers that were read from a file. `rows` and each of `columns` have one entry for each value."""
 
     values: list[float]
     unit: str | None = None
@@ -55,14 +56,14 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     columns: dict[str, list[float | None]] = {}
     sheet: str | None = None
     column: str | None = None
-    notes: list[str] = []  # what was left out as a matter of course
+    notes: list[str] = []  # remarks that need no action, such as which rows were skipped
     warnings: list[str] = []
     findings: list[Finding] = []
-    components: list[StatedComponent] = []  # of uncertainty, which the way of reading adds to the input
-    points: list[dict[str, Any]] = []  # where the file holds a series: each as a budget's [[series]] would have it
-    at_name: str = ""  # what those points are against
+    components: list[StatedComponent] = []  # the uncertainty that the way of reading adds to the input
+    points: list[dict[str, Any]] = []  # if the file holds a series, its points as [[series]] tables
+    at_name: str = ""  # the name of the quantity that varies along the series
     figure: Figure | None = None
-    ancestors: list[str] = []  # of an earlier record: the SHA-256 of the records that it drew on
+    ancestors: list[str] = []  # if the file is a record, the SHA-256 of each record that it drew on
     file: str = ""
     sha256: str = ""
     adapter: str = ""
