@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import medians, process
-from metrolab.adapters import peaks
-from metrolab.adapters.traces import maxima
+from metrolab.adapters.traces import maxima, peaks
 from metrolab.uncertainty.student import coverage_factor
 from tests import simulated_traces
 from tests.simulated_traces import HIGH, SHAPES

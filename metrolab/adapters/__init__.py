@@ -1,4 +1,4 @@
-"""Thin readers: a file goes in, and readings come out with their unit and where each came from."""
+"""Adapters read a raw file, and return its readings with their unit and the row that each came from."""
 
 from pathlib import Path
 
@@ -12,10 +12,10 @@ from metrolab.errors import InputError, at
 _BUILT_IN = {
     "table": "metrolab.adapters.tables.table:read",
     "lvm": "metrolab.adapters.tables.table:read",
-    "bubble-peaks": "metrolab.adapters.peaks:read",
-    "mt-sics": "metrolab.adapters.balance:read",
-    "sartorius-sbi": "metrolab.adapters.balance:read",
-    "a-and-d": "metrolab.adapters.balance:read",
+    "bubble-peaks": "metrolab.adapters.traces.peaks:read",
+    "mt-sics": "metrolab.adapters.instruments.balance:read",
+    "sartorius-sbi": "metrolab.adapters.instruments.balance:read",
+    "a-and-d": "metrolab.adapters.instruments.balance:read",
     "pendant-image": "metrolab.adapters.images.pendant:read",
     "rod-image": "metrolab.adapters.images.rod:read",
     "rod-profile": "metrolab.adapters.images.profile:read",
@@ -23,10 +23,14 @@ _BUILT_IN = {
 
 
 def read(request: Request, folder: Path) -> Readings:
+    """Read the file that the request names, relative to `folder`, and note its name and digest in the readings."""
     adapter = plugins.find("adapter", request.adapter, _BUILT_IN)
     path = request.path(folder)
     with at(request.file):
-        sha256 = "" if request.adapter.endswith("-image") and path.is_dir() else digest(path)  # a folder of frames
+        is_folder_of_frames = request.adapter.endswith("-image") and path.is_dir()
+        sha256 = ""
+        if not is_folder_of_frames:
+            sha256 = digest(path)
         readings: Readings = adapter(path, request)
         if len(readings.values) > limits.OBSERVATIONS:
             raise InputError(TOO_MANY)

@@ -1,1 +1,1 @@
-"""From pressure against time to the top of each bubble, for all bubbles at once."""
+"""Find the top of each bubble in a record of pressure against time. Start at `peaks.py`."""

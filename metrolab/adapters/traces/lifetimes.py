@@ -1,37 +1,63 @@
-"""Bubbles grouped by their lifetime, for a trace whose rate changes in steps or in a sweep."""
+"""Group bubbles by their lifetime, for a trace whose rate changes in steps or in a sweep."""
 
 import numpy as np
 
 from metrolab.adapters.traces.bubbles import Positions
 from metrolab.models.graph import Array
 
-_ALIKE = 1.5  # lifetimes within this ratio are one point, unless they fall into two clear steps
-_FEW = 6  # fewer bubbles than this stay together up to a ratio of 2
+_WIDEST_RATIO = 1.5  # lifetimes within this ratio are one group, unless they fall into two clear steps
+_WIDEST_RATIO_OF_FEW = 2.0
+_FEW_BUBBLES = 6
+_FEWEST_IN_A_STEP = 3
 
 
 def groups(lifetimes: Array) -> list[Positions]:
-    """From the shortest lifetime up, each in the order of the trace."""
+    """Return the indices of the bubbles in each group, from the shortest lifetime to the longest."""
     order = np.argsort(lifetimes, kind="stable")
-    return [np.sort(group) for group in np.split(order, _cuts(np.log(lifetimes[order])))]
-
-
-def _cuts(x: Array) -> list[int]:
-    """Cut the sorted logarithms where the two sides differ most (Otsu 1979), and each side again."""
-    if len(x) < 2:
-        return []
-    left = np.arange(1, len(x))
-    cut = int(np.argmax(np.cumsum(x - x.mean())[:-1] ** 2 / (left * (len(x) - left)))) + 1
-    is_wide = x[-1] - x[0] > np.log(_ALIKE if len(x) >= _FEW else 2)
-    is_step = 3 <= cut <= len(x) - 3 and x[cut] - x[cut - 1] > max(0.1, 4 * x[:cut].std(), 4 * x[cut:].std())
-    if not (is_wide or is_step):
-        return []
-    return [*_cuts(x[:cut]), cut, *(cut + later for later in _cuts(x[cut:]))]
+    cuts = _cuts(np.log(lifetimes[order]))
+    return [np.sort(group) for group in np.split(order, cuts)]
 
 
 def change_of_pressure(lifetimes: Array, pressures: Array) -> tuple[float, float]:
-    """From the shortest lifetime to the longest, along a line against their logarithm, and its standard uncertainty."""
-    x = np.log(lifetimes)
-    x = (x - x.mean()) / np.ptp(x)
+    """Return the change of pressure from the shortest lifetime to the longest, and its standard uncertainty.
+
+    It is taken from a straight line that is fitted against the logarithm of the lifetime.
+    """
+    logarithms = np.log(lifetimes)
+    x = (logarithms - logarithms.mean()) / np.ptp(logarithms)  # its range is 1, so the slope is the whole change
     change = float(x @ pressures / (x @ x))
     residuals = pressures - pressures.mean() - change * x
-    return change, float(np.sqrt(residuals @ residuals / max(len(x) - 2, 1) / (x @ x)))
+    variance = residuals @ residuals / max(len(x) - 2, 1)
+    return change, float(np.sqrt(variance / (x @ x)))
+
+
+def _cuts(logarithms: Array) -> list[int]:
+    """Return where to cut the sorted logarithms: where the two sides differ most (Otsu 1979), and each side again."""
+    count = len(logarithms)
+    if count < 2:
+        return []
+    left_counts = np.arange(1, count)
+    left_sums = np.cumsum(logarithms - logarithms.mean())[:-1]
+    variance_between = left_sums**2 / (left_counts * (count - left_counts))
+    cut = int(np.argmax(variance_between)) + 1
+    left = logarithms[:cut]
+    right = logarithms[cut:]
+    if not (_is_too_wide(logarithms) or _are_two_steps(left, right)):
+        return []
+    right_cuts = [cut + position for position in _cuts(right)]
+    return [*_cuts(left), cut, *right_cuts]
+
+
+def _is_too_wide(logarithms: Array) -> bool:
+    ratio = _WIDEST_RATIO
+    if len(logarithms) < _FEW_BUBBLES:
+        ratio = _WIDEST_RATIO_OF_FEW
+    return bool(logarithms[-1] - logarithms[0] > np.log(ratio))
+
+
+def _are_two_steps(left: Array, right: Array) -> bool:
+    """Return whether the gap between the sides exceeds 10 %, and is large beside the scatter within each."""
+    if min(len(left), len(right)) < _FEWEST_IN_A_STEP:
+        return False
+    gap = right[0] - left[-1]
+    return bool(gap > max(0.1, 4 * left.std(), 4 * right.std()))

@@ -1,0 +1,1 @@
+"""Adapters for the logs that instruments write."""
