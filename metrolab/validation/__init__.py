@@ -1,1 +1,1 @@
-"""Formulas, printed tables and this installation, held against known answers."""
+"""Check approximate formulas and printed tables against the exact meniscus. Start at `accuracy.py`."""

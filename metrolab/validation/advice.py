@@ -1,4 +1,4 @@
-"""Which formula, which capillary and which tip suit a measurement. Lengths are in metres."""
+"""Advise on the formula, the capillary and the tip that suit a measurement. Lengths are in metres."""
 
 import math
 
@@ -11,7 +11,7 @@ from metrolab.validation.accuracy import Range, check, errors
 
 
 class Ranked(Data, frozen=True, kw_only=True):
-    """A formula as it is used. `ranges` and `radii` are all of those in which it meets the tolerance."""
+    """How well a formula serves, as a lab uses it. `ranges` and `radii` list wherever it meets the tolerance."""
 
     id: str
     holds: bool
@@ -23,13 +23,15 @@ class Ranked(Data, frozen=True, kw_only=True):
 
 
 class Advice(Data, frozen=True, kw_only=True):
+    """The formulas for a tolerance and a range of q, with the best first."""
+
     tolerance: float
     q_range: Range | None
     formulas: list[Ranked]
 
 
 class Tips(Data, frozen=True, kw_only=True):
-    """Outer radii for each range of ISO 9101, §6.5; and where a given tip falls."""
+    """The outer radii for each range of ISO 9101, §6.5. For a particular tip, also its r/V^⅓ and its range."""
 
     radii: dict[str, Range]
     x: float | None
@@ -37,6 +39,7 @@ class Tips(Data, frozen=True, kw_only=True):
 
 
 def q_for(radius: float, a: float) -> float:
+    """Return q for a capillary of this radius, in a liquid with the capillary length `a`."""
     q = float(bubble.q_at_r_over_a(radius / a))
     if math.isnan(q):
         raise InputError(
@@ -47,39 +50,78 @@ def q_for(radius: float, a: float) -> float:
 
 
 def rank(q: Range | None, tolerance: float, a: float | None = None, only: Formula | None = None) -> Advice:
-    """Best first: by the error over `q`, or else by the widest capillary allowed. `a` is the capillary length."""
+    """Rank the catalogue, or `only` one formula, by the error over `q` and then by the widest capillary allowed.
+
+    Radii are worked out only if the capillary length `a` is known.
+    """
     check(tolerance, q or (0.0, 0.0))
-    ranked = []
-    for formula in [only] if only else formulas.catalogue().values():
-        everywhere = errors(formula, tolerance, (0.0, bubble.Q_MAX))
-        largest = q and errors(formula, 1.0, q).max_abs_error
-        radii = [(low * a, high * a) for low, high in everywhere.r_over_a_ranges] if a else None
-        # Beyond a gap, δ may pass through zero again by chance; that is no range to choose a capillary from.
-        mine = [i for i, (low, high) in enumerate(everywhere.ranges) if q and low <= q[0] and q[1] <= high]
-        widest = max(
-            range(len(everywhere.ranges)), key=lambda i: everywhere.ranges[i][1] - everywhere.ranges[i][0], default=0
-        )
-        ranked.append(
-            Ranked(
-                id=formula.id,
-                holds=largest is not None and largest <= tolerance if q else bool(everywhere.ranges),
-                max_abs_error=largest,
-                ranges=everywhere.ranges,
-                r_over_a_ranges=everywhere.r_over_a_ranges,
-                radii=radii,
-                largest_radius=radii[mine[0] if mine else widest][1] if radii else None,
-            )
-        )
-    ranked.sort(
-        key=lambda each: (math.inf if each.max_abs_error is None else each.max_abs_error, -(each.largest_radius or 0))
-    )
-    return Advice(tolerance=tolerance, q_range=q, formulas=ranked)
+    candidates = list(formulas.catalogue().values())
+    if only:
+        candidates = [only]
+    ranked = [_ranked(formula, q, tolerance, a) for formula in candidates]
+    return Advice(tolerance=tolerance, q_range=q, formulas=sorted(ranked, key=_best_first))
 
 
 def tips(K: float, radius: float | None = None, volume: float | None = None) -> Tips:
-    """For liquids with K = Δρg/γ."""
-    radii = {grade: (drop.tip_for(low, K), drop.tip_for(high, K)) for grade, (low, high) in drop.RANGES.items()}
-    grade = radius and next(
-        (name for name, (low, high) in radii.items() if low <= radius <= high), "outside the tables"
+    """Return the tips for liquids with K = Δρg/γ, and how a tip of this radius with drops of this volume does."""
+    radii = {}
+    for grade, (low, high) in drop.RANGES.items():
+        radii[grade] = (drop.tip_for(low, K), drop.tip_for(high, K))
+    if not radius:
+        return Tips(radii=radii, x=None, range=None)
+    x = None
+    if volume:
+        x = radius / volume ** (1 / 3)
+    return Tips(radii=radii, x=x, range=_grade_of(radius, radii))
+
+
+def _ranked(formula: Formula, q: Range | None, tolerance: float, a: float | None) -> Ranked:
+    everywhere = errors(formula, tolerance, (0.0, bubble.Q_MAX))
+    if q:
+        max_abs_error = errors(formula, 1.0, q).max_abs_error
+        holds = max_abs_error is not None and max_abs_error <= tolerance
+    else:
+        max_abs_error = None
+        holds = bool(everywhere.ranges)
+    radii = None
+    if a:
+        radii = [(low * a, high * a) for low, high in everywhere.r_over_a_ranges]
+    largest_radius = None
+    if radii:
+        _, largest_radius = radii[_working_range(everywhere.ranges, q)]
+    return Ranked(
+        id=formula.id,
+        holds=holds,
+        max_abs_error=max_abs_error,
+        ranges=everywhere.ranges,
+        r_over_a_ranges=everywhere.r_over_a_ranges,
+        radii=radii,
+        largest_radius=largest_radius,
     )
-    return Tips(radii=radii, x=radius / volume ** (1 / 3) if radius and volume else None, range=grade or None)
+
+
+def _working_range(ranges: list[Range], q: Range | None) -> int:
+    """Return the index of the range that contains `q`, or else of the widest.
+
+    Beyond a gap, δ may pass through zero again by chance. That is no range to choose a capillary from.
+    """
+    if q:
+        for index, (low, high) in enumerate(ranges):
+            if low <= q[0] and q[1] <= high:
+                return index
+    widths = [high - low for low, high in ranges]
+    return widths.index(max(widths))
+
+
+def _best_first(ranked: Ranked) -> tuple[float, float]:
+    error = ranked.max_abs_error
+    if error is None:
+        error = math.inf
+    return error, -(ranked.largest_radius or 0)
+
+
+def _grade_of(radius: float, radii: dict[str, Range]) -> str:
+    for grade, (low, high) in radii.items():
+        if low <= radius <= high:
+            return grade
+    return "outside the tables"

@@ -1,4 +1,4 @@
-"""A figure that someone states, beside the figure that is computed for it."""
+"""Compare a published figure with the one that is computed for it."""
 
 from decimal import Decimal
 
@@ -6,6 +6,8 @@ from metrolab.report_items import Data
 
 
 class PublishedFigure(Data, frozen=True, kw_only=True):
+    """A figure as it is printed, where it stands, and whether the computed one confirms it."""
+
     source: str
     row: str
     column: str
@@ -17,17 +19,25 @@ class PublishedFigure(Data, frozen=True, kw_only=True):
 
 
 class Selftest(Data, frozen=True, kw_only=True):
+    """The published figures that an installation has recomputed, and the versions of its software."""
+
     software: dict[str, str]
     findings: list[PublishedFigure]
 
 
 def rounding_of(printed: str) -> float:
-    """Half a unit in the last printed place."""
-    return 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent)
+    """Return half a unit in the last printed place."""
+    exponent = int(Decimal(printed).as_tuple().exponent)
+    return 0.5 * 10.0**exponent
 
 
 def compare(source: str, row: str, column: str, stated: str, computed: float, allowed: float) -> PublishedFigure:
-    difference = max(float(computed) - float(stated[1:]), 0.0) if stated[0] == "≤" else float(stated) - float(computed)
+    """Compare a printed number, or a bound such as "≤0.001", with the computed one. They may differ by `allowed`."""
+    if stated.startswith("≤"):
+        bound = float(stated.removeprefix("≤"))
+        difference = max(float(computed) - bound, 0.0)
+    else:
+        difference = float(stated) - float(computed)
     return PublishedFigure(
         source=source,
         row=row,

@@ -12,6 +12,8 @@ from metrolab.version import VERSION
 
 
 class Validation(Data, frozen=True, kw_only=True):
+    """The assessment of each formula by its id, and the audit of the publications."""
+
     metrolab: str
     tolerance: float
     q_range: Range
@@ -19,11 +21,15 @@ class Validation(Data, frozen=True, kw_only=True):
     audit: list[PublishedFigure]
 
 
-def validate(chosen: Sequence[Formula], tolerance: float, q: Range = PUBLISHED) -> Validation:
-    """With no formula chosen, the whole catalogue and the audit."""
-    assessed: dict[str, Assessment] = {}
-    for formula in chosen or formulas.catalogue().values():
-        id = f"own-{len(assessed) + 1}" if formula.id == "own" and "own" in assessed else formula.id
-        assessed[id] = assess(formula, tolerance, q)
-    audit = [] if chosen else audit_bubble.findings() + audit_drop.findings()
-    return Validation(metrolab=VERSION, tolerance=tolerance, q_range=q, formulas=assessed, audit=audit)
+def validate(selection: Sequence[Formula], tolerance: float, q: Range = PUBLISHED) -> Validation:
+    """Assess the selected formulas. If there are none, assess the whole catalogue and audit the publications."""
+    assessments: dict[str, Assessment] = {}
+    for formula in selection or formulas.catalogue().values():
+        key = formula.id
+        if key == "own" and key in assessments:
+            key = f"own-{len(assessments) + 1}"
+        assessments[key] = assess(formula, tolerance, q)
+    audit = []
+    if not selection:
+        audit = audit_bubble.audit() + audit_drop.audit()
+    return Validation(metrolab=VERSION, tolerance=tolerance, q_range=q, formulas=assessments, audit=audit)
