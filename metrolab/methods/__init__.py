@@ -1,4 +1,4 @@
-"""The measurement methods. A new one is a module with a METHOD, and a line here."""
+"""The measurement methods. To add one, write a module with a METHOD and list it in BUILT_IN."""
 
 from metrolab import plugins
 from metrolab.methods.method import Method
@@ -12,5 +12,6 @@ BUILT_IN = {
 
 
 def find(name: str) -> Method:
+    """Return the built-in or installed method of this name."""
     method: Method = plugins.find("method", name, BUILT_IN)
     return method

@@ -8,26 +8,28 @@ import numpy as np
 
 from metrolab.capillarity import bubble
 from metrolab.capillarity.bubble import formulas
-from metrolab.errors import InputError, at
+from metrolab.errors import InputError, at_key
 from metrolab.methods import plausibility
-from metrolab.methods.method import Context, Method, Setup, require_lighter_gas
+from metrolab.methods.method import ALONE, Context, Method, Setup, require_lighter_gas
 from metrolab.models.graph import Number, Operation
 from metrolab.models.python.model import Model, built_in_model
 from metrolab.report_items import Data, Section
-from metrolab.wording import finding, phrase
+from metrolab.wording import Finding, finding, phrase
 
 INPUTS = {"p_max": "Pa", "r": "m", "depth": "m", "rho_liquid": "kg/m^3", "rho_gas": "kg/m^3", "g": "m/s^2"}
 _EQUATIONS = ["P = p_max - (rho_liquid - rho_gas)*g*depth", "q = (rho_liquid - rho_gas)*g*r/P"]
 
 
 class Options(Data, frozen=True):
+    """The formula for F = σ/(Pr), and whether its known error is corrected."""
+
     formula: str = "exact"
     correct: bool = True
 
 
 @cache
-def _model(formula: str) -> Model:
-    F = _operation(formula)
+def _model(formula_id: str) -> Model:
+    F = _operation(formula_id)
 
     @built_in_model(inputs=INPUTS, outputs={"sigma": "mN/m", "P": "Pa", "q": ""})
     def bubble_pressure(p_max: Number, r: Number, depth: Number, rho_liquid: Number, rho_gas: Number, g: Number) -> Any:
@@ -40,51 +42,75 @@ def _model(formula: str) -> Model:
     return bubble_pressure
 
 
-def _operation(id: str) -> Operation:
-    if id == "exact":
+def _operation(formula_id: str) -> Operation:
+    """Return F(q) with its derivative."""
+    if formula_id == "exact":
         return Operation("F", bubble.F, (bubble.dF_dq,))
-    formula = formulas.find(id)
-    return Operation("F", lambda q: np.where(q >= 0, formula.as_used(q), np.nan)[()], (formula.slope,))
+    formula = formulas.find(formula_id)
+
+    def F(q: Any) -> Any:
+        return np.where(q >= 0, formula.as_used(q), np.nan)[()]
+
+    return Operation("F", F, (formula.slope,))
 
 
 def _estimates(x: Mapping[str, Any]) -> tuple[Any, Any, Any]:
-    """The exact σ, P and q, for numbers or arrays."""
+    """Return σ, P and q by the exact meniscus, for numbers or arrays."""
+    arguments = {name: np.float64(x[name]) for name in INPUTS}
     with np.errstate(all="ignore"):
-        sigma, P, q = _model("exact").function(**{name: np.float64(x[name]) for name in INPUTS})
+        sigma, P, q = _model("exact").function(**arguments)
     return sigma, P, q
 
 
 def set_up(context: Context) -> Setup:
-    x, options = context.x, context.options
+    """Check the estimates, and return the model with the exact meniscus or with the prescribed formula."""
+    x = context.x
     sigma, P, q = _estimates(x)
     _check(x, P, q)
-    findings = plausibility.findings(sigma, x["rho_liquid"], x["rho_gas"], "p_max and r")
-    if options.formula == "exact":
-        sections = [_bubble_section(P, q, phrase("bubble-exact"))]
-        return Setup(_model("exact"), [*_EQUATIONS, "sigma = P*r*F(q)"], sections=sections, findings=findings)
-    formula = _prescribed(options.formula, q)
-    if formula.claim and not formula.claim.covers(q, x["r"]):
-        code = "formula-corrected-outside-range" if options.correct else "formula-outside-range"
-        findings.append(finding(code, formula=formula.id, claim=str(formula.claim)))
-    equations = [*_EQUATIONS, f"F_formula = {formula.expression}"]
-    if options.correct:
-        equations += ["delta = F_formula/F(q) - 1", "sigma = P*r*F_formula/(1 + delta)"]
-    else:
-        equations += ["sigma = P*r*F_formula"]
+    findings = plausibility.findings(sigma, x["rho_liquid"], x["rho_gas"], suspects="p_max and r")
+    if context.options.formula != "exact":
+        return _set_up_formula(context, P, q, findings)
     return Setup(
-        _model("exact" if options.correct else formula.id),
-        equations,
-        unbiased=None if options.correct else _model("exact"),
-        sections=[_bubble_section(P, q), _formula_section(formula, options.correct, P * x["r"], q)],
+        model=_model("exact"),
+        equations=[*_EQUATIONS, "sigma = P*r*F(q)"],
+        sections=[_bubble_section(P, q, phrase("bubble-exact"))],
         findings=findings,
     )
 
 
-def _prescribed(id: str, q: float) -> formulas.Formula:
-    with at("options.formula"):
-        formula = formulas.find(id)
+def _set_up_formula(context: Context, P: float, q: float, findings: list[Finding]) -> Setup:
+    """Return the setup for a prescribed formula. Once its error is corrected, it gives the exact result."""
+    r = context.x["r"]
+    formula = _prescribed(context.options.formula, q)
+    equations = [*_EQUATIONS, f"F_formula = {formula.expression}"]
+    if context.options.correct:
+        model = _model("exact")
+        unbiased = None
+        equations += ["delta = F_formula/F(q) - 1", "sigma = P*r*F_formula/(1 + delta)"]
+        range_code = "formula-corrected-outside-range"
+    else:
+        model = _model(formula.id)
+        unbiased = _model("exact")
+        equations += ["sigma = P*r*F_formula"]
+        range_code = "formula-outside-range"
+    if formula.claim and not formula.claim.covers(q, r):
+        findings = [*findings, finding(range_code, formula=formula.id, claim=str(formula.claim))]
+    return Setup(
+        model=model,
+        equations=equations,
+        unbiased=unbiased,
+        sections=[_bubble_section(P, q), _formula_section(formula, context.options.correct, P * r, q)],
+        findings=findings,
+    )
+
+
+def _prescribed(formula_id: str, q: float) -> formulas.Formula:
+    with at_key("options", "formula"):
+        formula = formulas.find(formula_id)
         if not formula.as_used(q) > 0:
-            raise InputError(f"{id} has no physical solution at q = {q:.5g}. Choose another, or a narrower capillary.")
+            raise InputError(
+                f"{formula_id} has no physical solution at q = {q:.5g}. Choose another, or a narrower capillary."
+            )
     return formula
 
 
@@ -115,31 +141,41 @@ def _bubble_section(P: float, q: float, text: str = "") -> Section:
 
 
 def _formula_section(formula: formulas.Formula, correct: bool, Pr: float, q: float) -> Section:
-    """The correction is that of Kisil and Kuchirka (2014), eq. 24, with δ as the formula is used."""
-    own, delta = 1e3 * Pr * formula.as_used(q), formula.error(q)
+    """Return the formula's result and its correction, which is that of Kisil and Kuchirka (2014), eq. 24."""
+    uncorrected = 1e3 * Pr * formula.as_used(q)
+    delta = formula.error(q)
+    use = "the result" if correct else "not applied"
     fields = {
         "Formula": f"{formula.id}: {formula.citation}",
-        "Its own value of σ": f"{own:.4f} mN/m",
+        "Its own value of σ": f"{uncorrected:.4f} mN/m",
         f"Its error δ at q = {q:.5g}": f"{delta:+.3e}",
-        "Corrected, σ/(1 + δ)": f"{own / (1 + delta):.4f} mN/m" + (", the result" if correct else ", not applied"),
+        "Corrected, σ/(1 + δ)": f"{uncorrected / (1 + delta):.4f} mN/m, {use}",
     }
     return Section(title="The prescribed formula", fields=fields, front=True)
 
 
 def case(x: Mapping[str, Any], options: Options) -> Any:
+    """Return the `Method.case` of each sample: 1 within a formula's claimed range, and otherwise 0 or ALONE."""
     sigma, P, q = _estimates(x)
-    sound = (x["rho_gas"] >= 0) & (x["rho_gas"] < x["rho_liquid"]) & (x["depth"] >= 0) & (P > 0) & (q <= bubble.Q_MAX)
-    sound = sound & plausibility.is_plausible(sigma, x["rho_liquid"], x["rho_gas"])
+    gas_is_lighter = (x["rho_gas"] >= 0) & (x["rho_gas"] < x["rho_liquid"])
+    has_solution = (x["depth"] >= 0) & (P > 0) & (q <= bubble.Q_MAX)
+    is_sound = gas_is_lighter & has_solution & plausibility.is_plausible(sigma, x["rho_liquid"], x["rho_gas"])
     if options.formula == "exact":
-        return np.where(sound, 0, -1)
+        return np.where(is_sound, 0, ALONE)
     formula = formulas.find(options.formula)
-    return np.where(sound & (formula.as_used(q) > 0), formula.claim.covers(q, x["r"]) if formula.claim else 0, -1)
+    is_sound = is_sound & (formula.as_used(q) > 0)
+    if not formula.claim:
+        return np.where(is_sound, 0, ALONE)
+    cases = np.where(formula.claim.covers(q, x["r"]), 1, 0)
+    return np.where(is_sound, cases, ALONE)
 
 
 def other_capillaries(x: Mapping[str, float]) -> dict[str, Any]:
-    """Each radius in the published range of q, with the pressure that the same liquid would give in it."""
-    weight, q = (x["rho_liquid"] - x["rho_gas"]) * x["g"], np.geomspace(1e-5, 0.639, 1200)
-    r = np.sqrt(_estimates(x)[0] * q / (weight * bubble.F(q)))
+    """Return radii across the published range of q, and the pressure that the same liquid would give in each."""
+    sigma, _, _ = _estimates(x)
+    weight = (x["rho_liquid"] - x["rho_gas"]) * x["g"]
+    q = np.geomspace(1e-5, 0.639, 1200)
+    r = np.sqrt(sigma * q / (weight * bubble.F(q)))
     return {"r": r, "p_max": weight * (r / q + x["depth"])}
 
 
