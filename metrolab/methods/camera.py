@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from metrolab.adapters.readings import Readings, Request
 from metrolab.capillarity.contours import Lens
-from metrolab.errors import InputError
+from metrolab.errors import InputError, at_key
 from metrolab.methods.method import Context
 from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit
@@ -17,15 +17,17 @@ from metrolab.uncertainty.inputs import type_a
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.distributions import Rectangular
 
-OPTIONAL = {"edge_offset": "px", "distortion": ""}
-DEFAULT = "the method's default"
-SATURATED = 0.05  # the share of the edge from which it matters
-_EDGE_U = 0.1  # pixels, for a sharp image
+OPTIONAL_INPUTS = {"edge_offset": "px", "distortion": ""}
+DEFAULT_SOURCE = "the method's default"
+NEGLIGIBLE_SATURATION = 0.05  # as a share of the edge
+_U_SHARP_EDGE = 0.1  # pixels
 _LARGEST_DISTORTION = 0.1
-_PLOTTED = 1200
+_MOST_PLOTTED_POINTS = 1200
 
 
 class Options(Data, frozen=True):
+    """The photograph, and how to read it."""
+
     image: str | None = None
     crop: list[int] | None = None
     response: str | float | None = None
@@ -33,87 +35,128 @@ class Options(Data, frozen=True):
     frame_interval: str | None = None
 
 
-def request(options: Options, adapter: str) -> Request:
-    given = {key: getattr(options, key) for key in ("response", "frame", "frame_interval")}
-    stated = {key: value for key, value in given.items() if value is not None}
-    return Request(file=options.image or "", adapter=adapter, crop=options.crop, options=stated)
+def image_request(options: Options, adapter: str) -> Request:
+    """Return the request by which this adapter reads the photograph."""
+    adapter_options = {}
+    for key in ("response", "frame", "frame_interval"):
+        value = getattr(options, key)
+        if value is not None:
+            adapter_options[key] = value
+    return Request(file=options.image or "", adapter=adapter, crop=options.crop, options=adapter_options)
 
 
-def of_picture(contour: Readings, name: str) -> float:
-    """A figure that describes the picture as a whole; 0 for a contour that comes without it."""
-    return contour.columns.get(name, [0])[0] or 0.0
+def image_property(contour: Readings, name: str) -> float:
+    """Return a number that describes the photograph as a whole, such as its blur. It is 0 if the contour lacks it."""
+    if name not in contour.columns:
+        return 0.0
+    return contour.columns[name][0] or 0.0
 
 
-def lens(context: Context, contour: Readings) -> Lens | None:
+def lens_of(context: Context, contour: Readings) -> Lens | None:
+    """Check the input `distortion`, and return the lens. It is None if the contour is not from a photograph."""
     size = contour.columns.get("size")
-    if "distortion" in context.x and not size:
-        raise InputError("inputs.distortion: it applies to an image. Remove it, and correct the profile beforehand.")
-    if abs(context.x.get("distortion", 0)) > _LARGEST_DISTORTION:
-        raise InputError('inputs.distortion: it is beyond 10 %. Give it with its unit, as in "0.5 %".')
-    return Lens(size[0] or 0, size[1] or 0) if size else None
+    if "distortion" in context.x:
+        with at_key("inputs", "distortion"):
+            if not size:
+                raise InputError("it applies to an image. Remove it, and correct the profile beforehand.")
+            if abs(context.x["distortion"]) > _LARGEST_DISTORTION:
+                raise InputError('it is beyond 10 %. Give it with its unit, as in "0.5 %".')
+    if not size:
+        return None
+    return Lens(size[0] or 0, size[1] or 0)
 
 
 def edge_inputs(context: Context, contour: Readings) -> dict[str, Input]:
-    """How far the edge seen may lie outside the true one. A budget's own `edge_offset` replaces the default."""
-    blur, saturated = of_picture(contour, "blur"), of_picture(contour, "saturated")
-    sizes = {
-        "contour, biased as a whole": max(_EDGE_U, blur**2 / 25),  # a blur shifts a curved edge as its square
-        "asymmetry of the edge": of_picture(contour, "u_asymmetry"),
-        # Twice the light that saturates moves an edge by 1.3 times the blur that is left of it.
-        "saturated background": 1.3 * max(blur, 0.5) * math.sqrt(saturated) * (saturated > SATURATED),
-    }
+    """Return the inputs for how far the edge that is seen may lie outside the true one.
+
+    An `edge_offset` in the budget replaces the default one.
+    """
     inputs = {}
     if "edge_offset" not in context.x:
-        components = tuple(Component(name, u, source=DEFAULT) for name, u in sizes.items() if u)
-        inputs["edge_offset"] = Input(0.0, parse_unit("px"), components)
-    if u_response := of_picture(contour, "u_response"):
-        unknown = Component("camera's response, not stated", u_response, source="the profile across the edge")
-        inputs["response"] = Input(0.0, parse_unit("px"), (unknown,))
+        inputs["edge_offset"] = Input(0.0, parse_unit("px"), _edge_components(contour))
+    u_response = image_property(contour, "u_response")
+    if u_response:
+        component = Component("camera's response, not stated", u_response, source="the profile across the edge")
+        inputs["response"] = Input(0.0, parse_unit("px"), (component,))
     return inputs
 
 
+def _edge_components(contour: Readings) -> tuple[Component, ...]:
+    blur = image_property(contour, "blur")
+    u_bias = max(_U_SHARP_EDGE, blur**2 / 25)  # a blur shifts a curved edge as its square
+    components = [Component("contour, biased as a whole", u_bias, source=DEFAULT_SOURCE)]
+    u_asymmetry = image_property(contour, "u_asymmetry")
+    if u_asymmetry:
+        components.append(Component("asymmetry of the edge", u_asymmetry, source=DEFAULT_SOURCE))
+    saturated = image_property(contour, "saturated")
+    if saturated > NEGLIGIBLE_SATURATION:
+        # Twice the light that saturates moves an edge by 1.3 times the blur that is left of it.
+        u_saturation = 1.3 * max(blur, 0.5) * math.sqrt(saturated)
+        components.append(Component("saturated background", u_saturation, source=DEFAULT_SOURCE))
+    return tuple(components)
+
+
 def u_edge(context: Context, inputs: dict[str, Input]) -> float:
-    """Of the edge's place, from the budget's own `edge_offset` and from `edge_inputs`."""
-    return math.hypot(context.u.get("edge_offset", 0), *(given.u for given in inputs.values()))
+    """Return the standard uncertainty of the edge's place, from the budget's `edge_offset` and from `edge_inputs`."""
+    added = [input_quantity.u for input_quantity in inputs.values()]
+    return math.hypot(context.u.get("edge_offset", 0), *added)
 
 
-def fitted(name: str, value: float, u: float, dof: float, unit: str = "") -> Input:
-    return Input(float(value), parse_unit(unit), (type_a.component(name, float(u), math.floor(dof)),))
+def fitted_input(name: str, value: float, u: float, dof: float, unit: str = "") -> Input:
+    """Return an input with one Type A component, for a parameter of the fit."""
+    component = type_a.component(name, float(u), math.floor(dof))
+    return Input(float(value), parse_unit(unit), (component,))
 
 
 def unknown_distortion(limit: float) -> Input:
-    unknown = Component(
-        "lens distortion, not stated", 100 * limit / Rectangular.half_width, Rectangular(), source=DEFAULT
-    )
-    return Input(0.0, parse_unit("%"), (unknown,))
+    """Return the input for a distortion of the lens that is only known to lie within ± `limit`."""
+    u_percent = 100 * limit / Rectangular.half_width
+    component = Component("lens distortion, not stated", u_percent, Rectangular(), source=DEFAULT_SOURCE)
+    return Input(0.0, parse_unit("%"), (component,))
 
 
-def integration(change: float) -> Input:
-    """Halving the step leaves a sixteenth of the error, so the change that it makes is about the error itself."""
+def integration_input(change: float) -> Input:
+    """Return the input for the error of integrating the profile, from the change that halving the step makes.
+
+    Halving the step leaves a sixteenth of the error, so the change is about the error itself.
+    """
     half_width = max(abs(float(change)), 1e-7)
-    numerical = Component("numerical integration", half_width / Rectangular.half_width, Rectangular())
-    return Input(0.0, parse_unit(""), (numerical,))
+    component = Component("numerical integration", half_width / Rectangular.half_width, Rectangular())
+    return Input(0.0, parse_unit(""), (component,))
 
 
 def residual_fields(residuals: Array, left_out: int, correlation_length: float) -> dict[str, str]:
+    """Return the lines of a report that say how well the profile fits."""
     return {
         "Contour points used, and left out": f"{len(residuals)}, and {left_out}",
         "Residuals": f"{residuals.std():.3f} pixels rms, correlated over {correlation_length:.1f} points",
     }
 
 
-def figures(
+def fit_figures(
     contour: Readings, points: Sequence[Array], outlines: Iterable[Sequence[Array]], residuals: Array, order: str
 ) -> list[Figure]:
-    """The fit on the photograph, or on the points if there is none; and the residuals."""
+    """Return a figure of the fitted outlines on the photograph, or else on the points, and one of the residuals.
+
+    `order` says in words how the residuals follow one another.
+    """
+    stride = math.ceil(len(residuals) / _MOST_PLOTTED_POINTS)
+    background = contour.figure
+    if background is None:
+        x, y = points
+        dots = Layer(kind="points", x=x[::stride].round(3).tolist(), y=y[::stride].round(3).tolist())
+        background = Figure(caption="The contour", x_label="x / pixel", y_label="y / pixel", layers=[dots])
     lines = [Layer(kind="line", x=x.round(3).tolist(), y=y.round(3).tolist()) for x, y in outlines]
-    shown = slice(None, None, -(-len(residuals) // _PLOTTED))
-    picture = contour.figure
-    if picture is None:
-        dots = Layer(kind="points", x=points[0][shown].round(3).tolist(), y=points[1][shown].round(3).tolist())
-        picture = Figure(caption="The contour", x_label="x / pixel", y_label="y / pixel", layers=[dots])
-    along = Layer(kind="points", x=np.arange(float(len(residuals)))[shown].tolist(), y=residuals[shown].tolist())
-    return [
-        replace(picture, caption=f"{picture.caption} with the fitted profile", layers=picture.layers + lines),
-        Figure(caption=f"Residuals, {order}", x_label="point", y_label="residual / pixel", layers=[along], height=42),
-    ]
+    fit_figure = replace(
+        background, caption=f"{background.caption} with the fitted profile", layers=background.layers + lines
+    )
+
+    numbers = np.arange(len(residuals), dtype=float)
+    residual_figure = Figure(
+        caption=f"Residuals, {order}",
+        x_label="point",
+        y_label="residual / pixel",
+        layers=[Layer(kind="points", x=numbers[::stride].tolist(), y=residuals[::stride].tolist())],
+        height=42,
+    )
+    return [fit_figure, residual_figure]
