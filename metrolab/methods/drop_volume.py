@@ -123,7 +123,8 @@ def _check(context: Context, ratio: float, table: int) -> None:
     if context.x["rho_drop"] == context.x["rho_bulk"]:
         raise InputError("rho_drop equals rho_bulk, so no drop would leave the tip. Check the two densities.")
     if context.repeated:
-        _require_enough_drops(context.repeated, context.inputs[context.repeated])
+        with at_key("inputs", context.repeated):
+            _require_enough_drops(context.inputs[context.repeated])
     if table == _NO_TABLE:
         raise InputError(
             f"r/V^⅓ = {ratio:.3g} is outside the tables of ISO 9101, 0.3 to 1.6. Check the units of r and volume, and "
@@ -131,13 +132,13 @@ def _check(context: Context, ratio: float, table: int) -> None:
         )
 
 
-def _require_enough_drops(name: str, drops: Input) -> None:
+def _require_enough_drops(drops: Input) -> None:
     if len(drops.observations) >= _FEWEST_DROPS:
         return
     count = f"{len(drops.observations)} drops"
     if drops.left_out:
         count += " besides the first, which is left out"
-    raise InputError(f"inputs.{name} has {count}. ISO 9101 §6.4 needs at least four: measure more.")
+    raise InputError(f"it has {count}. ISO 9101 §6.4 needs at least four: measure more.")
 
 
 def _better_tip(x: Mapping[str, float]) -> str:
