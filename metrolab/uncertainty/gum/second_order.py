@@ -12,11 +12,14 @@ from metrolab.uncertainty.gum.sensitivity import Gradient, analytic, values_at
 from metrolab.uncertainty.inputs.measurements import Measurements
 
 NOTICEABLE = 0.05  # a change of u by this part of it shows in the second digit
+_NOTICEABLE_BEND = 0.3  # of the result's u
+_ANALYTIC_STEP = 0.005  # of an input's u
+_BLACK_BOX_STEP = 0.1  # differences of differences need more room above rounding
 
 
 @dataclass(frozen=True)
 class SecondOrder:
-    """Each has an entry for each measurement."""
+    """One result's u to second order, and whether first order misleads. Both have an entry for each measurement."""
 
     u: Array  # NaN where the GUM's formula does not apply: correlated inputs, or a model with a kink
     misleads: Any
@@ -25,72 +28,121 @@ class SecondOrder:
 def assess(
     results: Mapping[str, Node], first: Mapping[str, FirstOrder], measurements: Measurements
 ) -> dict[str, SecondOrder]:
+    """Return each result's u to second order, and whether it or a bend of the model discredits the `first` order."""
     program = Program(list(results.values()))
-    step = 0.005 if program.differentiable else 0.1  # differences of differences need room above rounding
+    step = _ANALYTIC_STEP if program.differentiable else _BLACK_BOX_STEP
     assessed = {}
     with np.errstate(all="ignore"):
-        fine, coarse = (_added_variances(program, measurements, size) for size in (step, 2 * step))
-        for name, added, check, bend in zip(results, fine, coarse, _bends(program, measurements), strict=True):
-            u, noise = first[name].u, 1e-13 * _size_of_operands(first[name], measurements)
-            spread = np.linalg.norm(first[name].terms, axis=0)
-            slack = 1e-4 * spread + (0 if program.differentiable else noise / step**2)
-            smooth = np.abs(added - check) <= 0.05 * np.abs(added) + 1e-3 * u**2 + slack**2
-            second = np.where(smooth, np.sqrt(u**2 + added), np.nan)
-            misleads = (np.abs(second - u) > NOTICEABLE * u + slack) | (bend > 0.3 * u + noise + 1e-9 * spread)
-            assessed[name] = SecondOrder(second + (np.nan if measurements.matrices else 0), misleads)
+        fine = _added_variances(program, measurements, step)
+        coarse = _added_variances(program, measurements, 2 * step)
+        bends = _bends(program, measurements)
+        for name, added, added_coarsely, bend in zip(results, fine, coarse, bends, strict=True):
+            u = first[name].u
+            rounding = 1e-13 * _size_of_operands(first[name], measurements)
+            uncorrelated_u = np.linalg.norm(first[name].terms, axis=0)
+            slack = 1e-4 * uncorrelated_u
+            if not program.differentiable:
+                slack = slack + rounding / step**2
+
+            # At a kink the higher derivatives depend on the step.
+            is_smooth = np.abs(added - added_coarsely) <= 0.05 * np.abs(added) + 1e-3 * u**2 + slack**2
+            second_u = np.where(is_smooth, np.sqrt(u**2 + added), np.nan)
+            changes_u = np.abs(second_u - u) > NOTICEABLE * u + slack
+            is_bent = bend > _NOTICEABLE_BEND * u + rounding + 1e-9 * uncorrelated_u
+            if measurements.matrices:
+                second_u = np.full_like(second_u, np.nan)
+            assessed[name] = SecondOrder(u=second_u, misleads=changes_u | is_bent)
     return assessed
 
 
 def _size_of_operands(first: FirstOrder, measurements: Measurements) -> Array:
+    """Return the size of the numbers that a result is made from, which sets its rounding error."""
     rows = zip(first.sensitivities, measurements.quantities.keys, strict=True)
-    return np.asarray(np.abs(first.value) + sum(np.abs(slope * measurements.x[name]) for slope, (name, _) in rows))
+    of_inputs = sum(np.abs(sensitivity * measurements.x[name]) for sensitivity, (name, _) in rows)
+    return np.asarray(np.abs(first.value) + of_inputs)
 
 
 def _added_variances(program: Program, measurements: Measurements, step: float) -> list[Array]:
-    """Σ Σ (½ f_ij² + f_i f_ijj) u_i² u_j², from the gradient a `step` of u either side of the estimates."""
+    """Return Σ Σ (½ f_ij² + f_i f_ijj) u_i² u_j² for each result.
+
+    The higher derivatives are differences of the gradient, taken `step` times u to either side of the estimates.
+    """
     u = measurements.uncertain
-    n, position = len(u), {name: i for i, name in enumerate(u)}
-    moves = np.hstack([np.zeros((n, 1)), np.eye(n), -np.eye(n)]) * step
-    points = {name: measurements.x[name] + move[:, None] * u[name] for name, move in zip(u, moves, strict=True)}
-    points = {**measurements.x, **points}
-    slopes = analytic(program, points, u) if program.differentiable else _differences(program, points, u, step)
+    count = len(u)
+    position = {name: i for i, name in enumerate(u)}
+    points = _points_about_estimates(measurements, step)
+    if program.differentiable:
+        result_gradients = analytic(program, points, u)
+    else:
+        result_gradients = _central_differences(program, points, u, step)
+
     added = []
-    for gradient in slopes:
-        names, at = list(gradient), np.array([position[name] for name in gradient], int)
-        scaled = np.zeros((len(names), 2 * n + 1, len(measurements)))
-        for row, name in zip(scaled, names, strict=True):
-            row[:] = gradient[name] * u[name]
-        centre, above, below = scaled[:, :1], scaled[:, 1 + at], scaled[:, 1 + n + at]
-        second, third = (above - below) / (2 * step), (above - 2 * centre + below) / step**2
+    for gradient in result_gradients:
+        names = list(gradient)
+        terms = np.zeros((len(names), 2 * count + 1, len(measurements)))
+        for row, name in enumerate(names):
+            terms[row] = gradient[name] * u[name]
+        positions = np.array([position[name] for name in names], int)
+        centre = terms[:, :1]
+        above = terms[:, 1 + positions]
+        below = terms[:, 1 + count + positions]
+
+        second = (above - below) / (2 * step)
+        third = (above - 2 * centre + below) / step**2
         if measurements.matrices and names:
-            second = np.einsum("ijs,jks->iks", second, _between_inputs(names, measurements))
+            second = np.einsum("ijs,jks->iks", second, _correlation_of_inputs(names, measurements))
         added.append(0.5 * np.einsum("ijs,jis->s", second, second) + (centre * third).sum(axis=(0, 1)))
     return added
 
 
-def _differences(program: Program, points: Mapping[str, Any], u: Mapping[str, Array], step: float) -> list[Gradient]:
+def _points_about_estimates(measurements: Measurements, step: float) -> dict[str, Array]:
+    """Return rows of values: the estimates, then each uncertain input moved up in turn, then each moved down."""
+    count = len(measurements.uncertain)
+    moves = np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)]) * step
+    points = dict(measurements.x)
+    for (name, u), move in zip(measurements.uncertain.items(), moves, strict=True):
+        points[name] = measurements.x[name] + move[:, None] * u
+    return points
+
+
+def _central_differences(
+    program: Program, points: Mapping[str, Any], u: Mapping[str, Array], step: float
+) -> list[Gradient]:
+    """Return the gradient of each result at the points, for a model that has no analytic derivatives."""
     slopes = {}
-    for name, size in u.items():
-        above, below = (values_at(program, points, name, points[name] + sign * step * size) for sign in (1, -1))
-        slopes[name] = (above - below) / (2 * step * size)
-    used = [inputs_of(program.nodes[i]) for i in program.results]
-    return [{name: rows[i] for name, rows in slopes.items() if name in names} for i, names in enumerate(used)]
+    for name, input_u in u.items():
+        above = values_at(program, points, name, points[name] + step * input_u)
+        below = values_at(program, points, name, points[name] - step * input_u)
+        slopes[name] = (above - below) / (2 * step * input_u)
+
+    result_gradients = []
+    for row, result in enumerate(program.results):
+        used_inputs = inputs_of(program.nodes[result])
+        result_gradients.append({name: slopes[name][row] for name in slopes if name in used_inputs})
+    return result_gradients
 
 
-def _between_inputs(names: Sequence[str], measurements: Measurements) -> Array:
-    """The correlation matrix of whole inputs, from that of their components."""
+def _correlation_of_inputs(names: Sequence[str], measurements: Measurements) -> Array:
+    """Return the correlation matrix of whole inputs, from that of their components."""
     owners = np.array([owner for owner, _ in measurements.quantities.keys])
-    parts = [np.nan_to_num((owners == name)[:, None] * measurements.u / measurements.uncertain[name]) for name in names]
-    return np.asarray(np.einsum("ics,jcs->ijs", parts, [measurements.correlated(part) for part in parts]))
+    shares = []
+    for name in names:
+        component_u = np.where((owners == name)[:, None], measurements.u, 0.0)
+        shares.append(np.nan_to_num(component_u / measurements.uncertain[name]))
+    correlated_shares = [measurements.correlated(share) for share in shares]
+    return np.asarray(np.einsum("ics,jcs->ijs", shares, correlated_shares))
 
 
 def _bends(program: Program, measurements: Measurements) -> Array:
-    """How far from straight each result is over ± u. It sees kinks and cubes too."""
+    """Return how far each result departs from a straight line over ± u of any input. This sees kinks and cubes too."""
     largest = np.zeros((len(program.results), len(measurements)))
     for name, u in measurements.uncertain.items():
         points = measurements.x[name] + np.multiply.outer([-1, -0.5, 0, 0.5, 1], u)
-        y = values_at(program, measurements.x, name, points)
-        even, odd = (y[:, 0] + y[:, 4]) / 2 - y[:, 2], (y[:, 4] - y[:, 0]) / 2 - (y[:, 3] - y[:, 1])
-        resolved = u > 1e3 * np.spacing(np.abs(points[2]))
-        largest = np.fmax(largest, np.fmax(np.abs(even), np.abs(odd)) * resolved)
+        values = values_at(program, measurements.x, name, points)
+        far_below, below, centre, above, far_above = np.moveaxis(values, 1, 0)
+        even_part = (far_below + far_above) / 2 - centre
+        odd_part = (far_above - far_below) / 2 - (above - below)
+        bend = np.fmax(np.abs(even_part), np.abs(odd_part))
+        is_resolved = u > 1e3 * np.spacing(np.abs(measurements.x[name]))
+        largest = np.fmax(largest, np.where(is_resolved, bend, 0.0))
     return largest

@@ -10,93 +10,123 @@ from metrolab.models.graph import Array, Program
 Differentiation = Literal["analytic", "finite-difference", "step"]
 Gradient = dict[str, Any]  # by input; one that the result does not depend on may be left out
 
-_RUNGS = 8  # each step is a quarter of the one before
+_STEP_COUNT = 8  # of central differences; each step is a quarter of the one before
 
 
 def gradients(
     program: Program, x: Mapping[str, Array], u: Mapping[str, Array], differentiation: Differentiation
 ) -> list[Gradient]:
-    """Of each result, with respect to each input in `u`."""
+    """Return the gradient of each result at the estimates `x`, with respect to each input in `u`."""
     if differentiation == "analytic":
         return analytic(program, x, u)
-    differentiate = _step if differentiation == "step" else _central
+    differentiate = _forward_step if differentiation == "step" else _central_differences
+
+    result_gradients: list[Gradient] = [{} for _ in program.results]
     with np.errstate(all="ignore"):
-        slopes = {name: differentiate(program, x, name, size) for name, size in u.items()}
-    return [{name: rows[i] for name, rows in slopes.items()} for i in range(len(program.results))]
+        for name, input_u in u.items():
+            slopes = differentiate(program, x, name, input_u)
+            for gradient, slope in zip(result_gradients, slopes, strict=True):
+                gradient[name] = slope
+    return result_gradients
 
 
 def analytic(program: Program, x: Mapping[str, Any], names: Collection[str]) -> list[Gradient]:
-    """The chain rule, from the inputs forward."""
+    """Return the gradient of each result with respect to the named inputs, by the chain rule in forward mode."""
     values = program.every_value(x)
-    gradients: list[Gradient] = []
+    node_gradients: list[Gradient] = []
     with np.errstate(all="ignore"):
         for node, arguments, expiring in zip(program.nodes, program.arguments, program.expiring, strict=True):
-            gradient: Gradient = {node.name: 1.0} if node.name is not None and node.name in names else {}
-            for j, partial in zip(arguments, node.operation.partials or () if node.operation else (), strict=True):
-                factor = partial(*(values[k] for k in arguments)) if gradients[j] else 0.0
-                passes_on = isinstance(factor, float) and factor == 1
-                for name, slope in gradients[j].items():
-                    term = slope if passes_on else factor * slope
-                    gradient[name] = gradient[name] + term if name in gradient else term
-            gradients.append(gradient)
-            for j in expiring:
-                gradients[j] = {}
-    return [gradients[i] for i in program.results]
+            gradient: Gradient = {}
+            if node.name is not None and node.name in names:
+                gradient[node.name] = 1.0
+            if node.operation:
+                operands = [values[argument] for argument in arguments]
+                for argument, partial in zip(arguments, node.operation.partials or (), strict=True):
+                    if node_gradients[argument]:
+                        _add_scaled(gradient, partial(*operands), node_gradients[argument])
+            node_gradients.append(gradient)
+            for position in expiring:  # no later node needs these, so their memory is freed
+                node_gradients[position] = {}
+    return [node_gradients[position] for position in program.results]
+
+
+def _add_scaled(total: Gradient, factor: Any, gradient: Gradient) -> None:
+    """Add `factor` times a gradient to the total."""
+    is_one = isinstance(factor, float) and factor == 1  # as in a sum, where no array needs copying
+    for name, slope in gradient.items():
+        term = slope if is_one else factor * slope
+        if name in total:
+            total[name] = total[name] + term
+        else:
+            total[name] = term
 
 
 def rounding_errors(program: Program, x: Mapping[str, Array]) -> list[Array]:
-    """How far binary arithmetic may have moved each result. It scales with the operands, not with the result."""
+    """Return how far binary arithmetic may have moved each result. This scales with the operands, not the result."""
     values = program.every_value(x)
-    bounds: list[Any] = []
     with np.errstate(all="ignore"):
-        for node, arguments, value in zip(program.nodes, program.arguments, values, strict=True):
-            partials = node.operation and node.operation.partials
-            if partials:
-                slopes = (partial(*(values[k] for k in arguments)) for partial in partials)
-                inherited = (np.abs(slope) * bounds[j] for slope, j in zip(slopes, arguments, strict=True))
-                bounds.append(np.abs(value) + sum(np.nan_to_num(bound, posinf=0.0) for bound in inherited))
-            else:
-                bounds.append(np.abs(value))
-        results = [bounds[i] for i in program.results]
-        for name in () if program.differentiable else x:  # a black box shows its operands only by its response
-            moved = program({**x, name: x[name] * (1 + 1e-6)})
-            responses = (
-                np.nan_to_num(1e6 * np.abs(y - values[i])) for y, i in zip(moved, program.results, strict=True)
-            )
-            results = [bound + response for bound, response in zip(results, responses, strict=True)]
-    return [4 * np.finfo(float).eps * bound for bound in results]
+        node_bounds = _running_error_bounds(program, values)
+        bounds = [node_bounds[position] for position in program.results]
+        if not program.differentiable:  # a black box shows the size of its operands only by its response
+            for name in x:
+                moved_results = program({**x, name: x[name] * (1 + 1e-6)})
+                for row, position in enumerate(program.results):
+                    response = 1e6 * np.abs(moved_results[row] - values[position])
+                    bounds[row] = bounds[row] + np.nan_to_num(response)
+    return [4 * np.finfo(float).eps * bound for bound in bounds]
+
+
+def _running_error_bounds(program: Program, values: list[Any]) -> list[Any]:
+    """Return the rounding error of each node in units of the machine epsilon, with what it inherits."""
+    bounds: list[Any] = []
+    for node, arguments, value in zip(program.nodes, program.arguments, values, strict=True):
+        inherited: Any = 0
+        if node.operation and node.operation.partials:
+            operands = [values[argument] for argument in arguments]
+            for argument, partial in zip(arguments, node.operation.partials, strict=True):
+                of_argument = np.abs(partial(*operands)) * bounds[argument]
+                inherited = inherited + np.nan_to_num(of_argument, posinf=0.0)
+        bounds.append(np.abs(value) + inherited)
+    return bounds
 
 
 def values_at(program: Program, x: Mapping[str, Any], name: str, points: Array) -> Array:
-    """The results with one input moved to each of the points."""
-    return np.array([np.broadcast_to(y, points.shape) for y in program({**x, name: points})])
+    """Return the results, a row for each, with the named input moved to each of the points."""
+    results = program({**x, name: points})
+    return np.array([np.broadcast_to(result, points.shape) for result in results])
 
 
-def _step(program: Program, x: Mapping[str, Array], name: str, u: Array) -> Array:
-    """Move the input by its u (GUM 5.1.4)."""
-    points = x[name] + np.array([np.zeros_like(u), np.maximum(u, 1e3 * np.spacing(np.abs(x[name])))])
-    return np.asarray(np.diff(values_at(program, x, name, points), axis=1)[:, 0] / (points[1] - points[0]))
+def _forward_step(program: Program, x: Mapping[str, Array], name: str, u: Array) -> Array:
+    """Return the slope of each result when the input is moved by its u (GUM 5.1.4)."""
+    step = np.maximum(u, 1e3 * np.spacing(np.abs(x[name])))
+    points = x[name] + np.array([np.zeros_like(u), step])
+    values = values_at(program, x, name, points)
+    return np.asarray((values[:, 1] - values[:, 0]) / (points[1] - points[0]))
 
 
-def _central(program: Program, x: Mapping[str, Array], name: str, u: Array) -> Array:
-    """Central differences, extrapolated, from a step of u downward until rounding spoils them (Ridders 1982)."""
-    steps = np.maximum(u, 4.0**_RUNGS * np.spacing(np.abs(x[name]))) / 4.0 ** np.arange(_RUNGS)[:, None]
-    above, below = x[name] + steps, x[name] - steps
+def _central_differences(program: Program, x: Mapping[str, Array], name: str, u: Array) -> Array:
+    """Return the slope of each result from central differences, with steps from u downward (Ridders 1982)."""
+    largest_step = np.maximum(u, 4.0**_STEP_COUNT * np.spacing(np.abs(x[name])))
+    steps = largest_step / 4.0 ** np.arange(_STEP_COUNT)[:, None]
+    above = x[name] + steps
+    below = x[name] - steps
     slopes = (values_at(program, x, name, above) - values_at(program, x, name, below)) / (above - below)
-    return np.apply_along_axis(_settled, 1, slopes)
+    return np.apply_along_axis(_extrapolated, 1, slopes)
 
 
-def _settled(differences: Array) -> float:
+def _extrapolated(differences: Array) -> float:
+    """Return the slope that differences with ever smaller steps settle on, before rounding spoils them."""
     differences = differences[np.isfinite(differences)]  # the largest steps may leave the model's domain
     if len(differences) < 3:
         return np.nan
-    if not differences.all():  # the model rounds its result, so only the largest step says anything
+    if (differences == 0).any():  # the model rounds its result, so only the largest step says anything
         return float(differences[0])
-    slopes = differences[1:] + np.diff(differences) / 15
+    slopes = differences[1:] + np.diff(differences) / 15  # Richardson's extrapolation, for a ratio of 4
     changes = np.abs(np.diff(slopes))
     for i, change in enumerate(changes):
-        if change <= 1e-10 * abs(slopes[i]) or (
-            i + 1 < len(changes) and change <= min(changes[i + 1], abs(slopes[i]) / 50)
-        ):
+        has_converged = change <= 1e-10 * abs(slopes[i])
+        has_next = i + 1 < len(changes)
+        stops_improving = has_next and change <= min(changes[i + 1], abs(slopes[i]) / 50)
+        if has_converged or stops_improving:
             return float(slopes[i])
     return float(slopes[np.argmin(changes[:3])])
