@@ -17,19 +17,24 @@ Key = tuple[str, int]  # an input's name, and the position of one of its compone
 
 @dataclass(frozen=True)
 class Component:
+    """One source of uncertainty of an input quantity."""
+
     name: str
     u: float  # in the input's unit
     distribution: Distribution = field(default_factory=Normal)
     dof: float = math.inf
     type: Literal["A", "B"] = "B"
     source: str = ""
-    follows: Literal["estimate", "scatter"] | None = None  # "scatter" is s/√n of the input's own observations
-    relative: float = 0.0  # how much u grows with the size of the estimate,
-    relative_to: str | None = None  # or with that of this other input
+    # What u changes with from sample to sample. "scatter" means that it is s/√n of the input's observations.
+    follows: Literal["estimate", "scatter"] | None = None
+    relative: float = 0.0  # how much u grows with the size of the estimate
+    relative_to: str | None = None  # the input whose estimate that is, if it is another one
 
 
 @dataclass(frozen=True)
 class Input:
+    """An input quantity: its estimate in its unit, and the components of its uncertainty."""
+
     value: float
     unit: Unit
     components: tuple[Component, ...] = ()
@@ -39,10 +44,12 @@ class Input:
 
     @property
     def si_value(self) -> float:
+        """The estimate in SI."""
         return float(self.unit.to_si(self.value))
 
     @property
     def u(self) -> float:
+        """The standard uncertainty from all components, in the input's unit."""
         return math.hypot(*(component.u for component in self.components))
 
 
@@ -52,43 +59,51 @@ class Correlation:
 
     members: tuple[Key, ...]
     matrix: Array
-    joint_dof: float | None = None  # they are drawn from one multivariate t with these degrees of freedom,
-    joint_scale: float = 1.0  # and with u times this as its scale
-    between_inputs: Array | None = None  # the r that was stated, if it holds between whole inputs
-    observed: bool = False
+    joint_dof: float | None = None  # the degrees of freedom, if the members are drawn from one multivariate t
+    joint_scale: float = 1.0  # the scale of that distribution, in units of u
+    between_inputs: Array | None = None  # the budget's own coefficients, if they hold between whole inputs
+    observed: bool = False  # whether the matrix comes from simultaneous observations
 
 
 @dataclass(frozen=True)
 class InputQuantities:
-    """All that is known of the inputs, with their components laid out in one row for the engine."""
+    """All inputs of a budget and their correlations. The components of all inputs are numbered in one sequence."""
 
     inputs: Mapping[str, Input]
     correlations: tuple[Correlation, ...] = ()
 
     @cached_property
     def keys(self) -> list[Key]:
-        return [(name, i) for name, given in self.inputs.items() for i in range(len(given.components))]
+        """The key of each component. Every array over the components has this order."""
+        keys: list[Key] = []
+        for name, quantity in self.inputs.items():
+            keys.extend((name, position) for position in range(len(quantity.components)))
+        return keys
 
     @cached_property
     def components(self) -> list[Component]:
-        return [self.inputs[name].components[i] for name, i in self.keys]
+        """The components of all inputs."""
+        return [self.inputs[name].components[position] for name, position in self.keys]
 
     @cached_property
     def estimates(self) -> dict[str, float]:
-        return {name: given.si_value for name, given in self.inputs.items()}
+        """The estimate of each input, in SI."""
+        return {name: quantity.si_value for name, quantity in self.inputs.items()}
 
     @cached_property
     def uncertain(self) -> dict[str, float]:
-        """The standard uncertainty in SI of each input that has one."""
-        return {name: given.u * given.unit.scale for name, given in self.inputs.items() if given.u}
+        """The standard uncertainty of each input that has one, in SI."""
+        return {name: quantity.u * quantity.unit.scale for name, quantity in self.inputs.items() if quantity.u}
 
     @cached_property
     def u(self) -> Array:
-        """Of each component, in SI."""
-        return np.array([self.inputs[name].components[i].u * self.inputs[name].unit.scale for name, i in self.keys])
+        """The standard uncertainty of each component, in SI."""
+        pairs = zip(self.keys, self.components, strict=True)
+        return np.array([component.u * self.inputs[name].unit.scale for (name, _), component in pairs])
 
     @cached_property
     def matrix(self) -> Array:
+        """The correlation matrix of all components."""
         matrix = np.eye(len(self.keys))
         for correlation in self.correlations:
             positions = self.positions(correlation.members)
@@ -97,19 +112,25 @@ class InputQuantities:
 
     @cached_property
     def samples(self) -> dict[tuple[object, float], list[int]]:
-        """The components with finite degrees of freedom, by the sample that each comes from and its dof."""
-        group: dict[object, object] = {}
+        """The positions of the components with finite degrees of freedom, by their sample and its degrees of freedom.
+
+        The members of one correlation come from one sample. Any other component is a sample by itself.
+        """
+        sample_of: dict[Key, object] = {key: key for key in self.keys}
         for number, correlation in enumerate(self.correlations):
-            group |= dict.fromkeys(correlation.members, number)
+            for member in correlation.members:
+                sample_of[member] = number
+
         samples: dict[tuple[object, float], list[int]] = {}
         for position, (key, component) in enumerate(zip(self.keys, self.components, strict=True)):
             if math.isfinite(component.dof):
-                samples.setdefault((group.get(key, key), component.dof), []).append(position)
+                samples.setdefault((sample_of[key], component.dof), []).append(position)
         return samples
 
     @cached_property
-    def _position(self) -> dict[Key, int]:
+    def _position_of(self) -> dict[Key, int]:
         return {key: position for position, key in enumerate(self.keys)}
 
     def positions(self, members: Iterable[Key]) -> list[int]:
-        return [self._position[member] for member in members]
+        """Return where these components stand among all components."""
+        return [self._position_of[member] for member in members]

@@ -1,7 +1,8 @@
 """The distributions of JCGM 101, 6.4, each as a deviation from the estimate in units of u.
 
-Drawing is most of the time of a Monte Carlo run. So the common ones are made from raw 32-bit integers by vectorised
-single-precision transforms, and widened to double precision before they meet an estimate.
+Drawing takes most of the time of a Monte Carlo run. The common distributions are therefore not drawn by NumPy's own
+samplers, but made from raw 32-bit integers by vectorised transforms in single precision. The deviates are widened to
+double precision before they are added to an estimate.
 """
 
 import math
@@ -14,17 +15,20 @@ from metrolab.models.graph import Array
 
 
 def _integers(size: int, rng: np.random.Generator) -> Any:
-    return rng.bit_generator.random_raw((size + 1) // 2).view(np.int32)[:size]
+    """Draw signed 32-bit integers, two from each raw 64-bit word."""
+    words = rng.bit_generator.random_raw((size + 1) // 2)
+    return words.view(np.int32)[:size]
 
 
 def _angles(size: int, rng: np.random.Generator) -> Any:
+    """Draw angles uniformly from -π to π."""
     angles = _integers(size, rng).astype(np.float32)
     angles *= np.float32(math.pi / 2**31)
     return angles
 
 
 def _log_uniform(size: int, rng: np.random.Generator) -> Any:
-    """ln U. Small integers convert exactly, so the far tail keeps its resolution, down to U = 2⁻³²."""
+    """Draw ln U, with U uniform from 0 to 1. Small integers convert exactly, so the tail is resolved down to 2⁻³²."""
     uniform = np.abs(_integers(size, rng).astype(np.float32))
     uniform += np.float32(0.5)
     uniform *= np.float32(2.0**-31)
@@ -32,6 +36,7 @@ def _log_uniform(size: int, rng: np.random.Generator) -> Any:
 
 
 def _widened(deviates: Any, factor: float) -> Array:
+    """Convert deviates to double precision, and multiply them by a factor."""
     wide: Array = deviates.astype(np.float64)
     wide *= factor
     return wide
@@ -39,29 +44,40 @@ def _widened(deviates: Any, factor: float) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution:
+    """The shape of a component's distribution, centred on 0 and scaled to u = 1.
+
+    A bounded distribution also has a `half_width`, in units of u.
+    """
+
     name: ClassVar[str]
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
-        """A new array of deviations with standard uncertainty `u`."""
+        """Return a new array of random deviations with the standard uncertainty `u`."""
         return u * self.quantile(rng.random(size))
 
     def quantile(self, p: Array) -> Array:
+        """Return the deviations, in units of u, below which these parts of the distribution lie."""
         raise NotImplementedError
 
     @property
     def moments(self) -> float:
-        """Moments exist below this order."""
+        """The order below which the distribution has moments."""
         return math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
 class Normal(Distribution):
+    """The normal distribution (JCGM 101, 6.4.7)."""
+
     name = "normal"
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
-        pairs = (size + 1) // 2  # Box and Muller (1958)
-        radii, angles = _log_uniform(pairs, rng), _angles(pairs, rng)
-        np.sqrt(np.negative(radii, out=radii), out=radii)
+        """Draw deviations in pairs, by the transform of Box and Muller (1958)."""
+        pairs = (size + 1) // 2
+        radii = _log_uniform(pairs, rng)
+        np.negative(radii, out=radii)
+        np.sqrt(radii, out=radii)
+        angles = _angles(pairs, rng)
         deviates = np.empty((2, pairs), np.float32)
         np.cos(angles, out=deviates[0])
         np.sin(angles, out=deviates[1])
@@ -69,6 +85,7 @@ class Normal(Distribution):
         return _widened(deviates.reshape(-1)[:size], u * math.sqrt(2))
 
     def quantile(self, p: Array) -> Array:
+        """Return the quantiles of the standard normal distribution."""
         from scipy.special import ndtri
 
         return np.asarray(ndtri(p))
@@ -76,100 +93,126 @@ class Normal(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class StudentT(Distribution):
-    """u times `scale` is its scale, not its standard deviation (JCGM 101, 6.4.9)."""
+    """Student's t. Its scale, and not its standard deviation, is u times `scale` (JCGM 101, 6.4.9)."""
 
     name = "t"
     dof: float
     scale: float = 1.0
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
-        radii = _log_uniform(size, rng)  # Bailey (1994), in polar form
+        """Draw deviations by the polar method of Bailey (1994)."""
+        radii = _log_uniform(size, rng)
         radii *= np.float32(-2 / self.dof)
-        np.sqrt(np.expm1(radii, out=radii), out=radii)
+        np.expm1(radii, out=radii)
+        np.sqrt(radii, out=radii)
         radii *= np.cos(_angles(size, rng))
         return _widened(radii, u * self.scale * math.sqrt(self.dof))
 
     def quantile(self, p: Array) -> Array:
+        """Return the quantiles of t, times the scale."""
         from scipy.special import stdtrit
 
         return np.asarray(self.scale * stdtrit(self.dof, p))
 
     @property
     def moments(self) -> float:
+        """The order below which t has moments, which is its degrees of freedom."""
         return self.dof
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rectangular(Distribution):
+    """The rectangular distribution (JCGM 101, 6.4.2)."""
+
     name = "rectangular"
     half_width = math.sqrt(3)
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
-        return _widened(_integers(size, rng) | 1, u * self.half_width / 2**31)  # odd integers lie symmetrically
+        """Draw deviations from odd integers, which lie symmetrically about zero."""
+        odd_integers = _integers(size, rng) | 1
+        return _widened(odd_integers, u * self.half_width / 2**31)
 
     def quantile(self, p: Array) -> Array:
+        """Return the quantiles, which rise in a straight line from one limit to the other."""
         return self.half_width * (2 * p - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trapezoidal(Distribution):
+    """The symmetric trapezoidal distribution (JCGM 101, 6.4.4)."""
+
     name = "trapezoidal"
-    beta: float  # width of the top over that of the base, 0 to 1
+    beta: float  # the width of the top over that of the base, from 0 to 1
 
     @property
     def half_width(self) -> float:
+        """Half the width of the base, in units of u."""
         return math.sqrt(6 / (1 + self.beta**2))
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
-        each = u * self.half_width / (2 * Rectangular.half_width)
-        wide, narrow = (Rectangular().sample(size, rng, each * (1 + sign * self.beta)) for sign in (1, -1))
-        wide += narrow
-        return wide
+        """Draw deviations as the sum of a wide and a narrow rectangular one."""
+        mean_u = u * self.half_width / (2 * Rectangular.half_width)
+        deviations = Rectangular().sample(size, rng, mean_u * (1 + self.beta))
+        deviations += Rectangular().sample(size, rng, mean_u * (1 - self.beta))
+        return deviations
 
     def quantile(self, p: Array) -> Array:
-        beta, tail = self.beta, np.minimum(p, 1 - p)
-        on_slope = tail < (1 - beta) / (2 * (1 + beta))
-        distance = np.where(on_slope, 1 - np.sqrt(2 * tail * (1 - beta**2)), (0.5 - tail) * (1 + beta))
+        """Return the quantiles, from the area under a flank or under the top."""
+        tail = np.minimum(p, 1 - p)
+        area_of_flank = (1 - self.beta) / (2 * (1 + self.beta))
+        on_flank = 1 - np.sqrt(2 * tail * (1 - self.beta**2))
+        on_top = (0.5 - tail) * (1 + self.beta)
+        distance = np.where(tail < area_of_flank, on_flank, on_top)
         return np.asarray(np.sign(p - 0.5) * distance * self.half_width)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Triangular(Trapezoidal):
+    """The triangular distribution, which is a trapezoid without a top (JCGM 101, 6.4.5)."""
+
     name = "triangular"
     beta: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Arcsine(Distribution):
+    """The U-shaped distribution of a quantity that cycles sinusoidally (JCGM 101, 6.4.6)."""
+
     name = "arcsine"
     half_width = math.sqrt(2)
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
+        """Draw deviations as the sines of random phases."""
         return _widened(np.sin(_angles(size, rng)), u * self.half_width)
 
     def quantile(self, p: Array) -> Array:
+        """Return the quantiles, which follow half a cycle from one limit to the other."""
         return np.asarray(-self.half_width * np.cos(np.pi * p))
 
 
 @dataclass(frozen=True, kw_only=True)
 class CurvilinearTrapezoid(Distribution):
-    """Rectangular, with a half-width that is itself known only to ± `inexactness` of it (JCGM 101, 6.4.3)."""
+    """A rectangle whose half-width is itself known only to ± `inexactness` of it (JCGM 101, 6.4.3)."""
 
     name = "curvilinear-trapezoid"
     inexactness: float  # above 0, up to 1
 
     @property
     def half_width(self) -> float:
+        """The nominal half-width, in units of u."""
         return 1 / math.sqrt(1 / 3 + self.inexactness**2 / 9)
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
-        widths = Rectangular().sample(size, rng, self.inexactness / Rectangular.half_width)
-        widths += 1
-        widths *= Rectangular().sample(size, rng, u * self.half_width / Rectangular.half_width)
-        return widths
+        """Draw a width for each trial, and then a rectangular deviation of that width."""
+        deviations = Rectangular().sample(size, rng, self.inexactness / Rectangular.half_width)
+        deviations += 1
+        deviations *= Rectangular().sample(size, rng, u * self.half_width / Rectangular.half_width)
+        return deviations
 
     def quantile(self, p: Array) -> Array:
-        low, high = 1 - self.inexactness, 1 + self.inexactness
+        """Return the quantiles, by interpolation in the distribution function."""
+        low = 1 - self.inexactness
+        high = 1 + self.inexactness
         x = np.linspace(max(low, 1e-12), high, 4001)
         inside = (x - low + x * np.log(high / x)) / (high - low)  # P(|X| ≤ x); a straight line up to `low`
         distance = np.interp(np.abs(2 * p - 1), [0, *inside], [0, *x])
@@ -178,29 +221,37 @@ class CurvilinearTrapezoid(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Lognormal(Distribution):
+    """The distribution of a positive quantity whose logarithm is normal."""
+
     name = "lognormal"
-    relative_u: float  # above 0
+    relative_u: float  # u over the estimate, above 0
 
     def _from_normal(self, z: Array) -> Array:
-        variance = math.log1p(self.relative_u**2)
-        return np.asarray(np.expm1(z * math.sqrt(variance) - variance / 2) / self.relative_u)
+        log_variance = math.log1p(self.relative_u**2)
+        return np.asarray(np.expm1(z * math.sqrt(log_variance) - log_variance / 2) / self.relative_u)
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
+        """Draw deviations by transforming normal ones."""
         return u * self._from_normal(Normal().sample(size, rng))
 
     def quantile(self, p: Array) -> Array:
+        """Return the quantiles, by transforming those of the normal distribution."""
         return self._from_normal(Normal().quantile(p))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Gamma(Distribution):
+    """The gamma distribution (JCGM 101, 6.4.11)."""
+
     name = "gamma"
     shape: float  # above 0
 
     def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
+        """Draw deviations from the mean with NumPy's sampler."""
         return (rng.standard_gamma(self.shape, size) - self.shape) * (u / math.sqrt(self.shape))
 
     def quantile(self, p: Array) -> Array:
+        """Return the quantiles, counted from the mean."""
         from scipy.special import gammaincinv
 
         return np.asarray((gammaincinv(self.shape, p) - self.shape) / math.sqrt(self.shape))
@@ -208,5 +259,7 @@ class Gamma(Distribution):
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Gamma):
+    """The exponential distribution, which is a gamma distribution of shape 1 (JCGM 101, 6.4.10)."""
+
     name = "exponential"
     shape: float = 1.0

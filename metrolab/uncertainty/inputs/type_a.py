@@ -14,89 +14,120 @@ from metrolab.uncertainty.inputs.distributions import Normal, StudentT
 from metrolab.uncertainty.student import coverage_probabilities
 
 SIGNIFICANCE = 0.01  # of each check, so that sound readings seldom raise a warning
+_FEWEST_TO_CHECK = 4
+_FEWEST_FOR_AUTOCORRELATION = 10
 
 
 def mean_and_sd(observations: Array) -> tuple[Array, Array]:
-    """Along the last axis. Working from the first observation keeps equal readings at exactly s = 0."""
-    deviations = observations - observations[..., :1]
-    sd = deviations.std(axis=-1, ddof=1) if observations.shape[-1] > 1 else deviations[..., 0]
-    return observations[..., 0] + deviations.mean(axis=-1), sd
+    """Return the mean and the experimental standard deviation along the last axis. One observation has s = 0."""
+    deviations = observations - observations[..., :1]  # equal readings then give exactly s = 0
+    mean = observations[..., 0] + deviations.mean(axis=-1)
+    if observations.shape[-1] > 1:
+        return mean, deviations.std(axis=-1, ddof=1)
+    return mean, deviations[..., 0]
 
 
 def component(name: str, u: float, dof: float) -> Component:
-    return Component(name, u, StudentT(dof=dof) if math.isfinite(dof) else Normal(), dof, "A")
+    """Return a type A component. It has a t distribution, unless its degrees of freedom are infinite."""
+    distribution = StudentT(dof=dof) if math.isfinite(dof) else Normal()
+    return Component(name, u, distribution, dof=dof, type="A")
 
 
 def repeatability(observations: Sequence[float], name: str = "repeatability") -> Component:
-    """The experimental standard deviation of the mean (GUM 4.2.3)."""
+    """Return the experimental standard deviation of the mean as a component (GUM 4.2.3)."""
     n = len(observations)
     if n < 2:
+        subject = "one observation" if n == 1 else "an empty list"
         raise InputError(
-            f"{'one observation' if n else 'an empty list'} gives no standard deviation. Give at least two, or add "
-            "pooled_sd, or give a value with its u."
+            f"{subject} gives no standard deviation. Give at least two, or add pooled_sd, or give a value with its u."
         )
-    u = float(mean_and_sd(np.array(observations))[1]) / math.sqrt(n)
-    return Component(name, u, StudentT(dof=n - 1), n - 1, "A", follows="scatter")
+    _, sd = mean_and_sd(np.array(observations))
+    return Component(name, float(sd) / math.sqrt(n), StudentT(dof=n - 1), dof=n - 1, type="A", follows="scatter")
 
 
 @dataclass(frozen=True)
 class Groups:
-    """Readings taken in groups, such as days (GUM H.5)."""
+    """The mean, standard deviation and size of each group of readings, such as those of one day (GUM H.5)."""
 
     means: Array
     sds: Array
     sizes: Array
 
-    def _sums_of_squares(self) -> tuple[float, float]:
+    def sums_of_squares(self) -> tuple[float, float]:
+        """Return the sums of squares between and within the groups."""
         grand_mean = np.average(self.means, weights=self.sizes)
-        return float(self.sizes @ (self.means - grand_mean) ** 2), float((self.sizes - 1) @ self.sds**2)
+        between = float(self.sizes @ (self.means - grand_mean) ** 2)
+        within = float((self.sizes - 1) @ self.sds**2)
+        return between, within
 
     def f_test(self) -> tuple[float, float]:
-        """F, and the probability of so large a one if there is no effect between groups (H.5.2.4)."""
+        """Return F, and the probability of so large an F if there is no effect between groups (GUM H.5.2.4)."""
         from scipy.special import fdtrc
 
-        between, within = self._sums_of_squares()
-        dofs = len(self.means) - 1, self.sizes.sum() - len(self.means)
-        f = between / dofs[0] / (within / dofs[1]) if within else math.inf
-        return float(f), float(fdtrc(*dofs, f))
+        between, within = self.sums_of_squares()
+        dof_between = len(self.means) - 1
+        dof_within = self.sizes.sum() - len(self.means)
+        f = math.inf
+        if within:
+            f = between / dof_between / (within / dof_within)
+        return float(f), float(fdtrc(dof_between, dof_within, f))
 
     def pooled(self) -> Component:
-        """All readings as one sample, which denies any effect between groups (H.5.2.5)."""
+        """Return the repeatability of all readings as one sample, with no effect between groups (GUM H.5.2.5)."""
         n = float(self.sizes.sum())
-        return component("repeatability, groups pooled", math.sqrt(sum(self._sums_of_squares()) / (n - 1) / n), n - 1)
+        variance = sum(self.sums_of_squares()) / (n - 1)
+        return component("repeatability, groups pooled", math.sqrt(variance / n), n - 1)
 
 
 @dataclass(frozen=True)
 class Doubts:
-    """Signs that observations are not independent draws of one quantity. Each is NaN, or -1, where there is none."""
+    """Signs that observations are not independent draws of one quantity, with an entry for each measurement."""
 
-    drift: Array  # from the first observation to the last
-    autocorrelation: Array
-    outlier: Any  # its position, by Grubbs's test
+    drift: Array  # the change from the first observation to the last, or NaN
+    autocorrelation: Array  # between neighbours, or NaN
+    outlier: Any  # its position by Grubbs's test, or -1
 
 
 def chance(explained: Array, dof: int) -> Array:
-    """Of an effect that explains this part of the variance, by a t test."""
-    return 1 - coverage_probabilities(np.sqrt(dof * explained / np.maximum(1 - explained, 1e-12)), dof)
+    """Return the probability that chance alone explains this part of the variance, by a two-sided t test."""
+    t = np.sqrt(dof * explained / np.maximum(1 - explained, 1e-12))
+    return 1 - coverage_probabilities(t, dof)
 
 
 def doubts(observations: Array) -> Doubts:
-    """`observations` has a row for each measurement. Nothing is ever removed."""
-    count, n = observations.shape
-    if n < 4:
-        return Doubts(np.full(count, np.nan), np.full(count, np.nan), np.full(count, -1))
+    """Test each row of observations for a drift, for autocorrelation and for an outlier. Nothing is ever removed."""
+    rows, n = observations.shape
+    if n < _FEWEST_TO_CHECK:
+        return Doubts(drift=np.full(rows, np.nan), autocorrelation=np.full(rows, np.nan), outlier=np.full(rows, -1))
 
-    deviations, order = observations - mean_and_sd(observations)[0][:, None], np.arange(n) - (n - 1) / 2
-    total, slope = (deviations**2).sum(axis=1), (deviations * order).sum(axis=1) / (order @ order)
+    means, _ = mean_and_sd(observations)
+    deviations = observations - means[:, None]
+    total_squares = (deviations**2).sum(axis=1)
+    order = np.arange(n) - (n - 1) / 2
+    slope = (deviations * order).sum(axis=1) / (order @ order)
     residuals = deviations - slope[:, None] * order
-    unexplained = (residuals**2).sum(axis=1)
     with np.errstate(all="ignore"):
-        drifts = chance(np.maximum(0.0, 1 - unexplained / total), n - 2) < SIGNIFICANCE
-        lag_one = (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / unexplained
-        correlated = (n >= 10) & (unexplained > 1e-20 * total) & (lag_one + 2 / n > 2.33 / math.sqrt(n))
-        stray = n * chance((deviations**2).max(axis=1) * n / (n - 1) / total, n - 2) < SIGNIFICANCE
+        explained_by_drift = np.maximum(0.0, 1 - (residuals**2).sum(axis=1) / total_squares)
+        has_drift = chance(explained_by_drift, n - 2) < SIGNIFICANCE
+        explained_by_farthest = (deviations**2).max(axis=1) * n / (n - 1) / total_squares
+        has_outlier = n * chance(explained_by_farthest, n - 2) < SIGNIFICANCE
+        autocorrelation = _significant_autocorrelation(residuals, total_squares)
     return Doubts(
-        np.where(drifts, slope * (n - 1), np.nan),
-        np.where(correlated, lag_one, np.nan),
-        np.where(stray, np.abs(deviations).argmax(axis=1), -1),
+        drift=np.where(has_drift, slope * (n - 1), np.nan),
+        autocorrelation=autocorrelation,
+        outlier=np.where(has_outlier, np.abs(deviations).argmax(axis=1), -1),
     )
+
+
+def _significant_autocorrelation(residuals: Array, total_squares: Array) -> Array:
+    """Return the correlation between neighbouring residuals of a line, or NaN where it is not significant."""
+    rows, n = residuals.shape
+    if n < _FEWEST_FOR_AUTOCORRELATION:
+        return np.full(rows, np.nan)
+    squares = (residuals**2).sum(axis=1)
+    lag_one = (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares
+    above_rounding = squares > 1e-20 * total_squares
+    bias = -2 / n  # from fitting the line
+    critical_score = 2.33
+    is_significant = lag_one - bias > critical_score / math.sqrt(n)
+    return np.where(above_rounding & is_significant, lag_one, np.nan)

@@ -1,15 +1,17 @@
 """Type B evaluation (GUM 4.3): from what a certificate or a data sheet states to a standard uncertainty."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 from msgspec import Struct
 
-from metrolab.errors import InputError, at, quoted
+from metrolab.errors import InputError, at_key, quoted
 from metrolab.quantities.quantity_text import Written, quantity, spread
 from metrolab.quantities.units import Unit
-from metrolab.uncertainty.inputs import distributions as shapes
+from metrolab.uncertainty.inputs import distributions
 from metrolab.uncertainty.inputs.components import Component
+from metrolab.uncertainty.inputs.distributions import Distribution
 from metrolab.uncertainty.inputs.widths import size_at
 from metrolab.uncertainty.student import coverage_factor
 
@@ -17,8 +19,18 @@ DistributionName = Literal[
     "normal", "t", "rectangular", "triangular", "arcsine", "trapezoidal", "curvilinear-trapezoid", "lognormal",
     "exponential", "gamma",
 ]  # fmt: skip
+
+# The keys that give a component's size, each with the name that the component gets by default.
 SIZES = {"u": "stated u", "expanded": "expanded uncertainty", "half_width": "limits", "resolution": "resolution"}
-_PARAMETERS = {"beta": "trapezoidal", "d": "curvilinear-trapezoid", "shape": "gamma", "u_is": "t"}
+_DISTRIBUTION_OF_PARAMETER = {"beta": "trapezoidal", "d": "curvilinear-trapezoid", "shape": "gamma", "u_is": "t"}
+_WITHOUT_PARAMETERS: dict[str, Distribution] = {
+    "normal": distributions.Normal(),
+    "rectangular": distributions.Rectangular(),
+    "triangular": distributions.Triangular(),
+    "arcsine": distributions.Arcsine(),
+    "exponential": distributions.Exponential(),
+}
+_DOF_OF_A_NORMAL = 1e9  # from here on, t is drawn as a normal distribution
 
 
 class StatedComponent(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -42,115 +54,168 @@ class StatedComponent(Struct, frozen=True, kw_only=True, omit_defaults=True, for
     of: str | None = None  # the input of which a percentage is taken, if not of this one
 
     def sizes(self) -> list[str]:
+        """Return those keys of `SIZES` that have a value. A valid component has exactly one."""
         return [key for key in SIZES if getattr(self, key) is not None]
 
 
 def probability(written: Written) -> float:
-    given = quantity(written)
-    value = float(given.unit.to_si(given.value))
-    if given.unit.dimension or not 0.5 <= value <= 0.999999:
+    """Read a coverage probability, such as 0.95 or "95 %"."""
+    parsed = quantity(written)
+    value = float(parsed.unit.to_si(parsed.value))
+    if parsed.unit.dimension or not 0.5 <= value <= 0.999999:
         raise InputError(f'{quoted(written)} is not a probability from 0.5 to 0.999999. Write 0.95 or "95 %".')
     return round(value, 12)
 
 
 def evaluate(
-    stated: StatedComponent, estimate: float, unit: Unit, default_unit: str = "", reading: float | None = None
+    statement: StatedComponent, estimate: float, unit: Unit, default_unit: str = "", reading: float | None = None
 ) -> Component:
-    """`reading` is the estimate of the input that `stated.of` names, in `unit`."""
-    key = _check(stated)
-    with at(key):
-        given, relative = size_at(getattr(stated, key), estimate if reading is None else reading, unit, default_unit)
-    size = given
-    if key == "expanded":
-        size /= _coverage_factor(stated)
-    inexactness = None
-    if stated.d is not None:
-        with at("d"):
-            inexactness = spread(stated.d, size, unit, default_unit)[0] / size if size else math.inf
-    name = stated.distribution or _default_distribution(stated)
-    distribution = _distribution(name, stated, size / estimate if estimate > 0 else None, inexactness)
-    if key in ("half_width", "resolution"):
-        if not hasattr(distribution, "half_width"):
-            raise InputError(f"a {name} distribution has no limits. Give u, or expanded with k, in place of {key}.")
-        size /= distribution.half_width * (2 if key == "resolution" else 1)
-    return Component(
-        name=stated.name or SIZES[key],
-        u=size,
+    """Return the component that a statement describes, with its standard uncertainty in `unit`.
+
+    `default_unit` is the unit of a bare number. A percentage is of the `estimate`, or of `reading` if there is one,
+    which is the estimate of the input that `statement.of` names. Both are in `unit`.
+    """
+    size_key = _size_key(statement)
+    _check_other_keys(statement, size_key)
+    if reading is None:
+        reading = estimate
+    with at_key(size_key):
+        written_size, growth = size_at(getattr(statement, size_key), reading, unit, default_unit)
+
+    size = written_size
+    if size_key == "expanded":
+        size /= _coverage_factor(statement)
+    inexactness = _inexactness(statement, size, unit, default_unit)
+    distribution = _distribution(statement, size, estimate, inexactness)
+    u = size / _divisor(size_key, distribution)
+
+    component = Component(
+        name=statement.name or SIZES[size_key],
+        u=u,
         distribution=distribution,
-        dof=stated.dof or math.inf,
-        type=stated.type or "B",
-        source=stated.source or "",
-        follows="estimate" if relative else None,
-        relative=relative and relative * size / given,
-        relative_to=stated.of,
+        dof=statement.dof or math.inf,
+        type=statement.type or "B",
+        source=statement.source or "",
+        relative_to=statement.of,
     )
+    if growth:
+        return replace(component, follows="estimate", relative=growth * u / written_size)
+    return component
 
 
-def _default_distribution(stated: StatedComponent) -> str:
-    """A u with degrees of freedom is the scale of a t distribution (JCGM 101, 6.4.9)."""
-    if stated.resolution is not None:
-        return "rectangular"
-    return "normal" if stated.dof is None else "t"
+def _size_key(statement: StatedComponent) -> str:
+    """Return the one key that gives the component's size."""
+    size_keys = statement.sizes()
+    if len(size_keys) != 1:
+        listing = " and ".join(size_keys) or "no size"
+        raise InputError(f"it has {listing}. Give exactly one of {', '.join(SIZES)}; list several under `components`.")
+    return size_keys[0]
 
 
-def _check(stated: StatedComponent) -> str:
-    """The key that gives the component's size, once the others are known to go with it."""
-    sizes = stated.sizes()
-    if len(sizes) != 1:
-        found = f"it has {' and '.join(sizes)}" if sizes else "it has no size"
-        raise InputError(f"{found}. Give exactly one of {', '.join(SIZES)}; list several under `components`.")
-    if sizes != ["expanded"] and (stated.k is not None or stated.confidence is not None):
-        raise InputError(f"k and confidence go with `expanded`, not with `{sizes[0]}`. Remove them, or rename it.")
-    if sizes == ["half_width"] and not stated.distribution:
+def _check_other_keys(statement: StatedComponent, size_key: str) -> None:
+    """Raise an InputError if a key does not go with the component's size or its distribution."""
+    has_coverage = statement.k is not None or statement.confidence is not None
+    if has_coverage and size_key != "expanded":
+        raise InputError(f"k and confidence go with `expanded`, not with `{size_key}`. Remove them, or rename it.")
+    if size_key == "half_width" and not statement.distribution:
         raise InputError('half_width needs a distribution. Add one, such as distribution = "rectangular".')
-    if stated.dof is not None and not stated.dof >= 1:
-        raise InputError(f"dof is {stated.dof:g}. Give 1 or more, or leave it out for infinitely many.")
-    for key, owner in _PARAMETERS.items():
-        if getattr(stated, key) is not None and stated.distribution != owner:
+    if statement.dof is not None and not statement.dof >= 1:
+        raise InputError(f"dof is {statement.dof:g}. Give 1 or more, or leave it out for infinitely many.")
+    for key, owner in _DISTRIBUTION_OF_PARAMETER.items():
+        if getattr(statement, key) is not None and statement.distribution != owner:
             raise InputError(f'{key} belongs to distribution = "{owner}". Remove it, or choose that distribution.')
-    return sizes[0]
 
 
-def _coverage_factor(stated: StatedComponent) -> float:
-    if stated.k is not None and stated.confidence is None:
-        if not 0.1 <= stated.k <= 1000:
-            raise InputError(f"k is {stated.k:g}. Give the coverage factor from the certificate, usually 2.")
-        return stated.k
-    if stated.confidence is None or stated.k is not None:
+def _coverage_factor(statement: StatedComponent) -> float:
+    """Return the k of an expanded uncertainty, as it is written or from its level of confidence."""
+    if statement.k is not None and statement.confidence is None:
+        if not 0.1 <= statement.k <= 1000:
+            raise InputError(f"k is {statement.k:g}. Give the coverage factor from the certificate, usually 2.")
+        return statement.k
+    if statement.confidence is None or statement.k is not None:
         raise InputError("`expanded` needs either k or confidence. Give one of them, such as k = 2.")
-    if stated.distribution not in (None, "normal", "t"):
-        raise InputError(f"confidence goes with a normal or t distribution. For {stated.distribution}, give k.")
-    with at("confidence"):
-        return coverage_factor(probability(stated.confidence), stated.dof or math.inf)
+    if statement.distribution not in (None, "normal", "t"):
+        raise InputError(f"confidence goes with a normal or t distribution. For {statement.distribution}, give k.")
+    with at_key("confidence"):
+        return coverage_factor(probability(statement.confidence), statement.dof or math.inf)
 
 
-def _distribution(
-    name: str, stated: StatedComponent, relative_u: float | None, inexactness: float | None
-) -> shapes.Distribution:
+def _inexactness(statement: StatedComponent, half_width: float, unit: Unit, default_unit: str) -> float | None:
+    """Return a curvilinear trapezoid's `d` as a part of its half-width, or None if there is no `d`."""
+    if statement.d is None:
+        return None
+    if half_width == 0:
+        return math.inf
+    with at_key("d"):
+        d, _ = spread(statement.d, half_width, unit, default_unit)
+    return d / half_width
+
+
+def _divisor(size_key: str, distribution: Distribution) -> float:
+    """Return what limits or a resolution are divided by to give u. For any other size it is 1."""
+    if size_key not in ("half_width", "resolution"):
+        return 1.0
+    if not hasattr(distribution, "half_width"):
+        raise InputError(
+            f"a {distribution.name} distribution has no limits. Give u, or expanded with k, in place of {size_key}."
+        )
+    if size_key == "resolution":
+        return float(2 * distribution.half_width)
+    return float(distribution.half_width)
+
+
+def _distribution_name(statement: StatedComponent) -> str:
+    if statement.distribution:
+        return statement.distribution
+    if statement.resolution is not None:
+        return "rectangular"
+    if statement.dof is not None:
+        return "t"  # a u with degrees of freedom is the scale of a t distribution (JCGM 101, 6.4.9)
+    return "normal"
+
+
+def _distribution(statement: StatedComponent, size: float, estimate: float, inexactness: float | None) -> Distribution:
+    """Return the distribution that the statement names or implies, with its parameters checked."""
+    name = _distribution_name(statement)
     match name:
         case "t":
-            if stated.dof is None:
-                raise InputError("a t distribution needs its degrees of freedom. Add dof.")
-            if stated.u_is != "standard-deviation":
-                return shapes.StudentT(dof=stated.dof) if stated.dof < 1e9 else shapes.Normal()
-            if stated.dof <= 2:
-                raise InputError("t has no standard deviation with dof of 2 or less. Give its scale, and remove u_is.")
-            return shapes.StudentT(dof=stated.dof, scale=math.sqrt(1 - 2 / stated.dof))
+            return _student_t(statement)
         case "trapezoidal":
-            if stated.beta is None or not 0 <= stated.beta <= 1:
+            if statement.beta is None or not 0 <= statement.beta <= 1:
                 raise InputError("a trapezoid needs beta, the width of its top over that of its base. Give 0 to 1.")
-            return shapes.Trapezoidal(beta=stated.beta)
+            return distributions.Trapezoidal(beta=statement.beta)
         case "curvilinear-trapezoid":
-            if inexactness is None or stated.half_width is None or not 0 < inexactness <= 1:
+            if inexactness is None or statement.half_width is None or not 0 < inexactness <= 1:
                 raise InputError("it needs half_width and d, how far that may be out. Give 0 < d ≤ half_width.")
-            return shapes.CurvilinearTrapezoid(inexactness=inexactness)
-        case "gamma" if stated.shape is not None:
-            if not stated.shape > 0:
-                raise InputError(f"shape is {stated.shape:g}. Give a number above 0.")
-            return shapes.Gamma(shape=stated.shape)
-        case "gamma" | "lognormal":
-            if not relative_u or relative_u < 1e-12:
-                raise InputError(f"a {name} distribution needs an estimate and a u above zero. Choose another one.")
-            return shapes.Gamma(shape=relative_u**-2) if name == "gamma" else shapes.Lognormal(relative_u=relative_u)
-    without_parameters = (shapes.Normal, shapes.Rectangular, shapes.Triangular, shapes.Arcsine, shapes.Exponential)
-    return next(shape for shape in without_parameters if shape.name == name)()
+            return distributions.CurvilinearTrapezoid(inexactness=inexactness)
+        case "gamma":
+            if statement.shape is None:
+                return distributions.Gamma(shape=_relative_u(name, size, estimate) ** -2)
+            if not statement.shape > 0:
+                raise InputError(f"shape is {statement.shape:g}. Give a number above 0.")
+            return distributions.Gamma(shape=statement.shape)
+        case "lognormal":
+            return distributions.Lognormal(relative_u=_relative_u(name, size, estimate))
+    return _WITHOUT_PARAMETERS[name]
+
+
+def _student_t(statement: StatedComponent) -> Distribution:
+    dof = statement.dof
+    if dof is None:
+        raise InputError("a t distribution needs its degrees of freedom. Add dof.")
+    if statement.u_is == "standard-deviation":
+        if dof <= 2:
+            raise InputError("t has no standard deviation with dof of 2 or less. Give its scale, and remove u_is.")
+        return distributions.StudentT(dof=dof, scale=math.sqrt(1 - 2 / dof))
+    if dof < _DOF_OF_A_NORMAL:
+        return distributions.StudentT(dof=dof)
+    return distributions.Normal()
+
+
+def _relative_u(distribution_name: str, u: float, estimate: float) -> float:
+    """Return u over the estimate, which sets the skew of a distribution that starts at zero."""
+    if not estimate > 0 or u / estimate < 1e-12:
+        raise InputError(
+            f"a {distribution_name} distribution needs an estimate and a u above zero. Choose another one."
+        )
+    return u / estimate
