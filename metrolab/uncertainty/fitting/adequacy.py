@@ -9,55 +9,70 @@ import numpy as np
 from metrolab.uncertainty.fitting.least_squares import Fit, Points
 from metrolab.uncertainty.student import coverage_probability
 
+_FEWEST_PURE_DOF = 3  # one or two repeated points tell too little of the pure error
+
 
 @dataclass(frozen=True)
 class Adequacy:
+    """The outcome of a test for lack of fit."""
+
     test: Literal["chi-squared", "replicates", "further-term"]
     statistic: float
-    p: float  # the probability of so large a one, if the curve is right
+    p: float  # the probability of so large a statistic, if the curve is right
 
 
 def is_exact(fit: Fit, points: Points) -> bool:
-    """The residuals are those of binary arithmetic."""
+    """Say whether the residuals are no more than the rounding errors of binary arithmetic."""
     return bool(np.abs(fit.residuals).max() <= 1e-12 * np.abs(points.y).max())
 
 
 def against_stated_u(fit: Fit) -> Adequacy:
-    """ISO/TS 28037, 6.3."""
+    """Test the residuals against the points' uncertainties, by χ² (ISO/TS 28037, 6.3)."""
     from scipy.special import chdtrc
 
     return Adequacy("chi-squared", fit.chi_squared, float(chdtrc(fit.dof, fit.chi_squared)))
 
 
 def against_scatter(fit: Fit, points: Points) -> Adequacy | None:
-    return None if is_exact(fit, points) else _against_replicates(fit, points) or _further_term(fit, points)
+    """Test the residuals against the points' scatter. Return None if the points allow no test."""
+    if is_exact(fit, points):
+        return None
+    return _against_replicates(fit, points) or _against_further_term(fit, points)
 
 
 def _against_replicates(fit: Fit, points: Points) -> Adequacy | None:
-    """The F test of lack of fit against pure error. One or two repeated points tell too little of that."""
-    _, level = np.unique(points.x, return_inverse=True)
-    weights, pure_dof = fit.u**-2.0, len(level) - int(level.max()) - 1
-    means = np.bincount(level, weights * fit.residuals) / np.bincount(level, weights)
-    pure = float(weights @ (fit.residuals - means[level]) ** 2)
-    if not 3 <= pure_dof < fit.dof or pure <= 1e-12 * fit.chi_squared:
+    """Make the F test of lack of fit against pure error, if enough points share their x."""
+    levels, level_of_point = np.unique(points.x, return_inverse=True)
+    weights = fit.u**-2.0
+    means = np.bincount(level_of_point, weights * fit.residuals) / np.bincount(level_of_point, weights)
+    pure_error = float(weights @ (fit.residuals - means[level_of_point]) ** 2)
+    pure_dof = len(points.x) - len(levels)
+    if not _FEWEST_PURE_DOF <= pure_dof < fit.dof:
         return None
+    if pure_error <= 1e-12 * fit.chi_squared:
+        return None
+
     from scipy.special import fdtrc
 
-    f = max(fit.chi_squared - pure, 0.0) / (fit.dof - pure_dof) / (pure / pure_dof)
-    return Adequacy("replicates", f, float(fdtrc(fit.dof - pure_dof, pure_dof, f)))
+    lack_of_fit = max(fit.chi_squared - pure_error, 0.0)
+    lack_dof = fit.dof - pure_dof
+    f = lack_of_fit / lack_dof / (pure_error / pure_dof)
+    return Adequacy("replicates", f, float(fdtrc(lack_dof, pure_dof, f)))
 
 
-def _further_term(fit: Fit, points: Points) -> Adequacy | None:
-    """The F test of the lowest power of x that the curve lacks. For a straight line it is Mandel's."""
+def _against_further_term(fit: Fit, points: Points) -> Adequacy | None:
+    """Make the F test of the lowest power of x that the curve lacks. For a straight line this is Mandel's test."""
     if fit.dof < 2:
         return None
-    spanned, _ = np.linalg.qr(fit.jacobian)
+    basis, _ = np.linalg.qr(fit.jacobian)
     x = (points.x - points.x.mean()) / (np.ptp(points.x) or 1)
     for power in range(len(fit.estimates) + 1):
         term = x**power / fit.u
-        new = term - spanned @ (spanned.T @ term)
-        if np.linalg.norm(new) > 1e-8 * np.linalg.norm(term):
-            explained = float((new @ (fit.residuals / fit.u)) ** 2 / (new @ new))
-            f = explained * (fit.dof - 1) / max(fit.chi_squared - explained, 1e-12 * fit.chi_squared)
-            return Adequacy("further-term", f, max(0.0, 1 - coverage_probability(math.sqrt(f), fit.dof - 1)))
+        new_part = term - basis @ (basis.T @ term)
+        if np.linalg.norm(new_part) > 1e-8 * np.linalg.norm(term):
+            explained = float((new_part @ (fit.residuals / fit.u)) ** 2 / (new_part @ new_part))
+            unexplained = max(fit.chi_squared - explained, 1e-12 * fit.chi_squared)
+            f = explained * (fit.dof - 1) / unexplained
+            p = 1 - coverage_probability(math.sqrt(f), fit.dof - 1)  # F with one degree of freedom is t²
+            return Adequacy("further-term", f, max(0.0, p))
     return None

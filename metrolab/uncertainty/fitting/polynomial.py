@@ -15,14 +15,22 @@ from metrolab.uncertainty.fitting.least_squares import Fit, Points, Tangent, min
 
 @dataclass(frozen=True)
 class Polynomial:
-    """Σ c_k p_k(x), where p_{k+1} = (x − α_k) p_k − β_k p_{k−1}. The first is 1, or x if it goes through the origin."""
+    """The shape Σ c_k p_k(x), where p_{k+1} = (x − α_k) p_k − β_k p_{k−1}.
+
+    The first term is 1, or x if the polynomial goes through the origin.
+    """
 
     through_origin: bool
-    recurrence: tuple[tuple[float, float], ...] = ()
+    recurrence: tuple[tuple[float, float], ...] = ()  # each α_k and β_k
 
     def terms(self, x: Any) -> tuple[list[Any], list[Any]]:
-        """Each p_k, and its slope."""
-        values, slopes = [0.0, x if self.through_origin else 0 * x + 1], [0.0, float(self.through_origin)]
+        """Return the value and the slope of each p_k at x."""
+        if self.through_origin:
+            values = [0.0, x]
+            slopes = [0.0, 1.0]
+        else:
+            values = [0.0, 0 * x + 1]  # ones of the same kind as x
+            slopes = [0.0, 0.0]
         for alpha, beta in self.recurrence:
             slopes.append(values[-1] + (x - alpha) * slopes[-1] - beta * slopes[-2])
             values.append((x - alpha) * values[-1] - beta * values[-2])
@@ -30,45 +38,74 @@ class Polynomial:
 
     def __call__(self, x: Any, coefficients: Array) -> Tangent:
         values, slopes = self.terms(x)
-        y, slope = (sum(c * term for c, term in zip(coefficients, terms, strict=True)) for terms in (values, slopes))
+        y = sum(c * value for c, value in zip(coefficients, values, strict=True))
+        slope = sum(c * slope for c, slope in zip(coefficients, slopes, strict=True))
         return Tangent(y, slope, values)
 
     def to_powers(self) -> Array:
-        """The matrix that turns its coefficients into those of the powers of x, lowest first."""
+        """Return the matrix that turns the coefficients into those of the powers of x, lowest first."""
         terms, _ = self.terms(np.polynomial.Polynomial([0, 1]))
-        size = len(terms) + self.through_origin
-        return np.array([np.pad(term.coef, (0, size - len(term.coef))) for term in terms]).T[self.through_origin :]
+        lowest_power = 1 if self.through_origin else 0
+        size = lowest_power + len(terms)
+        columns = [np.pad(term.coef, (0, size - len(term.coef))) for term in terms]
+        return np.array(columns).T[lowest_power:]
 
 
 def fit(points: Points, degree: int = 1, through_origin: bool = False) -> Fit:
-    count = degree + 1 - through_origin
+    """Fit a polynomial to the points."""
+    count = degree if through_origin else degree + 1
     points.require(count)
-    if (distinct := len(set(points.x.tolist()) - ({0.0} if through_origin else set()))) < count:
-        cause = "all x are the same" if len(set(points.x.tolist())) == 1 else f"only {distinct} of the x differ"
-        raise InputError(f"{cause}, which is too few for degree {degree}. Give points at {count} or more different x.")
-    u = np.ones_like(points.y) if points.u_y is None else points.u_y
-    if points.u_x is not None:  # a first guess at what it adds
-        u = np.hypot(u, points.u_x * (np.ptp(points.y) / (np.ptp(points.x) or 1) or 1))
+    _require_distinct_x(points.x, degree, count, through_origin)
+
+    u = points.u_y_or_ones()
+    if points.u_x is not None:
+        rough_slope = np.ptp(points.y) / (np.ptp(points.x) or 1)
+        u = np.hypot(u, points.u_x * (rough_slope or 1))
     with np.errstate(all="ignore"):
         projected = _project(points, u, count, through_origin)
     if not np.isfinite(projected.residuals).all():
         raise InputError("the powers of x are too large or too small to calculate with. Give x in another unit.")
-    return projected if points.u_x is None else minimise(projected.shape, points, projected.estimates)
+    if points.u_x is None:
+        return projected
+    return minimise(projected.shape, points, projected.estimates)
+
+
+def _require_distinct_x(x: Array, degree: int, count: int, through_origin: bool) -> None:
+    """Raise an InputError unless the points have a different x for each of the `count` coefficients."""
+    distinct = set(x.tolist())
+    useful = set(distinct)
+    if through_origin:
+        useful.discard(0.0)
+    if len(useful) >= count:
+        return
+    cause = f"only {len(useful)} of the x differ"
+    if len(distinct) == 1:
+        cause = "all x are the same"
+    raise InputError(f"{cause}, which is too few for degree {degree}. Give points at {count} or more different x.")
 
 
 def _project(points: Points, u: Array, count: int, through_origin: bool) -> Fit:
-    x, weights, residuals = points.x, u**-2.0, points.y
-    polynomial, coefficients, norms = Polynomial(through_origin), list[float](), [np.inf]
-    for _ in range(count):
-        term = polynomial.terms(x)[0][-1]
-        norms.append(weights @ term**2)
-        is_level = not coefficients and not through_origin
-        coefficients.append(
-            np.average(residuals, weights=weights) if is_level else weights @ (term * residuals) / norms[-1]
-        )
-        residuals = residuals - coefficients[-1] * term
-        if len(coefficients) < count:
+    """Build the orthogonal terms one by one, and take each one's part out of the residuals."""
+    weights = u**-2.0
+    residuals = points.y
+    polynomial = Polynomial(through_origin)
+    coefficients: list[float] = []
+    previous_norm = np.inf
+    for k in range(count):
+        values, _ = polynomial.terms(points.x)
+        term = values[-1]
+        norm = weights @ term**2
+        if k == 0 and not through_origin:
+            coefficient = np.average(residuals, weights=weights)
+        else:
+            coefficient = weights @ (term * residuals) / norm
+        coefficients.append(coefficient)
+        residuals = residuals - coefficient * term
+
+        if k + 1 < count:
             shares = weights * term**2
-            step = float((x * shares).sum() / shares.sum()), float(norms[-1] / norms[-2])
-            polynomial = Polynomial(through_origin, (*polynomial.recurrence, step))
-    return Fit(polynomial, np.array(coefficients), residuals, u, x)
+            alpha = float((points.x * shares).sum() / shares.sum())
+            beta = float(norm / previous_norm)
+            polynomial = Polynomial(through_origin, (*polynomial.recurrence, (alpha, beta)))
+        previous_norm = norm
+    return Fit(polynomial, np.array(coefficients), residuals=residuals, u=u, on_curve=points.x)
