@@ -4,7 +4,6 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,64 +11,90 @@ from metrolab.models.graph import Array
 
 Interval = tuple[float, float]
 
-_WORTH_A_THREAD = 200_000
+_WORTH_A_THREAD = 200_000  # trials
 _PLOTTED = 250_000  # trials are enough for a smooth histogram
+_PLOTTED_MARGIN = 0.4  # of the symmetric interval, to either side of it
 
 
 @dataclass(frozen=True)
 class TrialValues:
-    """`values` are NaN outside the model's domain. `mean` and `u` are None where the distribution has none."""
+    """The values of one result in all trials."""
 
-    values: Array
-    valid: int
+    values: Array  # NaN outside the model's domain
+    valid: int  # how many are not NaN
     coverage: float
-    mean: float | None = None
-    u: float | None = None
+    mean: float | None = None  # None if the distribution has no mean
+    u: float | None = None  # None if it has no variance
 
     @cached_property
     def _ends(self) -> tuple[Array, Array]:
         """The lower and the upper end of each interval that has the coverage.
 
-        They all lie in the tails, and sorting only those takes a tenth of the time of sorting all.
+        They all lie in the tails, and sorting only those takes a tenth of the time of sorting all values.
         """
         count = max(self.valid - int(self.coverage * self.valid + 0.5), 1)
+        low, high = self._bounds_of_tails(count)
+        if len(self.values) < _WORTH_A_THREAD:
+            lowest = self._sorted_tail(np.less_equal, low, count)
+            highest = self._sorted_tail(np.greater_equal, high, count)
+        else:
+            with ThreadPoolExecutor(1) as pool:
+                future = pool.submit(self._sorted_tail, np.less_equal, low, count)
+                highest = self._sorted_tail(np.greater_equal, high, count)
+            lowest = future.result()
+        return lowest[:count], highest[-count:]
+
+    def _bounds_of_tails(self, count: int) -> Interval:
+        """Return bounds beyond each of which at least `count` values very likely lie, judged by the first trials."""
         probe = np.sort(self.values[: max(2000, len(self.values) // 64)])
         probe = probe[: np.searchsorted(probe, np.nan)]
         expected = len(probe) * count / self.valid
-        beyond = int(expected + 5 * math.sqrt(expected) + 5)
-        low, high = (probe[beyond], probe[-1 - beyond]) if beyond < len(probe) else (math.inf, -math.inf)
+        with_margin = int(expected + 5 * math.sqrt(expected) + 5)
+        if with_margin >= len(probe):
+            return math.inf, -math.inf
+        return probe[with_margin], probe[-1 - with_margin]
 
-        def tail(compare: Any, limit: float) -> Array:
-            chosen = self.values.compress(compare(self.values, limit))  # too few, if the probe was untypical
-            return np.sort(chosen if len(chosen) >= count else self.values[~np.isnan(self.values)])
-
-        if len(self.values) < _WORTH_A_THREAD:
-            return tail(np.less_equal, low)[:count], tail(np.greater_equal, high)[-count:]
-        with ThreadPoolExecutor(1) as pool:
-            lowest, highest = pool.submit(tail, np.less_equal, low), tail(np.greater_equal, high)
-        return lowest.result()[:count], highest[-count:]
+    def _sorted_tail(self, compare: np.ufunc, bound: float, count: int) -> Array:
+        """Sort the values beyond a bound. If the first trials were untypical and these are too few, sort all."""
+        tail = self.values.compress(compare(self.values, bound))
+        if len(tail) < count:
+            tail = self.values[~np.isnan(self.values)]
+        return np.sort(tail)
 
     def _interval(self, position: int) -> Interval:
-        return float(self._ends[0][position]), float(self._ends[1][position])
+        lower_ends, upper_ends = self._ends
+        return float(lower_ends[position]), float(upper_ends[position])
 
     @property
     def symmetric(self) -> Interval:
-        return self._interval((len(self._ends[0]) - 1) // 2)
+        """The probabilistically symmetric coverage interval."""
+        lower_ends, _ = self._ends
+        return self._interval((len(lower_ends) - 1) // 2)
 
     @property
     def shortest(self) -> Interval:
-        return self._interval(int(np.argmin(self._ends[1] - self._ends[0])))
+        """The shortest coverage interval."""
+        lower_ends, upper_ends = self._ends
+        return self._interval(int(np.argmin(upper_ends - lower_ends)))
 
     def within(self, low: float, high: float) -> float:
+        """Return the part of the valid trials that lies from `low` to `high`."""
         return np.count_nonzero((self.values >= low) & (self.values <= high)) / self.valid
 
     def histogram(self, bins: int) -> tuple[float, float, Array]:
-        """Its ends, a little beyond the symmetric interval, and the part of the trials in each bin."""
+        """Return a histogram's ends, a little beyond the symmetric interval, and the part of the trials in each bin."""
+        smallest, _ = self._interval(0)
+        _, largest = self._interval(-1)
         low, high = self.symmetric
-        margin = 0.4 * (high - low)
-        low, high = max(low - margin, self._interval(0)[0]), min(high + margin, self._interval(-1)[1])
-        shown = self.values[:_PLOTTED]
+        margin = _PLOTTED_MARGIN * (high - low)
+        low = max(low - margin, smallest)
+        high = min(high + margin, largest)
+
+        plotted = self.values[:_PLOTTED]
         with np.errstate(all="ignore"):
-            position = np.fmin(np.fmax((shown - low) * (bins / np.float64(high - low)) + 1, 0), bins + 1)
+            position = (plotted - low) * (bins / np.float64(high - low)) + 1
+            # A further bin at each end takes the values beyond it. The first takes the NaNs too.
+            position = np.fmin(np.fmax(position, 0), bins + 1)
         counts = np.bincount(position.astype(np.intp), minlength=bins + 2)[1:-1]
-        return low, high, counts / (len(shown) * self.valid / len(self.values))
+        valid_plotted = len(plotted) * self.valid / len(self.values)
+        return low, high, counts / valid_plotted

@@ -7,62 +7,84 @@ import numpy as np
 
 from metrolab.models.graph import Array, Node, Program
 from metrolab.uncertainty.inputs.components import InputQuantities, Key
+from metrolab.uncertainty.inputs.distributions import Distribution
 from metrolab.uncertainty.monte_carlo import sobol
 from metrolab.uncertainty.monte_carlo.copula import Copula, Draw
 
 Sampling = Literal["random", "quasi"]
 
-_CHUNK, _SLOW_CHUNK = 125_000, 250
-_SLOW_QUASI_CHUNK = 256
-_MANY = 20  # results, beyond which chunks are smaller, to save memory
+_CHUNK = 125_000
+_CHUNK_IF_MANY_RESULTS = 25_000  # to save memory
+_MANY_RESULTS = 20
+_CHUNK_IF_SLOW = 250
+_QUASI_CHUNK_IF_SLOW = 256
 
 
-def _generator(seed: int, *key: int) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+def _generator(seed: int, *stream: int) -> np.random.Generator:
+    """Return the generator of one of the seed's independent streams."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
 def draws(seed: int, index: int, size: int, chunk: int, net: int | None) -> Draw:
-    """Those of one chunk: random, or a stretch of a scrambled net of `net` points."""
+    """Return the function that draws the `size` deviations of chunk number `index`, for one component a call.
+
+    They are random if `net` is None. Otherwise they are a stretch of a scrambled Sobol net of so many points.
+    `chunk` is the size of the chunks before this one.
+    """
     rng = _generator(seed, index)
     if net is None:
         return lambda distribution, u: distribution.sample(size, rng, u)
-    number, start = divmod(index * chunk, net)
-    return sobol.Net(_generator(seed, number, 1), rng, start, size)
+    net_number, start = divmod(index * chunk, net)
+    return sobol.Net(_generator(seed, net_number, 1), rng, start, size)
+
+
+def _chunk_size(result_count: int, is_slow: bool, net: int | None) -> int:
+    if net and is_slow:
+        return min(net, _QUASI_CHUNK_IF_SLOW)
+    if net:
+        return net
+    if is_slow:
+        return _CHUNK_IF_SLOW
+    if result_count > _MANY_RESULTS:
+        return _CHUNK_IF_MANY_RESULTS
+    return _CHUNK
 
 
 class Trials:
+    """The trials of a model. A call computes one chunk of them, in any order and on any worker."""
+
     def __init__(self, results: Sequence[Node], quantities: InputQuantities, seed: int, net: int | None = None) -> None:
-        self.program, self.seed, self.net = Program(results), seed, net
-        self.chunk = _SLOW_CHUNK if self.program.slow else _CHUNK
-        if len(results) > _MANY:
-            self.chunk = min(self.chunk, _CHUNK // 5)
-        if net:
-            self.chunk = min(net, _SLOW_QUASI_CHUNK) if self.program.slow else net
+        self.program = Program(results)
+        self.seed = seed
+        self.net = net
+        self.chunk = _chunk_size(len(results), self.program.slow, net)
         self.estimates = quantities.estimates
-        self.components: dict[str, list[tuple[Key, Any, float]]] = {name: [] for name in quantities.inputs}
+
+        self.components: dict[str, list[tuple[Key, Distribution, float]]] = {name: [] for name in quantities.inputs}
         for key, component, u in zip(quantities.keys, quantities.components, quantities.u.tolist(), strict=True):
+            input_name, _ = key
             if u:
-                self.components[key[0]].append((key, component.distribution, u))
-        self.copulas = [
-            Copula(
-                correlation, [quantities.components[i].distribution for i in quantities.positions(correlation.members)]
-            )
-            for correlation in quantities.correlations
-        ]
+                self.components[input_name].append((key, component.distribution, u))
+
+        self.copulas = []
+        for correlation in quantities.correlations:
+            positions = quantities.positions(correlation.members)
+            distributions = [quantities.components[position].distribution for position in positions]
+            self.copulas.append(Copula(correlation, distributions))
 
     def __call__(self, index: int, size: int) -> list[Array]:
-        """The results of the trials in one chunk."""
-        deviate = draws(self.seed, index, size, self.chunk, self.net)
+        """Return the values of each result in the first `size` trials of chunk number `index`."""
+        draw = draws(self.seed, index, size, self.chunk, self.net)
         correlated: dict[Key, Array] = {}
         for copula in self.copulas:
-            correlated.update(zip(copula.correlation.members, copula.sample(deviate), strict=True))
+            correlated.update(zip(copula.correlation.members, copula.sample(draw), strict=True))
 
-        def draw(name: str) -> Any:
+        def values_of_input(name: str) -> Any:
             total: Any = np.float64(self.estimates[name])
             for key, distribution, u in self.components[name]:
-                deviations = correlated[key] * u if key in correlated else deviate(distribution, u)
-                deviations += total
+                deviations = correlated[key] * u if key in correlated else draw(distribution, u)
+                deviations += total  # in place, since the array is new
                 total = deviations
             return total
 
-        return [np.broadcast_to(result, size) for result in self.program.consume(draw)]
+        return [np.broadcast_to(result, size) for result in self.program.consume(values_of_input)]
