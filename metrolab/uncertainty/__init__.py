@@ -1,1 +1,1 @@
-"""The engine: units, models, the GUM and its Monte Carlo supplements. It knows nothing of surface tension."""
+"""Input quantities, the GUM and its supplements, least squares and decisions. Nothing here knows of surface tension."""
