@@ -1,85 +1,114 @@
-"""What a fitted drop measures, in pixels, and how that answers to each thing that could be otherwise."""
+"""What a fitted drop measures, in pixels, and how each source of error changes that."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from metrolab.capillarity import contours, pendant
+from metrolab.capillarity import contours
 from metrolab.capillarity.contours import Lens
+from metrolab.capillarity.pendant import young_laplace
 from metrolab.capillarity.pendant.contour_fit import Fit
-from metrolab.capillarity.pendant.scene import BOND, RADIUS, TILT, Scene, in_image
+from metrolab.capillarity.pendant.scene import BOND, PARAMETERS, RADIUS, TILT, Scene, X, Y, in_image
 from metrolab.capillarity.roots import Array
 
-# After BOND and RADIUS, by position. WIDTH is the needle's, or without one the drop's where it leaves the picture.
+# The measures that follow BOND and RADIUS, by position. WIDTH is that of the needle. Without a needle, it is that of
+# the drop where it leaves the picture.
 VOLUME, AREA, WIDTH = range(2, 5)
+
+_PARAMETER_STEP = 1e-6
+_HEIGHT_STEP = 0.01  # pixels
 
 
 class Influences:
-    """Each is the change of `measures` for a unit of its cause. The causes are small, so the changes are linear."""
+    """The `measures` of a fitted drop, and their sensitivities to each source of error.
+
+    An influence is the change of all measures for one unit of its cause. The causes are small, so it is linear.
+    """
 
     def __init__(self, fit: Fit) -> None:
         self.fit = fit
-        self._end = Scene(*in_image(fit.p, np.zeros(1), np.array([fit.height])))  # of the needle, fixed in the image
+        end_x, end_y = in_image(fit.p, np.zeros(1), np.array([fit.height]))
+        self._needle_end = Scene(end_x, end_y)  # it stays where it is in the image when the parameters change
         self.measures = self._measures(fit.p)
 
-    def _measures(self, p: Array, higher: float = 0.0, step: float = pendant.STEP) -> Array:
-        bond, radius = float(p[BOND]), float(p[RADIUS])
-        curve, height = pendant.profile(bond, step=step), (float(self._end.upright(p)[1][0]) + higher) / radius
-        volume, area = curve.volume_and_area(height)
-        needle, offset = self.fit.needle, self.fit.scene.offset
-        width = needle.width - 2 * offset if needle else 2 * radius * np.interp(height, curve.z, curve.x)
+    def _measures(self, p: Array, extra_height: float = 0.0) -> Array:
+        bond = float(p[BOND])
+        radius = float(p[RADIUS])
+        profile = young_laplace.profile(bond, step=young_laplace.STEP)
+        _, up = self._needle_end.upright(p)
+        height = (float(up[0]) + extra_height) / radius
+        volume, area = profile.volume_and_area(height)
+        if self.fit.needle:
+            width = self.fit.needle.width - 2 * self.fit.scene.offset
+        else:
+            width = 2 * radius * np.interp(height, profile.z, profile.x)
         return np.array([bond, radius, volume * radius**3, area * radius**2, width])
 
     @cached_property
     def _by_parameter(self) -> Array:
-        nudges = 1e-6 * np.eye(5)
-        return np.array([self._measures(self.fit.p + nudge) - self.measures for nudge in nudges]).T / 1e-6
+        """The derivatives of the measures, with a column for each parameter."""
+        steps = _PARAMETER_STEP * np.eye(PARAMETERS)
+        changes = [self._measures(self.fit.p + step) - self.measures for step in steps]
+        return np.array(changes).T / _PARAMETER_STEP
 
-    def _of_residuals(self, change: Array, needle_width: float = 0.0) -> Array:
-        """If the points lay this much farther out."""
-        answer = self._by_parameter @ (-self.fit.solver @ change)
-        answer[WIDTH] += needle_width if self.fit.needle else 0.0
-        return np.asarray(answer)
+    def _of_moved_points(self, outward: Array, needle_widening: float = 0.0) -> Array:
+        """Return the change of the measures if the points lay this much farther out, and the needle were wider."""
+        change = self._by_parameter @ (-self.fit.solver @ outward)
+        if self.fit.needle:
+            change[WIDTH] += needle_widening
+        return np.asarray(change)
 
     def edge_offset(self) -> Array:
-        return self._of_residuals(-np.ones(len(self.fit.residuals)), needle_width=-2.0)
+        """Return the influence of correcting for an edge that is seen one pixel outside the true one."""
+        return self._of_moved_points(-np.ones(len(self.fit.residuals)), needle_widening=-2.0)
 
     def distortion(self, lens: Lens) -> Array:
-        fit, widening = self.fit, 0.0
+        """Return the influence of correcting for a unit of the lens's radial distortion."""
+        fit = self.fit
+        widening = 0.0
         if fit.needle:
-            left, right = (lens.per_distortion(*in_image(fit.p, *side)) for side in fit.needle.sides())
-            widening = np.subtract(right, left).mean(axis=1) @ [math.cos(fit.p[TILT]), math.sin(fit.p[TILT])]
+            left_side, right_side = fit.needle.sides()
+            left_moves = lens.per_distortion(*in_image(fit.p, *left_side))
+            right_moves = lens.per_distortion(*in_image(fit.p, *right_side))
+            across_needle = [math.cos(fit.p[TILT]), math.sin(fit.p[TILT])]
+            widening = np.subtract(right_moves, left_moves).mean(axis=1) @ across_needle
         outward = (fit.normals * lens.per_distortion(fit.scene.x, fit.scene.y)).sum(axis=0)
-        return self._of_residuals(-outward, needle_width=-widening)
+        return self._of_moved_points(-outward, needle_widening=-widening)
 
     @cached_property
     def astigmatism(self) -> tuple[float, Array]:
         """The amplitude of the ellipse that the optics seem to add to the outline, and the influence of a pixel of it.
 
         Astigmatism, a skew window and a camera that is not level all make a circle look like an ellipse. The fit takes
-        up most of that as if it were the drop's own sag, so what is left in the residuals is small, but it tells the
-        whole.
+        up most of that as if it were the drop's own sag. What is left in the residuals is small, but it is enough to
+        estimate the whole.
         """
-        fit, (nx, ny) = self.fit, self.fit.normals
-        ellipses = np.array([nx**2 - ny**2, 2 * nx * ny])
-        parts = contours.solver(np.column_stack([fit.jacobian, *ellipses]))[-2:] @ fit.residuals
-        amplitude = max(math.hypot(*parts), 1e-9)
-        return amplitude, self._of_residuals(-parts @ ellipses / amplitude)
+        nx, ny = self.fit.normals
+        ellipses = np.array([nx**2 - ny**2, 2 * nx * ny])  # one upright, and one at 45°
+        solver = contours.solver(np.column_stack([self.fit.jacobian, *ellipses]))
+        amplitudes = solver[PARAMETERS:] @ self.fit.residuals
+        amplitude = max(math.hypot(*amplitudes), 1e-9)
+        return amplitude, self._of_moved_points(-amplitudes @ ellipses / amplitude)
 
     def fit_errors(self) -> tuple[Array, Array]:
-        """The u and the influence of three independent errors: of the tilt, then of what is left for Bo, and for R."""
-        order = [TILT, BOND, RADIUS]
-        order += [parameter for parameter in range(5) if parameter not in order]
-        factor = np.linalg.cholesky(self.fit.covariance[0][np.ix_(order, order)] + 1e-24 * np.eye(5))[:, :3]
+        """Return the u and the influence of three independent errors of the fit.
+
+        They are the error of the tilt, what that leaves of the error of Bo, and what both leave of the error of R.
+        """
+        order = [TILT, BOND, RADIUS, X, Y]
+        covariance, _ = self.fit.covariance
+        positive_definite = covariance[np.ix_(order, order)] + 1e-24 * np.eye(PARAMETERS)
+        factor = np.linalg.cholesky(positive_definite)[:, :3]
         u = factor.diagonal().astype(np.float64)
         return u, (self._by_parameter[:, order] @ factor / u).T
 
     def needle_end(self) -> Array:
-        return (self._measures(self.fit.p, higher=0.01) - self.measures) / 0.01
+        """Return the influence of the needle's end lying one pixel farther from the apex."""
+        return (self._measures(self.fit.p, extra_height=_HEIGHT_STEP) - self.measures) / _HEIGHT_STEP
 
     def integration(self) -> float:
-        """The change of Bo when the step is halved."""
-        fit = self.fit
-        finer = Scene(fit.scene.x, fit.scene.y, fit.scene.blur, fit.scene.offset, pendant.STEP / 2)
-        return float(fit.solver[BOND] @ (fit.residuals - finer.residuals(fit.p)))
+        """Return the change of Bo when the step of the integration is halved."""
+        finer = replace(self.fit.scene, step=young_laplace.STEP / 2)
+        return float(self.fit.solver[BOND] @ (self.fit.residuals - finer.residuals(self.fit.p)))

@@ -1,107 +1,161 @@
-"""Fitting a drop's profile to a contour in pixels, by orthogonal distances. x runs right and y down."""
+"""Fitting a drop's profile to a contour in pixels, by orthogonal distances. In the image, x runs right and y down."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from metrolab.capillarity import contours, pendant
+from metrolab.capillarity import contours
+from metrolab.capillarity.pendant import young_laplace
 from metrolab.capillarity.roots import Array
 
-# The parameters, by position. X and Y are the apex's centre of curvature, about which a round drop can turn without
+# The parameters `p`, by position. X and Y are the apex's centre of curvature, about which a round drop can turn without
 # moving. TILT is the direction of the needle, clockwise from straight up.
-BOND, RADIUS, X, Y, TILT = range(5)
-_BONDS = (-0.3, 0.9)
-_NUDGE = 1e-6  # of the Bond number, for the profile's derivative
+PARAMETERS = 5
+BOND, RADIUS, X, Y, TILT = range(PARAMETERS)
+
+_LEAST_BOND = -0.3
+_GREATEST_BOND = 0.9
+_BOND_STEP = 1e-6  # for the profile's derivative
+
+
+class _Projection(NamedTuple):
+    """Where each point of a contour lies relative to the profile."""
+
+    residuals: Array
+    normal_across: Array  # the parts of the outward normal
+    normal_up: Array
+    place: Array  # of the nearest point of the profile, counted in steps from the apex
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Contour points, and what is taken as known while fitting them."""
+    """The points of a drop's contour, and what is taken as known while fitting them."""
 
     x: Array
     y: Array
     blur: float = 0.0  # in pixels
-    offset: float = 0.0  # how far the edge seen lies outside the true one, in pixels
-    step: float = pendant.STEP
+    offset: float = 0.0  # how far the edge that is seen lies outside the true one, in pixels
+    step: float = young_laplace.STEP
 
-    def only(self, chosen: Any) -> "Scene":
-        return replace(self, x=self.x[chosen], y=self.y[chosen])
+    def only(self, selection: Any) -> "Scene":
+        """Return the scene with only the points that a mask or a slice selects."""
+        return replace(self, x=self.x[selection], y=self.y[selection])
 
     def upright(self, p: Array) -> tuple[Array, Array]:
-        """Each point's distance to the right of the axis and its height from the apex, in pixels."""
-        cos, sin, dx, dy = math.cos(p[TILT]), math.sin(p[TILT]), self.x - p[X], self.y - p[Y]
+        """Return each point's distance to the right of the axis and its height from the apex, in pixels."""
+        cos, sin = math.cos(p[TILT]), math.sin(p[TILT])
+        dx = self.x - p[X]
+        dy = self.y - p[Y]
         return dx * cos + dy * sin, dx * sin - dy * cos + p[RADIUS]
 
     def residuals(self, p: Array) -> Array:
-        """In pixels, positive outside the drop."""
-        return self._from_profile(p)[0]
+        """Return each point's distance from the profile in pixels, positive outside the drop."""
+        return self._project(p).residuals
 
-    def _from_profile(self, p: Array) -> tuple[Array, ...]:
-        """The residuals; the outward normal's parts across and up; the nearest node, and the arc beyond it."""
+    def _project(self, p: Array) -> _Projection:
         across, up = self.upright(p)
-        x, z = np.abs(across) / p[RADIUS], up / p[RADIUS]
-        curve = pendant.profile(float(p[BOND]), step=self.step)
-        sines, cosines = np.sin(curve.slope), np.cos(curve.slope)
-        place = np.interp(_progress(x, z), np.maximum.accumulate(_progress(curve.x, curve.z)), np.arange(len(curve.x)))
-        for _ in range(2):
-            node = np.rint(place).astype(int).clip(0, len(curve.x) - 1)
-            sin, cos, dx, dz = sines[node], cosines[node], x - curve.x[node], z - curve.z[node]
+        x = np.abs(across) / p[RADIUS]
+        z = up / p[RADIUS]
+        profile = young_laplace.profile(float(p[BOND]), step=self.step)
+        sines, cosines = np.sin(profile.slope), np.cos(profile.slope)
+
+        progress_of_nodes = np.maximum.accumulate(_progress(profile.x, profile.z))
+        place = np.interp(_progress(x, z), progress_of_nodes, np.arange(len(profile.x)))
+        for _ in range(2):  # slide along the tangent to the nearest node
+            node = np.rint(place).astype(int).clip(0, len(profile.x) - 1)
+            sin, cos = sines[node], cosines[node]
+            dx = x - profile.x[node]
+            dz = z - profile.z[node]
             ahead = dx * cos + dz * sin
             place = node + ahead / self.step
-        curvature = curve.curvature[node]
+
+        curvature = profile.curvature[node]
         inside, normal, turn = contours.from_circle(dz * cos - dx * sin, ahead, curvature)
-        pulled = curvature / p[RADIUS] * self.blur**2 / 2  # a blur draws a curved edge toward its centre
-        residuals = pulled - p[RADIUS] * inside - self.offset
-        return residuals, np.sign(across) * (sin * normal + cos * turn), sin * turn - cos * normal, node, ahead
+        pull_of_blur = curvature / p[RADIUS] * self.blur**2 / 2  # a blur draws a curved edge toward its centre
+        return _Projection(
+            residuals=pull_of_blur - p[RADIUS] * inside - self.offset,
+            normal_across=np.sign(across) * (sin * normal + cos * turn),
+            normal_up=sin * turn - cos * normal,
+            place=place,
+        )
 
     def linearised(self, p: Array) -> tuple[Array, Array]:
-        """The residuals and their Jacobian."""
-        residuals, n_across, n_up, node, ahead = self._from_profile(p)
-        curve, nudged = (pendant.profile(float(p[BOND]) + by, step=self.step) for by in (0.0, _NUDGE))
-        n = min(len(curve.x), len(nudged.x))
-        sin, cos = np.sin(curve.slope[:n]), np.cos(curve.slope[:n])
-        outward = ((nudged.x[:n] - curve.x[:n]) * sin - (nudged.z[:n] - curve.z[:n]) * cos) / _NUDGE
-        by_bond = -p[RADIUS] * np.interp(node + ahead / self.step, np.arange(n), outward)
+        """Return the residuals, and their derivatives with a column for each parameter."""
+        residuals, normal_across, normal_up, place = self._project(p)
         across, up = self.upright(p)
-        up = up - p[RADIUS]
-        by_radius = (residuals - across * n_across - up * n_up) / p[RADIUS]
-        cos_tilt, sin_tilt = math.cos(p[TILT]), math.sin(p[TILT])
-        by_x, by_y = -n_across * cos_tilt - n_up * sin_tilt, n_up * cos_tilt - n_across * sin_tilt
-        return residuals, np.array([by_bond, by_radius, by_x, by_y, n_up * across - n_across * up]).T
+        above_centre = up - p[RADIUS]
+        cos, sin = math.cos(p[TILT]), math.sin(p[TILT])
+
+        outward = self._outward_per_bond(float(p[BOND]))
+        by_bond = -p[RADIUS] * np.interp(place, np.arange(len(outward)), outward)
+        by_radius = (residuals - across * normal_across - above_centre * normal_up) / p[RADIUS]
+        by_x = -normal_across * cos - normal_up * sin
+        by_y = normal_up * cos - normal_across * sin
+        by_tilt = normal_up * across - normal_across * above_centre
+        return residuals, np.array([by_bond, by_radius, by_x, by_y, by_tilt]).T
+
+    def _outward_per_bond(self, bond: float) -> Array:
+        """Return how far each node of the profile moves outward for a unit of the Bond number."""
+        profile = young_laplace.profile(bond, step=self.step)
+        moved = young_laplace.profile(bond + _BOND_STEP, step=self.step)
+        n = min(len(profile.x), len(moved.x))
+        dx = moved.x[:n] - profile.x[:n]
+        dz = moved.z[:n] - profile.z[:n]
+        return np.asarray((dx * np.sin(profile.slope[:n]) - dz * np.cos(profile.slope[:n])) / _BOND_STEP)
 
     def fit(self, start: Array, robust: float | None = None) -> Array:
-        """Gauss-Newton. With `robust`, residuals beyond that many pixels and beyond the usual count for little."""
+        """Return the parameters that fit best, by Gauss-Newton steps from `start`.
+
+        With `robust`, the fit is a rough one in which residuals count for little if they exceed both that many pixels
+        and the usual scatter.
+        """
+        if robust:
+            most_steps = 12
+            tilt_damping = 1.0
+            tolerance = 0.1 * robust
+        else:
+            most_steps = 30
+            tilt_damping = 1e-3
+            tolerance = 2e-3
+
         p = start.copy()
-        for _ in range(12 if robust else 30):
+        for _ in range(most_steps):
             residuals, jacobian = self.linearised(p)
             weighted = jacobian.T
             if robust:
-                weighted = weighted / (1 + (residuals / max(robust, 2 * contours.spread(residuals))) ** 2)
-            normal = weighted @ jacobian
-            normal[TILT, TILT] += len(residuals) * (1.0 if robust else 1e-3)  # a round drop has no tilt to find
-            step = np.linalg.solve(normal, weighted @ residuals)
-            p -= step / max(1.0, abs(step[BOND]) / 0.1, abs(step[RADIUS]) / (0.2 * p[RADIUS]), abs(step[TILT]) / 0.1)
-            p[BOND] = min(max(p[BOND], _BONDS[0]), _BONDS[1])
-            if np.abs(jacobian @ step).max() < (0.1 * robust if robust else 2e-3):
+                scale = max(robust, 2 * contours.spread(residuals))
+                weighted = weighted / (1 + (residuals / scale) ** 2)
+            normal_matrix = weighted @ jacobian
+            normal_matrix[TILT, TILT] += len(residuals) * tilt_damping  # a round drop has no tilt to find
+            step = np.linalg.solve(normal_matrix, weighted @ residuals)
+            overshoot = max(1.0, abs(step[BOND]) / 0.1, abs(step[RADIUS]) / (0.2 * p[RADIUS]), abs(step[TILT]) / 0.1)
+            p -= step / overshoot
+            p[BOND] = min(max(p[BOND], _LEAST_BOND), _GREATEST_BOND)
+            if np.abs(jacobian @ step).max() < tolerance:
                 break
         return p
 
 
 def outline(p: Array, height: float) -> tuple[Array, Array]:
-    """The fitted profile in the image, up to a height in pixels."""
-    curve = pendant.profile(float(p[BOND]))
-    z = np.append(curve.z[curve.z < height / p[RADIUS]], height / p[RADIUS])
-    x = np.interp(z, curve.z, curve.x)
-    return in_image(p, np.append(-x[::-1], x) * p[RADIUS], np.append(z[::-1], z) * p[RADIUS])
+    """Return x and y of the fitted profile in the image, up to a height in pixels."""
+    profile = young_laplace.profile(float(p[BOND]))
+    top = height / p[RADIUS]
+    z = np.append(profile.z[profile.z < top], top)
+    x = np.interp(z, profile.z, profile.x)
+    across = np.append(-x[::-1], x) * p[RADIUS]
+    up = np.append(z[::-1], z) * p[RADIUS]
+    return in_image(p, across, up)
 
 
 def in_image(p: Array, across: Array, up: Array) -> tuple[Array, Array]:
+    """Return x and y in the image of points in the drop's own axes. This is the inverse of `Scene.upright`."""
     cos, sin = math.cos(p[TILT]), math.sin(p[TILT])
-    return p[X] + across * cos + (up - p[RADIUS]) * sin, p[Y] + across * sin - (up - p[RADIUS]) * cos
+    above_centre = up - p[RADIUS]
+    return p[X] + across * cos + above_centre * sin, p[Y] + across * sin - above_centre * cos
 
 
 def _progress(x: Array, z: Array) -> Array:
-    """It rises along any profile: the angle from the apex up to z = 1, and then the height."""
+    """Return a figure that rises along any profile: the angle from the apex up to z = 1, and then the height."""
     return np.asarray(np.arctan2(x, np.maximum(1 - z, 0)) + np.maximum(z - 1, 0))
