@@ -1,1 +1,1 @@
-"""The physics, on plain floats and arrays in SI. It knows nothing of uncertainty or of users' files."""
+"""The physics of menisci, on plain floats and arrays in SI. Nothing here knows of uncertainty or of users' files."""
