@@ -1,7 +1,7 @@
-"""Complex quantities as pairs of real nodes (JCGM 102), so that the engine meets only real ones."""
+"""Complex quantities as pairs of real nodes (JCGM 102), so that the propagation meets only real quantities."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from metrolab.models.graph import Node
@@ -9,30 +9,62 @@ from metrolab.models.operations import elementary
 
 
 class Complex(NamedTuple):
+    """The real and the imaginary part of a complex quantity."""
+
     re: Node
     im: Node
 
 
 Value = Node | Complex
 
-_ZERO, _HALF, _ONE = (Node(constant=value) for value in (0.0, 0.5, 1.0))
+_ZERO = Node(constant=0.0)
+_HALF = Node(constant=0.5)
+_ONE = Node(constant=1.0)
+
+# Whole powers up to this one are multiplied out. Unlike the polar form, a product has a derivative at zero.
+_LARGEST_MULTIPLIED_POWER = 16
 
 
 def parts(value: Value) -> tuple[Node, ...]:
-    return tuple(value) if isinstance(value, Complex) else (value,)
+    """Return the one node of a real value, or the two nodes of a complex one."""
+    if isinstance(value, Complex):
+        return (value.re, value.im)
+    return (value,)
+
+
+def all_parts(values: Iterable[Value]) -> list[Node]:
+    """Return the nodes of several values in one list."""
+    nodes: list[Node] = []
+    for value in values:
+        nodes.extend(parts(value))
+    return nodes
 
 
 def operate(name: str, *values: Value) -> Value:
-    """An elementary operation. It raises TypeError for one that complex numbers do not have."""
-    if name not in OF_PARTS and not any(isinstance(value, Complex) for value in values):
-        return elementary(name, *(node for value in values for node in parts(value)))
+    """Apply an elementary operation to real or complex values.
+
+    A TypeError is raised if a value is complex and the operation, such as `maximum`, is only for real numbers.
+    """
+    all_real = not any(isinstance(value, Complex) for value in values)
+    if all_real and name not in PART_FUNCTIONS:
+        return elementary(name, *all_parts(values))
     if name not in _RULES:
         raise TypeError(f"{name} takes no complex number")
-    return _RULES[name](*(value if isinstance(value, Complex) else Complex(value, _ZERO) for value in values))
+    operands = [_as_complex(value) for value in values]
+    return _RULES[name](*operands)
 
 
 def polar(magnitude: Node, phase: Node) -> Complex:
-    return Complex(_times(magnitude, elementary("cos", phase)), _times(magnitude, elementary("sin", phase)))
+    """Return the complex value with this magnitude and this phase in radians."""
+    real = _times(magnitude, elementary("cos", phase))
+    imaginary = _times(magnitude, elementary("sin", phase))
+    return Complex(real, imaginary)
+
+
+def _as_complex(value: Value) -> Complex:
+    if isinstance(value, Complex):
+        return value
+    return Complex(value, _ZERO)
 
 
 def _is_zero(node: Node) -> bool:
@@ -40,29 +72,43 @@ def _is_zero(node: Node) -> bool:
 
 
 def _times(a: Node, b: Node) -> Node:
-    return _ZERO if _is_zero(a) or _is_zero(b) else elementary("multiply", a, b)
+    if _is_zero(a) or _is_zero(b):
+        return _ZERO
+    return elementary("multiply", a, b)
 
 
 def _plus(a: Node, b: Node) -> Node:
-    return b if _is_zero(a) else elementary("add", a, b)
+    if _is_zero(a):
+        return b
+    return elementary("add", a, b)
 
 
 def _minus(a: Node, b: Node) -> Node:
-    return _negative(b) if _is_zero(a) else elementary("subtract", a, b)
+    if _is_zero(a):
+        return _negative(b)
+    return elementary("subtract", a, b)
 
 
 def _negative(a: Node) -> Node:
-    return _ZERO if _is_zero(a) else elementary("negative", a)  # −0 would put −1 at the phase −π
+    if _is_zero(a):
+        return _ZERO  # An imaginary part of −0 would give −1 the phase −π.
+    return elementary("negative", a)
 
 
 def _multiply(z: Complex, w: Complex) -> Complex:
-    return Complex(_minus(_times(z.re, w.re), _times(z.im, w.im)), _plus(_times(z.re, w.im), _times(z.im, w.re)))
+    real = _minus(_times(z.re, w.re), _times(z.im, w.im))
+    imaginary = _plus(_times(z.re, w.im), _times(z.im, w.re))
+    return Complex(real, imaginary)
 
 
 def _divide(z: Complex, w: Complex) -> Complex:
-    if not _is_zero(w.im):
-        z, w = _multiply(z, _conjugate(w)), Complex(_plus(_times(w.re, w.re), _times(w.im, w.im)), _ZERO)
-    return Complex(elementary("divide", z.re, w.re), elementary("divide", z.im, w.re))
+    if _is_zero(w.im):
+        numerator = z
+        denominator = w.re
+    else:
+        numerator = _multiply(z, _conjugate(w))
+        denominator = _plus(_times(w.re, w.re), _times(w.im, w.im))
+    return Complex(elementary("divide", numerator.re, denominator), elementary("divide", numerator.im, denominator))
 
 
 def _conjugate(z: Complex) -> Complex:
@@ -86,43 +132,59 @@ def _log(z: Complex) -> Complex:
 
 
 def _power(z: Complex, w: Complex) -> Complex:
-    exponent = w.re.constant if _is_zero(w.im) else None
-    if exponent is None:
+    exponent = w.re.constant
+    if exponent is None or not _is_zero(w.im):
         return _exp(_multiply(w, _log(z)))
-    if exponent != round(exponent) or abs(exponent) > 16:
-        return polar(elementary("power", _modulus(z), w.re), _times(_phase(z), w.re))
-    product = one = Complex(_ONE, _ZERO)
-    for _ in range(abs(round(exponent))):  # unlike the polar form, this has a derivative at zero
+    if exponent == round(exponent) and abs(exponent) <= _LARGEST_MULTIPLIED_POWER:
+        return _whole_power(z, round(exponent))
+    return polar(elementary("power", _modulus(z), w.re), _times(_phase(z), w.re))
+
+
+def _whole_power(z: Complex, exponent: int) -> Complex:
+    one = Complex(_ONE, _ZERO)
+    product = one
+    for _ in range(abs(exponent)):
         product = _multiply(z, product)
-    return product if exponent >= 0 else _divide(one, product)
+    if exponent < 0:
+        return _divide(one, product)
+    return product
 
 
 def _sinh(z: Complex) -> Complex:
-    cos, sin = elementary("cos", z.im), elementary("sin", z.im)
-    return Complex(_times(elementary("sinh", z.re), cos), _times(elementary("cosh", z.re), sin))
+    real = _times(elementary("sinh", z.re), elementary("cos", z.im))
+    imaginary = _times(elementary("cosh", z.re), elementary("sin", z.im))
+    return Complex(real, imaginary)
 
 
 def _cosh(z: Complex) -> Complex:
-    cos, sin = elementary("cos", z.im), elementary("sin", z.im)
-    return Complex(_times(elementary("cosh", z.re), cos), _times(elementary("sinh", z.re), sin))
+    real = _times(elementary("cosh", z.re), elementary("cos", z.im))
+    imaginary = _times(elementary("sinh", z.re), elementary("sin", z.im))
+    return Complex(real, imaginary)
+
+
+def _times_i(z: Complex) -> Complex:
+    return Complex(_negative(z.im), z.re)
 
 
 def _cos(z: Complex) -> Complex:
-    return _cosh(Complex(_negative(z.im), z.re))
+    """Return cos z, which is cosh(iz)."""
+    return _cosh(_times_i(z))
 
 
 def _sin(z: Complex) -> Complex:
-    turned = _sinh(Complex(_negative(z.im), z.re))
-    return Complex(turned.im, _negative(turned.re))
+    """Return sin z, which is −i sinh(iz)."""
+    sinh = _sinh(_times_i(z))
+    return Complex(sinh.im, _negative(sinh.re))
 
 
-OF_PARTS: dict[str, Callable[..., Value]] = {
+# These are not among the real operations, so a real argument is taken as a complex one.
+PART_FUNCTIONS: dict[str, Callable[..., Value]] = {
     "real": lambda z: z.re,
     "imag": lambda z: z.im,
     "conjugate": _conjugate,
     "angle": _phase,
 }
-_RULES: dict[str, Callable[..., Value]] = OF_PARTS | {
+_RULES: dict[str, Callable[..., Value]] = PART_FUNCTIONS | {
     "add": lambda z, w: Complex(_plus(z.re, w.re), _plus(z.im, w.im)),
     "subtract": lambda z, w: Complex(_minus(z.re, w.re), _minus(z.im, w.im)),
     "negative": lambda z: Complex(_negative(z.re), _negative(z.im)),

@@ -1,38 +1,53 @@
-"""A quantity of a budget: its place in the graph, with its dimension."""
+"""A quantity of a budget, as a node of the graph together with its dimension."""
 
 from dataclasses import dataclass
 
-from metrolab.models.complex_numbers import Complex, Value, parts
+from metrolab.models.complex_numbers import Complex, Value
 from metrolab.models.graph import Estimates, Node
 from metrolab.models.semantics import meaning
-from metrolab.quantities.units import Dimension, Unit
+from metrolab.quantities.dimensions import Dimension
+from metrolab.quantities.units import Unit
 
 
 @dataclass(frozen=True)
 class Term:
-    node: Node  # of a complex quantity, its real part
+    """A real or complex quantity in the graph.
+
+    For a complex quantity, `node` is the real part. `unit` is the unit that the quantity was declared in, and is None
+    for one that was calculated.
+    """
+
+    node: Node
     dimension: Dimension
-    unit: Unit | None = None  # if it was given in one, rather than calculated
+    unit: Unit | None = None
     imaginary: Node | None = None
 
     @property
     def value(self) -> Value:
-        return self.node if self.imaginary is None else Complex(self.node, self.imaginary)
+        """The node of a real quantity, or the pair of nodes of a complex one."""
+        if self.imaginary is None:
+            return self.node
+        return Complex(self.node, self.imaginary)
 
     def real_parts(self, name: str) -> dict[str, "Term"]:
-        """Itself by its name; or, for a complex G, G_re and G_im."""
+        """Return a real quantity under its name, or the parts of a complex quantity G under G_re and G_im."""
         if self.imaginary is None:
             return {name: self}
-        return {f"{name}_re": Term(self.node, self.dimension), f"{name}_im": Term(self.imaginary, self.dimension)}
+        return {
+            f"{name}_re": Term(self.node, self.dimension),
+            f"{name}_im": Term(self.imaginary, self.dimension),
+        }
 
 
 def term_of(value: Value, dimension: Dimension, unit: Unit | None = None) -> Term:
-    node, *imaginary = parts(value)
-    return Term(node, dimension, unit, *imaginary)
+    """Return the term for a real or a complex value."""
+    if isinstance(value, Complex):
+        return Term(value.re, dimension, unit, imaginary=value.im)
+    return Term(value, dimension, unit)
 
 
 def input_term(estimate: Estimates, name: str, unit: Unit, value: float, u: float) -> Term:
-    """`value` and `u` are in `unit`."""
+    """Add an input to the estimates, and return its term. `value` and `u` are in `unit`."""
     si_value = float(unit.to_si(value))
     node = estimate.input(name, si_value, u * unit.scale, meaning.given(name, unit, si_value))
     return Term(node, unit.dimension, unit)
