@@ -1,7 +1,7 @@
-"""What a number in SI no longer says, followed through the graph.
+"""The meaning of each node of the graph, which its number in SI units no longer shows.
 
-That is whether it is a temperature or a difference, an angle or a count of turns, a level in dB, and by which bare
-numbers it has been multiplied. The graph is the same for equations and for traced Python models, and so is this.
+The meaning says whether a value is a temperature or a difference, an angle or a count of turns, or a level in dB, and
+by which bare numbers it has been multiplied. It is derived alike for equations and for traced Python models.
 """
 
 import math
@@ -11,97 +11,78 @@ from dataclasses import dataclass, field, replace
 from metrolab.errors import InputError
 from metrolab.models.graph import Node, Operation, in_order
 from metrolab.models.semantics import temperature
-from metrolab.models.semantics.angles import ROUNDED, is_angle, power_of_pi
+from metrolab.models.semantics.angles import is_angle, power_of_pi
+from metrolab.models.semantics.history import History, history_of_unit
+from metrolab.models.semantics.scaling import Scaling, conversion_findings, same_factor
+from metrolab.models.semantics.temperature import TemperatureSum
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.wording import Finding, finding
 
-_SUMS = {"add": 1, "subtract": -1}
-_PRODUCTS = {"multiply": 1, "divide": -1}
-_POWERS = {"square": 2, "sqrt": 1 / 2, "cbrt": 1 / 3}
-_CHOICES = ("absolute", "minimum", "maximum", "hypot", "unchanged")
+_FIXED_POWERS = {"square": 2, "sqrt": 1 / 2, "cbrt": 1 / 3}
+_KEEPING_THE_KIND = ("absolute", "minimum", "maximum", "hypot", "unchanged")
+_TRIGONOMETRIC = ("sin", "cos", "tan")
 _INVERSE_TRIGONOMETRIC = ("arcsin", "arccos", "arctan", "arctan2")
 _LOGARITHMS = ("log", "log2", "log10", "log1p")
-_COUNTED = ("", "m^3", "kg", "mol", "kg/m^3")  # what goes by the turn, and never by the radian
-_UNCHANGED = Operation("unchanged", lambda x: x + 0.0, (lambda x: 1.0,))
+_UNCHANGED = Operation("unchanged", lambda x: x + 0.0, partials=(lambda x: 1.0,))
 
-
-@dataclass(frozen=True)
-class Scaling:
-    """Of a product. Each is a power, or the logarithm of a factor, so that they add when quantities multiply."""
-
-    radians: float = 0.0
-    turns: float = 0.0
-    hertz: float = 0.0
-    decibels: float = 0.0
-    pi: float = 0.0  # among its bare numbers
-    bare: float = 0.0  # its bare numbers; NaN for a sum whose terms differ
-    units: float = 0.0  # the sizes of its inputs' units; NaN likewise
-    ratios: float = 0.0  # the same for those units that have no dimension, such as % and degree
-
-    def times(self, other: "Scaling", power: float = 1) -> "Scaling":
-        return Scaling(*(a + power * b for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))
-
-    @property
-    def angle(self) -> float:
-        return self.radians + self.turns
-
-    def converts(self, log_size: float) -> bool:
-        """Whether its bare numbers come to this factor, and that is one between units: 60 or more, either way."""
-        return abs(log_size) > 4 and abs(self.bare - log_size) < ROUNDED
+# A larger number that is added to a ratio, as in 100 - w, was probably meant in the ratio's unit.
+_LARGEST_ADDED_TO_A_RATIO = 4
 
 
 @dataclass(frozen=True)
 class Meaning:
-    scaling: Scaling = Scaling()
+    """What is known of a node besides its value and its dimension."""
+
+    scaling: Scaling = field(default_factory=Scaling)
     number: float | None = None  # the value of a constant without a unit
-    unit: Unit | None = None  # that of its inputs, while it is no more than a sum of them
-    temperatures: temperature.Sum | None = None
-    references: Mapping[str, float] = field(default_factory=dict)  # the levels such as dBm that it adds up
-    period: float | None = None  # of an angle that wraps
-    # What has gone into it:
-    # "unit", "logarithm", "torque"; "lever", a quantity that may go by the radian; "mixed", turns added to no angle
-    history: frozenset[str] = frozenset()
-    doubts: tuple[Finding, ...] = ()
+    unit: Unit | None = None  # the unit of the inputs, as long as the node is only a sum of them
+    temperatures: TemperatureSum | None = None
+    references: Mapping[str, float] = field(default_factory=dict)  # the coefficient of each level, such as dBm
+    period: float | None = None  # of an angle that wraps around
+    history: History = History.EMPTY
+    doubts: tuple[Finding, ...] = ()  # the warnings for any result that depends on the node
 
     def doubting(self, doubts: Iterable[Finding]) -> "Meaning":
-        return replace(self, doubts=_distinct((*self.doubts, *doubts)))
+        """Return this meaning with further warnings."""
+        return replace(self, doubts=_distinct([*self.doubts, *doubts]))
 
 
 def _distinct(doubts: Iterable[Finding]) -> tuple[Finding, ...]:
-    return tuple({doubt.text: doubt for doubt in doubts}.values())
+    by_text = {doubt.text: doubt for doubt in doubts}
+    return tuple(by_text.values())
 
 
 def given(name: str, unit: Unit, si_value: float, is_input: bool = True) -> Meaning:
-    """Of a quantity that was given in a unit."""
-    ratio = math.prod(float(word.scale) ** power for word, power in unit.factors if not word.dimension)
-    hertz = sum(power for word, power in unit.factors if word.name == "hertz")
-    ratio = ratio if unit.dimension else unit.scale
-    scaling = Scaling(unit.radians, unit.turns, hertz, bool(unit.level), 0, 0, math.log(unit.scale), math.log(ratio))
-    is_torque = unit.dimension == parse_unit("J").dimension and len(unit.factors) > 1
-    history = {"unit": bool(unit.factors), "torque": is_torque, "lever": not goes_by_the_turn(unit)}
+    """Return the meaning of a quantity that is declared in a unit, as an input or as a constant in an equation."""
+    number = None
+    if not is_input and not unit.factors:
+        number = si_value
+    references = {}
+    if unit.level and unit.level != "dB":
+        references[unit.level] = 1.0
     return Meaning(
-        scaling,
-        number=None if is_input or unit.factors else si_value,
+        Scaling.of_unit(unit),
+        number=number,
         unit=unit,
-        temperatures=temperature.given(name, unit, si_value, is_input),
-        references={unit.level: 1.0} if unit.level not in ("", "dB") else {},
-        history=frozenset(key for key, holds in history.items() if holds),
+        temperatures=temperature.of_quantity(name, unit, si_value, is_input),
+        references=references,
+        history=history_of_unit(unit),
     )
 
 
-def goes_by_the_turn(unit: Unit) -> bool:
-    timeless = {base: power for base, power in unit.dimension.items() if base != "[time]"}
-    is_stiffness = timeless == {"[mass]": 1} and unit.dimension.get("[time]", 0) < -1
-    return not is_stiffness and any(timeless == dict(parse_unit(text).dimension) for text in _COUNTED)
-
-
 def marked(node: Node, meaning: Meaning) -> Node:
-    """The same value with this meaning, whatever it was calculated from."""
-    return replace(node, meaning=meaning) if node.name is None else Node(_UNCHANGED, (node,), meaning=meaning)
+    """Return a node with the same value and this meaning, whatever the value was calculated from."""
+    if node.name is None:
+        return replace(node, meaning=meaning)
+    # An input must stay one node, so it is wrapped and not copied.
+    return Node(_UNCHANGED, (node,), meaning=meaning)
 
 
 class Meanings(dict[Node, Meaning]):
-    """The meaning of any node. It refuses one that can have none, with the reason."""
+    """The meanings of nodes, which are derived when they are looked up.
+
+    Looking up a node that can have no meaning, such as a ratio added to a level, raises an InputError.
+    """
 
     def __contains__(self, node: object) -> bool:
         return getattr(node, "meaning", None) is not None or super().__contains__(node)
@@ -109,148 +90,229 @@ class Meanings(dict[Node, Meaning]):
     def __missing__(self, result: Node) -> Meaning:
         if isinstance(result.meaning, Meaning):
             return result.meaning
-        for node in in_order([result], done=self):
-            self[node] = _derived(node, [self[argument] for argument in node.arguments])
+        for node in in_order([result], known=self):
+            self[node] = _of_node(node, [self[argument] for argument in node.arguments])
         return self[result]
 
 
-def _derived(node: Node, parts: list[Meaning]) -> Meaning:
+def _of_node(node: Node, arguments: list[Meaning]) -> Meaning:
+    if node.constant is not None:
+        return _of_bare_number(node.constant)
     if node.operation is None:
-        if node.constant is None:
-            return Meaning()
-        return Meaning(Scaling(pi=power_of_pi(node.constant), bare=math.log(abs(node.constant) or 1)), node.constant)
-    name, first, last = node.operation.name, parts[0], parts[-1]
-    if not node.operation.partials:
-        meaning = Meaning()
-    elif name in _SUMS:
-        meaning = _sum(first, last, _SUMS[name])
-        if name == "subtract" and not meaning.temperatures and all(term.name for term in node.arguments):
-            meaning = replace(meaning, temperatures=temperature.Sum())
-    elif name in _PRODUCTS:
-        meaning = _product(first, last, _PRODUCTS[name])
-    elif name == "negative":
-        meaning = _scaled(first, -1, first.scaling)
-    elif name in _CHOICES:
-        meaning = _choice(first, last)
-    elif (power := last.number if name == "power" else _POWERS.get(name)) is not None:
-        meaning = Meaning(Scaling().times(first.scaling, power), doubts=tuple(_as_kelvins(first)))
-    else:
-        meaning = _function(name, parts)
-    return replace(
-        meaning,
-        history=meaning.history.union(*(part.history for part in parts)),
-        doubts=_distinct((*(doubt for part in parts for doubt in part.doubts), *meaning.doubts)),
-    )
+        return Meaning()
+
+    meaning = _of_operation(node.operation, arguments)
+    subtracts_inputs = node.operation.name == "subtract" and all(argument.name for argument in node.arguments)
+    if subtracts_inputs and meaning.temperatures is None:
+        meaning = replace(meaning, temperatures=TemperatureSum())  # If the inputs are in K, this is a difference.
+
+    history = meaning.history
+    doubts: list[Finding] = []
+    for argument in arguments:
+        history |= argument.history
+        doubts.extend(argument.doubts)
+    doubts.extend(meaning.doubts)
+    return replace(meaning, history=history, doubts=_distinct(doubts))
 
 
-def _scaled(meaning: Meaning, factor: float, scaling: Scaling) -> Meaning:
-    return Meaning(
-        scaling,
-        number=None if meaning.number is None else meaning.number * factor,
-        unit=meaning.unit,
-        temperatures=meaning.temperatures and meaning.temperatures.times(factor),
-        references={level: weight * factor for level, weight in meaning.references.items()},
-        period=meaning.period and meaning.period * abs(factor),
-    )
+def _of_bare_number(number: float) -> Meaning:
+    if number == 0:
+        return Meaning(number=number)
+    return Meaning(Scaling(pi=power_of_pi(number), log_numbers=math.log(abs(number))), number=number)
 
 
-def _product(first: Meaning, last: Meaning, power: int) -> Meaning:
-    scaling = first.scaling.times(last.scaling, power)
-    if last.number:
-        return _scaled(first, last.number if power == 1 else 1 / last.number, scaling)
+def _of_operation(operation: Operation, arguments: list[Meaning]) -> Meaning:
+    if not operation.partials:
+        return Meaning()  # Nothing is known of the inside of a black box.
+    first = arguments[0]
+    last = arguments[-1]
+    match operation.name:
+        case "add":
+            return _of_sum(first, last, sign=1)
+        case "subtract":
+            return _of_sum(first, last, sign=-1)
+        case "multiply":
+            return _of_product(first, last, power=1)
+        case "divide":
+            return _of_product(first, last, power=-1)
+        case "negative":
+            return _times_number(first, -1, first.scaling)
+        case "power" if last.number is not None:
+            return _of_power(first, last.number)
+        case name if name in _FIXED_POWERS:
+            return _of_power(first, _FIXED_POWERS[name])
+        case name if name in _KEEPING_THE_KIND:
+            return _in_common(first, last)
+    return _of_function(operation.name, arguments)
+
+
+def _times_number(meaning: Meaning, factor: float, scaling: Scaling) -> Meaning:
+    """Return the meaning of a quantity times a bare number. `scaling` is that of the product."""
+    references = {level: coefficient * factor for level, coefficient in meaning.references.items()}
+    product = Meaning(scaling, unit=meaning.unit, references=references)
+    if meaning.number is not None:
+        product = replace(product, number=meaning.number * factor)
+    if meaning.temperatures is not None:
+        product = replace(product, temperatures=meaning.temperatures.times(factor))
+    if meaning.period is not None:
+        product = replace(product, period=meaning.period * abs(factor))
+    return product
+
+
+def _of_product(first: Meaning, second: Meaning, power: int) -> Meaning:
+    """Return the meaning of a product if `power` is 1, and of a quotient if it is −1."""
+    scaling = first.scaling.times(second.scaling, power)
+    if second.number and power == 1:
+        return _times_number(first, second.number, scaling)
+    if second.number:
+        return _times_number(first, 1 / second.number, scaling)
     if first.number and power == 1:
-        return _scaled(last, first.number, scaling)
-    sums = [part.temperatures for part in (first, last) if part.temperatures]
-    is_difference = len(sums) == 1 and sums[0].count == 0
-    doubts = tuple(doubt for each in sums for doubt in each.in_product())
-    return Meaning(scaling, temperatures=temperature.Sum() if is_difference else None, doubts=doubts)
+        return _times_number(second, first.number, scaling)
+
+    sums = [factor.temperatures for factor in (first, second) if factor.temperatures]
+    doubts: list[Finding] = []
+    for temperatures in sums:
+        doubts.extend(temperatures.findings_in_product())
+    is_scaled_difference = len(sums) == 1 and sums[0].count == 0
+    if is_scaled_difference:
+        return Meaning(scaling, temperatures=TemperatureSum(), doubts=tuple(doubts))
+    return Meaning(scaling, doubts=tuple(doubts))
 
 
-def _sum(first: Meaning, last: Meaning, sign: int) -> Meaning:
-    last = _scaled(last, sign, last.scaling)
-    if first.number is not None and last.number is not None:
-        return Meaning(number=first.number + last.number)
-    for quantity, constant in ((first, last), (last, first)):
-        if constant.number is not None:
-            return _plus_number(quantity, constant.number)
-    for level, other in ((first, last), (last, first)):
-        if level.scaling.decibels == 1 and other.scaling.ratios and not other.scaling.decibels + other.scaling.bare:
-            raise InputError("it adds a ratio to a level in dB. Convert the ratio, as in 10*log10(1 + x).")
-    sums = [part.temperatures or temperature.Sum() for part in (first, last)]
-    levels = (*first.references, *last.references)
+def _of_power(base: Meaning, exponent: float) -> Meaning:
+    return Meaning(Scaling().times(base.scaling, exponent), doubts=tuple(_temperature_findings(base)))
+
+
+def _of_sum(first: Meaning, second: Meaning, sign: int) -> Meaning:
+    """Return the meaning of a sum if `sign` is 1, and of a difference if it is −1."""
+    second = _times_number(second, sign, second.scaling)
+    if first.number is not None and second.number is not None:
+        return Meaning(number=first.number + second.number)
+    if second.number is not None:
+        return _plus_number(first, second.number)
+    if first.number is not None:
+        return _plus_number(second, first.number)
+
+    _refuse_ratio_added_to_level(first.scaling, second.scaling)
+    _refuse_ratio_added_to_level(second.scaling, first.scaling)
+    references = dict(first.references)
+    for level, coefficient in second.references.items():
+        references[level] = references.get(level, 0) + coefficient
     return replace(
-        _choice(first, last),
-        temperatures=sums[0].plus(sums[1]) if first.temperatures or last.temperatures else None,
-        references={level: first.references.get(level, 0) + last.references.get(level, 0) for level in levels},
-        period=_common_period(first.period, last.period),
+        _in_common(first, second),
+        temperatures=_added_temperatures(first.temperatures, second.temperatures),
+        references=references,
+        period=_common_period(first.period, second.period),
     )
+
+
+def _refuse_ratio_added_to_level(level: Scaling, other: Scaling) -> None:
+    is_unconverted_ratio = other.log_ratios != 0 and other.decibels + other.log_numbers == 0
+    if level.decibels == 1 and is_unconverted_ratio:
+        raise InputError("it adds a ratio to a level in dB. Convert the ratio, as in 10*log10(1 + x).")
+
+
+def _added_temperatures(first: TemperatureSum | None, second: TemperatureSum | None) -> TemperatureSum | None:
+    if first is None and second is None:
+        return None
+    return (first or TemperatureSum()).plus(second or TemperatureSum())
 
 
 def _plus_number(quantity: Meaning, number: float) -> Meaning:
-    doubts = list(by_hand(quantity.scaling))
-    if (unit := quantity.unit) and not unit.dimension and abs(quantity.scaling.bare) < ROUNDED and number:
-        if is_angle(unit):
-            mistaken = not power_of_pi(number) and (unit.scale != 1 or abs(number) > math.tau)
-        else:
-            mistaken = unit.scale < 1 and abs(number) > 4
-        if mistaken:
-            doubts.append(finding("bare-number-added", number=abs(number), unit=unit.text))
-    sums = quantity.temperatures or (temperature.Sum() if abs(number) >= temperature.COLDEST_READING else None)
-    scaling = quantity.scaling if is_angle(unit or parse_unit("")) else replace(quantity.scaling, units=0, ratios=0)
-    return replace(quantity, scaling=scaling, temperatures=sums and sums.plus_number(number), doubts=tuple(doubts))
+    """Return the meaning of a quantity plus a bare number."""
+    unit = quantity.unit
+    doubts = conversion_findings(quantity.scaling)
+    is_unscaled = same_factor(quantity.scaling.log_numbers, 0)
+    if unit and is_unscaled and _is_meant_in_unit(number, unit):
+        doubts.append(finding("bare-number-added", number=abs(number), unit=unit.text))
+
+    temperatures = quantity.temperatures
+    if temperatures is None and abs(number) >= temperature.COLDEST_READING:
+        temperatures = TemperatureSum()
+    if temperatures is not None:
+        temperatures = temperatures.plus_number(number)
+
+    scaling = quantity.scaling
+    if unit is None or not is_angle(unit):
+        scaling = replace(scaling, log_units=0, log_ratios=0)  # 1 − w is a pure number, whatever the unit of w.
+    return replace(quantity, scaling=scaling, temperatures=temperatures, doubts=tuple(doubts))
 
 
-def _common_period(first: float | None, last: float | None) -> float | None:
-    if not first or not last:
-        return first or last
-    shorter, longer = sorted((first, last))
-    return shorter if math.isclose(longer / shorter, round(longer / shorter)) else None
+def _is_meant_in_unit(number: float, unit: Unit) -> bool:
+    """Return whether a bare number that is added to a quantity looks as if it were in that quantity's unit."""
+    if unit.dimension or number == 0:
+        return False
+    if not is_angle(unit):
+        return unit.scale < 1 and abs(number) > _LARGEST_ADDED_TO_A_RATIO
+    if power_of_pi(number) != 0:
+        return False
+    return unit.scale != 1 or abs(number) > math.tau
 
 
-def _choice(first: Meaning, last: Meaning) -> Meaning:
-    """What two like quantities have in common."""
-    if first.number is not None or last.number is not None:
-        return replace(last if last.number is None else first, number=None, period=None)
-    a, b = first.scaling, last.scaling
-    scaling = max(a, b, key=lambda each: (abs(each.turns), abs(each.radians), abs(each.decibels)))
-    doubts = () if abs(a.bare - b.bare) < ROUNDED else (*by_hand(a), *by_hand(b))
-    for key in ("bare", "units", "ratios"):
-        if not abs(getattr(a, key) - getattr(b, key)) < ROUNDED:
-            scaling = replace(scaling, **{key: math.nan})
-    mixed = a.turns != b.turns and a.angle != b.angle and a.angle + a.pi != b.angle + b.pi
-    counts = {part.temperatures and part.temperatures.count for part in (first, last)}
+def _common_period(first: float | None, second: float | None) -> float | None:
+    """Return the period of a sum of two angles, or None if it has none."""
+    if not first or not second:
+        return first or second
+    shorter, longer = sorted((first, second))
+    if math.isclose(longer / shorter, round(longer / shorter)):
+        return shorter
+    return None
+
+
+def _in_common(first: Meaning, second: Meaning) -> Meaning:
+    """Return what two quantities of one kind have in common, which holds for their sum or the larger of them."""
+    if second.number is not None:
+        return replace(first, number=None, period=None)
+    if first.number is not None:
+        return replace(second, number=None, period=None)
+
+    doubts = []
+    if not same_factor(first.scaling.log_numbers, second.scaling.log_numbers):
+        doubts = conversion_findings(first.scaling) + conversion_findings(second.scaling)
     return Meaning(
-        scaling,
-        unit=first.unit if first.unit and last.unit and (first.unit.scale != 1 or last.unit.scale == 1) else None,
-        temperatures=first.temperatures if len(counts) == 1 else None,
+        first.scaling.in_common_with(second.scaling),
+        unit=_common_unit(first.unit, second.unit),
+        temperatures=_common_temperatures(first.temperatures, second.temperatures),
         references=first.references,
-        history=frozenset(["mixed"] if mixed else []),
-        doubts=doubts,
-    )
-
-
-def _function(name: str, parts: list[Meaning]) -> Meaning:
-    doubts = [doubt for part in parts for doubt in (*_as_kelvins(part), *by_hand(part.scaling))]
-    if name in ("sin", "cos", "tan") and parts[0].scaling.turns * parts[0].scaling.pi > 0:
-        doubts.append(finding("turns-twice"))
-    return Meaning(
-        Scaling(radians=name in _INVERSE_TRIGONOMETRIC),
-        unit=parse_unit("rad") if name in _INVERSE_TRIGONOMETRIC else None,
-        period=math.tau if name == "arctan2" else None,
-        history=frozenset(["logarithm"] if name in _LOGARITHMS else []),
+        history=History.MIXED_TURNS if first.scaling.mixes_turns_with(second.scaling) else History.EMPTY,
         doubts=tuple(doubts),
     )
 
 
-def _as_kelvins(meaning: Meaning) -> list[Finding]:
-    return meaning.temperatures.as_kelvins() if meaning.temperatures else []
+def _common_unit(first: Unit | None, second: Unit | None) -> Unit | None:
+    if first is None or second is None:
+        return None
+    if first.scale == 1 and second.scale != 1:
+        return None
+    return first
 
 
-def by_hand(scaling: Scaling, *log_sizes: float) -> list[Finding]:
-    """A doubt if its bare numbers do again what its units have done: x/100 of an x in %."""
-    for size in (scaling.ratios, *log_sizes):
-        if scaling.converts(size):
-            if scaling.pi and not scaling.turns:
-                return [finding("angle-twice")]
-            return [finding("converted-twice", factor=math.exp(abs(size)))]
-    return []
+def _common_temperatures(first: TemperatureSum | None, second: TemperatureSum | None) -> TemperatureSum | None:
+    if first and second and first.count == second.count:
+        return first
+    return None
+
+
+def _of_function(name: str, arguments: list[Meaning]) -> Meaning:
+    """Return the meaning of a function of pure numbers, such as a sine or a logarithm."""
+    doubts = []
+    for argument in arguments:
+        doubts += _temperature_findings(argument)
+        doubts += conversion_findings(argument.scaling)
+    if name in _TRIGONOMETRIC and arguments[0].scaling.counts_turns_twice:
+        doubts.append(finding("turns-twice"))
+
+    meaning = Meaning(doubts=tuple(doubts))
+    if name in _INVERSE_TRIGONOMETRIC:
+        meaning = replace(meaning, scaling=Scaling(radians=1), unit=parse_unit("rad"))
+    if name == "arctan2":
+        meaning = replace(meaning, period=math.tau)
+    if name in _LOGARITHMS:
+        meaning = replace(meaning, history=History.LOGARITHM)
+    return meaning
+
+
+def _temperature_findings(meaning: Meaning) -> list[Finding]:
+    if meaning.temperatures is None:
+        return []
+    return meaning.temperatures.findings_in_kelvins()

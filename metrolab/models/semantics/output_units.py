@@ -1,4 +1,7 @@
-"""A node expressed in a unit, as a result or as a model's argument: converted, doubted or refused by its meaning."""
+"""Expressing a node in a unit, as a result or as a model's argument.
+
+Depending on its meaning, the node is taken as it is, converted, warned of or refused.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,102 +10,167 @@ from metrolab.errors import InputError
 from metrolab.models.graph import Estimates, Node
 from metrolab.models.operations import elementary
 from metrolab.models.semantics import temperature
-from metrolab.models.semantics.meaning import Meaning, Meanings, Scaling, by_hand, goes_by_the_turn, marked
-from metrolab.quantities.units import Unit, parse_unit
+from metrolab.models.semantics.history import History, goes_by_the_turn
+from metrolab.models.semantics.meaning import Meaning, Meanings, marked
+from metrolab.models.semantics.scaling import Scaling, conversion_findings
+from metrolab.quantities.units import Unit
 from metrolab.wording import Finding, finding
 
 
 @dataclass(frozen=True)
 class Expressed:
+    """A result, ready to be shown in its unit."""
+
     node: Node
-    unit: Unit  # Δ°C where °C was asked for and the node is a difference
-    period: float | None
+    unit: Unit  # This is Δ°C where °C was asked for and the result is a difference.
+    period: float | None  # of an angle that wraps around
     findings: tuple[Finding, ...]
 
 
 def as_result(node: Node, unit: Unit, meanings: Meanings, estimate: Estimates) -> Expressed:
+    """Express a node as a result in this unit, or raise an InputError if its meaning does not allow that."""
     meaning = meanings[node]
-    scaling, size = meaning.scaling, math.log(unit.scale)
-    is_ratio = not unit.dimension or any(not word.dimension for word, _ in unit.factors)
-    as_typed = scaling.units - size
-    counting_turns = as_typed - math.log(math.tau) * (scaling.turns - unit.turns)
-    twice = by_hand(scaling, as_typed, counting_turns, *([-size] if is_ratio else []))
-    node, turning = _in_turns(node, meaning, unit)
-    unit, scale = _on_its_scale(node, meaning, unit, estimate)
-    findings = (*meaning.doubts, *(twice or turning), *scale, *_as_level(meaning, unit))
-    return Expressed(node, unit, meaning.period if not scaling.turns - unit.turns or unit.turns else None, findings)
+    repeated_conversions = conversion_findings(meaning.scaling, *_log_conversions(meaning.scaling, unit))
+    node, turn_findings = _convert_turns(node, meaning, unit)
+    unit, temperature_findings = _temperature_unit(node, meaning, unit, estimate)
+    _check_level(meaning, unit)
+
+    # A conversion by hand also explains whatever is doubtful about the turns.
+    findings = (*meaning.doubts, *(repeated_conversions or turn_findings), *temperature_findings)
+    period = meaning.period
+    if meaning.scaling.turns and not unit.turns:
+        period = None
+    return Expressed(node=node, unit=unit, period=period, findings=findings)
 
 
 def as_argument(node: Node, unit: Unit, meanings: Meanings) -> Node:
+    """Return the node to pass to a function that declares this unit. It carries any warnings in its meaning."""
     meaning = meanings[node]
-    converted, doubts = _in_turns(node, meaning, unit)
-    doubts += by_hand(meaning.scaling) + _as_level(meaning, unit)
-    if sums := meaning.temperatures:
-        doubts += sums.as_kelvins(is_result=True)
-        if unit.is_difference and sums.count == 1 and sums.names:
+    converted, findings = _convert_turns(node, meaning, unit)
+    findings += conversion_findings(meaning.scaling)
+    _check_level(meaning, unit)
+    if meaning.temperatures:
+        findings += meaning.temperatures.findings_in_kelvins(is_result=True)
+        if unit.is_difference and meaning.temperatures.is_scale_reading:
             raise InputError("it is a difference, but is given as a temperature. Give it in K.")
-    return marked(converted, meanings[converted].doubting(doubts)) if doubts else converted
+    if not findings:
+        return converted
+    return marked(converted, meanings[converted].doubting(findings))
 
 
-def _in_turns(node: Node, meaning: Meaning, unit: Unit) -> tuple[Node, list[Finding]]:
-    """SI counts a turn as 2π. That suits a torque or a radius, but a volume or a time goes by the turn."""
-    scaling, history = meaning.scaling, meaning.history
-    excess = scaling.angle - unit.radians - unit.turns
-    by_the_turn = "lever" not in history or (goes_by_the_turn(unit) and set(unit.dimension) - {"[time]"})
-    if "mixed" in history and by_the_turn:
+def _log_conversions(scaling: Scaling, unit: Unit) -> list[float]:
+    """Return the logarithms of the factors with which someone might convert a result to this unit by hand."""
+    log_size = math.log(unit.scale)
+    from_input_units = scaling.log_units - log_size
+    with_a_turn_as_one = from_input_units - math.log(math.tau) * (scaling.turns - unit.turns)
+    conversions = [from_input_units, with_a_turn_as_one]
+    has_ratio = not unit.dimension or any(not word.dimension for word, _ in unit.factors)
+    if has_ratio:
+        conversions.append(-log_size)  # as in a factor of 100 for a result in %
+    return conversions
+
+
+def _convert_turns(node: Node, meaning: Meaning, unit: Unit) -> tuple[Node, list[Finding]]:
+    """Return the node with each turn counted as one where that is evidently meant, and the findings about turns.
+
+    In SI units a turn is 2π. That suits a torque or a radius, but a volume or a time goes by the turn.
+    """
+    scaling = meaning.scaling
+    has_lever = History.LEVER in meaning.history
+    unit_is_counted = goes_by_the_turn(unit) and any(base != "[time]" for base in unit.dimension)
+    by_the_turn = unit_is_counted or not has_lever
+    if by_the_turn and History.MIXED_TURNS in meaning.history:
         raise InputError(
             "it adds turns, such as rpm, to a quantity without an angle, such as 1/min. Give both in rpm, or both in "
             "1/min."
         )
+
+    excess_angle = scaling.angle - unit.radians - unit.turns
     if not scaling.turns and not unit.turns:
-        in_hertz = any(word.name == "hertz" for word, _ in unit.factors)
-        crosses = excess and not scaling.pi and (in_hertz if scaling.radians else scaling.hertz == 1 == unit.radians)
-        return node, [finding("radians-as-hertz")] if crosses and "lever" not in history else []
-    if not excess:
-        return node, [finding("turns-twice")] if scaling.pi and scaling.turns and "lever" not in history else []
-    if scaling.pi == -excess:  # the equation has seen to it
+        if excess_angle and not has_lever and _confuses_radians_and_hertz(scaling, unit):
+            return node, [finding("radians-as-hertz")]
         return node, []
-    if by_the_turn and excess == scaling.turns - unit.turns:
-        turns = Node(constant=math.tau**excess, meaning=Meaning(Scaling(turns=excess)))
-        return elementary("divide", node, turns), [finding("turns-counted")]
-    if scaling.pi * scaling.turns > 0:
+    if excess_angle == 0:
+        if scaling.pi and scaling.turns and not has_lever:
+            return node, [finding("turns-twice")]
+        return node, []
+    if scaling.pi == -excess_angle:  # The equation itself converts the turns.
+        return node, []
+    if by_the_turn and excess_angle == scaling.turns - unit.turns:
+        turn = Node(constant=math.tau**excess_angle, meaning=Meaning(Scaling(turns=excess_angle)))
+        return elementary("divide", node, turn), [finding("turns-counted")]
+    if scaling.counts_turns_twice:
         return node, [finding("turns-twice")]
-    return node, [] if "torque" in history else [finding("turns-or-radians")]
+    if History.TORQUE in meaning.history:
+        return node, []
+    return node, [finding("turns-or-radians")]
 
 
-def _on_its_scale(node: Node, meaning: Meaning, unit: Unit, estimate: Estimates) -> tuple[Unit, list[Finding]]:
-    sums = meaning.temperatures
-    if sums and unit.is_difference and sums.count == 1 and sums.names:
+def _confuses_radians_and_hertz(scaling: Scaling, unit: Unit) -> bool:
+    """Return whether rad/s is shown as Hz, or Hz as rad/s, without a factor of π."""
+    if scaling.pi:
+        return False
+    if scaling.radians:
+        return any(word.name == "hertz" for word, _ in unit.factors)
+    return scaling.hertz == 1 and unit.radians == 1
+
+
+def _temperature_unit(node: Node, meaning: Meaning, unit: Unit, estimate: Estimates) -> tuple[Unit, list[Finding]]:
+    """Return the unit to show a result in, which is Δ°C for a difference in °C, and the findings about temperatures."""
+    temperatures = meaning.temperatures
+    if temperatures is None:
+        if unit.offset:
+            return unit, [_taken_as_temperature(estimate(node), unit)]
+        return unit, []
+
+    if unit.is_difference and temperatures.is_scale_reading:
         raise InputError("it is a temperature, not a difference of two. Give its unit as degC or K.")
     if not unit.offset:
-        return unit, sums.as_kelvins(is_result=unit.dimension == parse_unit("K").dimension) if sums else []
-    if sums is None:
-        if (kelvins := estimate(node)) < temperature.COLDEST_READING:
-            raise InputError(
-                f"it is {kelvins:.6g} K, which may be a temperature or a difference. Give its unit as K, or as "
-                f"{unit.difference.text}; or add '0 {unit.spelling}' in its equation if it counts from there."
-            )
-        return unit, [finding("taken-as-temperature", difference=unit.difference.text)]
-    if sums.count not in (0, 1) and len(sums.terms) > 1:
-        raise sums.refusal()
-    return unit.difference if sums.count == 0 else unit, []
+        return unit, temperatures.findings_in_kelvins(is_result=temperature.has_temperature_dimension(unit))
+    if temperatures.count == 0:
+        return unit.difference, []
+    if temperatures.count != 1 and len(temperatures.terms) > 1:
+        raise temperatures.refusal()
+    return unit, []
 
 
-def _as_level(meaning: Meaning, unit: Unit) -> list[Finding]:
-    decibels, references = meaning.scaling.decibels, {key: round(n, 9) for key, n in meaning.references.items()}
-    if not unit.level:
-        unconverted = decibels == 1 and not meaning.scaling.bare and unit.factors and not unit.dimension
-        if unconverted:
-            raise InputError(f"it is a level, not a ratio in {unit.text}. Convert it, as in 10**(L/10), or show dB.")
-        return []
-    if not decibels and meaning.history & {"unit", "logarithm"} == {"unit"}:
-        raise InputError(f"it is a ratio, not a level in {unit.text}. Convert it, as in 10*log10(P/P0).")
-    left = {key: count for key, count in references.items() if count}
-    if references and left != ({} if unit.level == "dB" else {unit.level: 1}):
-        sum_of = " and ".join(f"{count:g} in {key}" for key, count in left.items())
-        cause = f"its levels add up to {sum_of}" if left else "it is a difference of levels"
+def _taken_as_temperature(kelvins: float, unit: Unit) -> Finding:
+    """Return the warning for a result in °C or °F that may be a difference. A small one is refused."""
+    if kelvins < temperature.COLDEST_READING:
         raise InputError(
-            f"{cause}, which is not one level in {unit.text}. Give gains, corrections and differences in dB; to add "
-            "powers, convert each with 10**(L/10)."
+            f"it is {kelvins:.6g} K, which may be a temperature or a difference. Give its unit as K, or as "
+            f"{unit.difference.text}; or add '0 {unit.spelling}' in its equation if it counts from there."
         )
-    return []
+    return finding("taken-as-temperature", difference=unit.difference.text)
+
+
+def _check_level(meaning: Meaning, unit: Unit) -> None:
+    """Raise an InputError if a level is to be shown as a ratio, a ratio as a level, or a level as another."""
+    scaling = meaning.scaling
+    if not unit.level:
+        is_unconverted_level = scaling.decibels == 1 and scaling.log_numbers == 0
+        if is_unconverted_level and unit.factors and not unit.dimension:
+            raise InputError(f"it is a level, not a ratio in {unit.text}. Convert it, as in 10**(L/10), or show dB.")
+        return
+    is_ratio = History.UNIT in meaning.history and History.LOGARITHM not in meaning.history
+    if is_ratio and not scaling.decibels:
+        raise InputError(f"it is a ratio, not a level in {unit.text}. Convert it, as in 10*log10(P/P0).")
+    if meaning.references:
+        _check_references(meaning, unit)
+
+
+def _check_references(meaning: Meaning, unit: Unit) -> None:
+    """Raise an InputError unless the levels add up to one level in this unit, or cancel for a result in dB."""
+    counts = {level: round(coefficient, 9) for level, coefficient in meaning.references.items()}
+    remaining = {level: count for level, count in counts.items() if count != 0}
+    expected = {} if unit.level == "dB" else {unit.level: 1}
+    if remaining == expected:
+        return
+    if remaining:
+        cause = "its levels add up to " + " and ".join(f"{count:g} in {level}" for level, count in remaining.items())
+    else:
+        cause = "it is a difference of levels"
+    raise InputError(
+        f"{cause}, which is not one level in {unit.text}. Give gains, corrections and differences in dB; to add "
+        "powers, convert each with 10**(L/10)."
+    )

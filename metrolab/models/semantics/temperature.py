@@ -1,4 +1,4 @@
-"""Telling temperatures from differences of them, which matters wherever °C or °F come in or go out."""
+"""Telling temperatures from temperature differences, which matters wherever °C or °F come in or go out."""
 
 import math
 from collections.abc import Mapping
@@ -10,113 +10,173 @@ from metrolab.quantities.units import Unit, parse_unit
 from metrolab.wording import Finding, finding
 
 COLDEST_READING = 100.0  # K. A smaller number of kelvins may as well be a correction.
-_LARGEST_CORRECTION = 2.0  # K. A value this near to 0 °C, among temperatures that are not, is probably one.
-_ICE_POINT = 273.15
-_DEGREE_SIZES = (1.0, 1.8)  # a Python model may be working in °F
+_LARGEST_CORRECTION = 2.0  # K. A value this near to 0 °C, among temperatures that are not, is probably a correction.
+_ICE_POINT = 273.15  # K
+_DEGREES_PER_KELVIN = (1.0, 1.8)  # A Python model may be working in °F.
+_MOST_NAMES_SHOWN = 6
 
 
 @dataclass(frozen=True)
 class Temperature:
-    """An absolute temperature: an input, or a quantity in an equation."""
+    """An absolute temperature, which is an input or a quantity written in an equation."""
 
     name: str
     kelvins: float
-    on_a_scale: bool = False  # in °C or °F. One in K may be a large difference instead.
+    on_a_scale: bool = False  # It is in °C or °F. One in K may be a large difference instead.
     is_input: bool = True
     like_a_correction: bool = False
 
 
 @dataclass(frozen=True)
-class Sum:
-    """The absolute temperatures that a value adds up, with their coefficients. A difference of two adds up to none."""
+class TemperatureSum:
+    """The absolute temperatures that a value adds up, each with its coefficient.
+
+    `constant` is the sum of the bare numbers among them. Those are all that the trace of a Python model shows of pint's
+    constants and conversions.
+    """
 
     terms: Mapping[Temperature, float] = field(default_factory=dict)
-    constant: float = 0.0  # bare numbers, which is all that a trace shows of pint's constants and conversions
+    constant: float = 0.0
 
     @property
     def count(self) -> float:
-        return round(sum(self.terms.values()) + self._in_constant, 12)
+        """The net number of absolute temperatures: 1 for a temperature or a mean of several, and 0 for a difference."""
+        return round(sum(self.terms.values()) + self._count_in_constant, 12)
 
     @property
     def names(self) -> list[str]:
-        """Of the inputs in °C or °F."""
+        """The names of the inputs in the sum that are in °C or °F."""
         return [term.name for term in self.terms if term.on_a_scale and term.is_input]
 
-    def times(self, factor: float) -> "Sum":
-        return Sum({term: weight * factor for term, weight in self.terms.items()}, self.constant * factor)
+    @property
+    def is_scale_reading(self) -> bool:
+        """Whether the sum is one absolute temperature, and an input in °C or °F is part of it."""
+        return self.count == 1 and bool(self.names)
 
-    def plus(self, other: "Sum") -> "Sum":
-        terms = {term: self.terms.get(term, 0) + other.terms.get(term, 0) for term in (*self.terms, *other.terms)}
-        return Sum({term: weight for term, weight in terms.items() if weight}, self.constant + other.constant)
+    def times(self, factor: float) -> "TemperatureSum":
+        """Return the sum multiplied by a number."""
+        terms = {term: coefficient * factor for term, coefficient in self.terms.items()}
+        return TemperatureSum(terms, self.constant * factor)
 
-    def plus_number(self, number: float) -> "Sum":
-        in_degrees = abs(number) >= COLDEST_READING or round(self._weight, 9) in _DEGREE_SIZES
-        return Sum(self.terms, self.constant + number) if in_degrees else self
+    def plus(self, other: "TemperatureSum") -> "TemperatureSum":
+        """Return the sum of both sums, without the temperatures that cancel."""
+        terms = {}
+        for term in (*self.terms, *other.terms):
+            coefficient = self.terms.get(term, 0) + other.terms.get(term, 0)
+            if coefficient != 0:
+                terms[term] = coefficient
+        return TemperatureSum(terms, self.constant + other.constant)
+
+    def plus_number(self, number: float) -> "TemperatureSum":
+        """Return the sum with a bare number added, if that number can be in degrees."""
+        sum_is_in_degrees = round(self._largest_coefficient, 9) in _DEGREES_PER_KELVIN
+        if sum_is_in_degrees or abs(number) >= COLDEST_READING:
+            return TemperatureSum(self.terms, self.constant + number)
+        return self
 
     @property
-    def _weight(self) -> float:
-        return max(map(abs, self.terms.values()), default=1.0)
+    def _largest_coefficient(self) -> float:
+        return max((abs(coefficient) for coefficient in self.terms.values()), default=1.0)
 
     @property
-    def _in_constant(self) -> float:
-        total = sum(self.terms.values())
-        if abs(self.constant) < COLDEST_READING * min(self._weight, 1) or total * self.constant > 1e-9:
+    def _count_in_constant(self) -> float:
+        """The number of absolute temperatures that the constant stands for, such as −1 in T − 293.15."""
+        count_in_terms = sum(self.terms.values())
+        is_too_small = abs(self.constant) < COLDEST_READING * min(self._largest_coefficient, 1)
+        has_sign_of_terms = count_in_terms * self.constant > 1e-9
+        if is_too_small or has_sign_of_terms:
             return 0.0
-        if not self.terms or math.isclose(abs(total), 1):
+        if not self.terms or math.isclose(abs(count_in_terms), 1):
             return math.copysign(1, self.constant)
-        typical = self._weight * fmean(abs(term.kelvins) for term in self.terms) or 1.0
-        return math.copysign(max(1, round(abs(self.constant) / typical)) * self._weight, self.constant)
 
-    def in_product(self) -> list[Finding]:
-        """What is doubtful where it is multiplied, or is a function's argument."""
-        doubts = self.as_kelvins()  # in either case, since it refuses a correction that is given in °C
-        if self.count != 1 or not self.names:
-            return doubts
-        absolute = (term for term in self.terms if term.name in self.names)
-        return [finding("celsius-in-product", term.name, kelvins=term.kelvins) for term in absolute]
+        typical_term = self._largest_coefficient * fmean(abs(term.kelvins) for term in self.terms)
+        if typical_term == 0:
+            typical_term = 1.0
+        multiples = max(1, round(abs(self.constant) / typical_term))
+        return math.copysign(multiples * self._largest_coefficient, self.constant)
 
-    def as_kelvins(self, is_result: bool = False) -> list[Finding]:
-        """A correction given in °C brings 273.15 K into a sum. Refuse that where it is plain, and else warn."""
-        signs = {term: round(weight / self._weight, 9) for term, weight in self.terms.items()}
+    def findings_in_product(self) -> list[Finding]:
+        """Return the findings for a sum that is multiplied by another quantity."""
+        findings = self.findings_in_kelvins()  # This comes first, since it may refuse the sum.
+        if not self.is_scale_reading:
+            return findings
+        names = self.names
+        readings = [term for term in self.terms if term.name in names]
+        return [finding("celsius-in-product", term.name, kelvins=term.kelvins) for term in readings]
+
+    def findings_in_kelvins(self, is_result: bool = False) -> list[Finding]:
+        """Return the findings for a sum that is used as a number of kelvins.
+
+        A correction that is written in °C brings 273.15 K into a sum. Where that has evidently happened, an InputError
+        is raised. Where it may have happened, the finding is a warning, unless the sum `is_result`.
+        """
+        signs = self._signs()
         if not self.names or any(abs(sign) != 1 for sign in signs.values()):
             return []
-        constants = round(self._in_constant / self._weight)
+        constants = round(self._count_in_constant / self._largest_coefficient)
         count = sum(signs.values()) + constants
-        mixed = len({*signs.values(), *([math.copysign(1, constants)] if constants else [])}) > 1
-        certain = sum(sign for term, sign in signs.items() if term.on_a_scale)
-        if count == 0 or not (mixed or (abs(certain) > 1 and abs(self.count) != 1)):
-            return []
-        corrections = [term for term in signs if term.like_a_correction]
-        without = count - sum(signs[term] for term in corrections)
-        among_temperatures = len(corrections) < len(signs) + abs(constants)
-        if among_temperatures and without != count and without in (0, 1, -1):
-            raise InputError(
-                f"{corrections[-1].name} is added as the absolute temperature {corrections[-1].kelvins:.6g} K. If it "
-                "is a correction, give it in K or delta_degC; if it is a temperature, give that in K."
-            )
-        if count == 1 or (count > 1 and certain < 2):
-            return [] if among_temperatures else [self._doubt(count)]
-        if is_result:
-            raise self.refusal()
-        return [self._doubt(count)]
+        count_on_a_scale = sum(sign for term, sign in signs.items() if term.on_a_scale)
 
-    def _doubt(self, count: float) -> Finding:
-        return finding("temperatures-added", names=", ".join(self.names[:6]), count=count)
+        all_signs = [*signs.values(), constants]
+        has_both_signs = min(all_signs) < 0 < max(all_signs)
+        adds_readings = abs(count_on_a_scale) > 1 and abs(self.count) != 1  # A mean of readings counts as one.
+        if count == 0 or not (has_both_signs or adds_readings):
+            return []
+
+        corrections = [term for term in signs if term.like_a_correction]
+        has_true_temperature = len(corrections) < len(signs) + abs(constants)
+        count_without_corrections = count - sum(signs[term] for term in corrections)
+        corrections_spoil_it = count_without_corrections != count and count_without_corrections in (0, 1, -1)
+        if has_true_temperature and corrections_spoil_it:
+            raise _correction_error(corrections[-1])
+
+        may_be_one_temperature = count == 1 or (count > 1 and count_on_a_scale < 2)
+        if may_be_one_temperature and has_true_temperature:
+            return []
+        if is_result and not may_be_one_temperature:
+            raise self.refusal()
+        return [finding("temperatures-added", names=", ".join(self.names[:_MOST_NAMES_SHOWN]), count=count)]
+
+    def _signs(self) -> dict[Temperature, float]:
+        """Return the coefficients relative to the largest. They are all ±1 in a sum without weights."""
+        largest = self._largest_coefficient
+        return {term: round(coefficient / largest, 9) for term, coefficient in self.terms.items()}
 
     def refusal(self) -> InputError:
+        """Return the error for a sum that is neither a temperature nor a difference."""
         return InputError(f"it adds up {self.count:g} absolute temperatures. Give corrections in K or delta_degC.")
 
 
-def given(name: str, unit: Unit, kelvins: float, is_input: bool = True) -> Sum | None:
-    """None for what is no temperature, or may as well be a difference."""
-    if unit.dimension != parse_unit("K").dimension:
+def _correction_error(correction: Temperature) -> InputError:
+    return InputError(
+        f"{correction.name} is added as the absolute temperature {correction.kelvins:.6g} K. If it "
+        "is a correction, give it in K or delta_degC; if it is a temperature, give that in K."
+    )
+
+
+def has_temperature_dimension(unit: Unit) -> bool:
+    """Return whether a unit is one of temperature or of temperature difference."""
+    return unit.dimension == parse_unit("K").dimension
+
+
+def of_quantity(name: str, unit: Unit, kelvins: float, is_input: bool = True) -> TemperatureSum | None:
+    """Return the sum for one quantity, or None if it is no temperature or may as well be a difference."""
+    if not has_temperature_dimension(unit):
         return None
     if unit.is_difference:
-        return Sum()
-    if not unit.offset and kelvins < COLDEST_READING:
+        return TemperatureSum()
+
+    if unit.offset:
+        is_near_zero = abs(kelvins - unit.offset) <= _LARGEST_CORRECTION
+        is_origin = not is_input and kelvins == unit.offset  # as in T - '0 degC'
+        on_a_scale = True
+        like_a_correction = is_near_zero and not is_origin
+    elif kelvins < COLDEST_READING:
         return None
-    if not unit.offset and not is_input and round(kelvins) == round(_ICE_POINT):  # added to convert °C by hand
-        return Sum({Temperature(name, kelvins, True, is_input, like_a_correction=True): 1.0})
-    near_zero = bool(unit.offset) and abs(kelvins - unit.offset) <= _LARGEST_CORRECTION
-    origin = not is_input and kelvins == unit.offset  # as in T - '0 degC'
-    return Sum({Temperature(name, kelvins, bool(unit.offset), is_input, near_zero and not origin): 1.0})
+    else:
+        # '273.15 K' in an equation converts from °C by hand, and so acts as '0 degC' that is added.
+        is_ice_point = not is_input and round(kelvins) == round(_ICE_POINT)
+        on_a_scale = is_ice_point
+        like_a_correction = is_ice_point
+    term = Temperature(name, kelvins, on_a_scale=on_a_scale, is_input=is_input, like_a_correction=like_a_correction)
+    return TemperatureSum({term: 1.0})
