@@ -1,100 +1,94 @@
-"""Real calls of a Python function: as an operation of the graph, and as the check on every faster way to its value."""
+"""A Python function that cannot be traced, as one operation of the graph that really calls it."""
 
-import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from metrolab.errors import InputError
-from metrolab.models.graph import Array, Node, Operation
+from metrolab.models.complex_numbers import Complex, Value, all_parts
+from metrolab.models.graph import Array, Estimates, Node, Operation
+from metrolab.models.python.calls import Calls, agree, as_float, join_parts
 
-_EVENLY_SPACED = 6  # trials of each vectorised call that are checked, besides the extremes
-_REPEATED = 8
+# Most trials lie within this many standard uncertainties of the estimates. Even a rectangular distribution reaches it.
+_REACH_OF_MOST_TRIALS = 1.7
 
-
-@dataclass(frozen=True)
-class Calls:
-    """Points are the columns of an array, with a row for each argument. So are the results."""
-
-    function: Callable[..., list[Any]]  # real numbers in SI go in, and come out
-    count: int
-
-    def one_by_one(self, points: Array) -> Array:
-        return np.array([self._one(point) for point in points.T.tolist()]).reshape(-1, self.count).T
-
-    def _one(self, point: list[float]) -> list[float]:
-        try:
-            return [single(result) for result in self.function(*point)]
-        except InputError:
-            raise
-        except (ArithmeticError, ValueError, TypeError, RuntimeError, AssertionError, LookupError):
-            return [np.nan] * self.count  # outside its domain, and counted as such
-
-    def vectorised(self, points: Array) -> Array | None:
-        try:
-            results = self.function(*points.copy())  # a copy: the function may write to its arguments
-            return np.array([np.broadcast_to(result, points.shape[1]) for result in results], float)
-        except Exception:  # whatever a function for single numbers does with an array
-            return None
-
-    def checked(self, points: Array) -> Array:
-        """In one call if that gives what single calls give at the extremes, and else in halves.
-
-        Taking arrays is not enough: np.mean([a, b]) and np.any(x > 1) take them, and give one answer for all.
-        """
-        size = points.shape[1]
-        if size <= 4 * (len(points) + self.count) + 2 * _EVENLY_SPACED:
-            return self.one_by_one(points)
-        if (results := self.vectorised(points)) is not None:
-            rows = (*points, *results)
-            spaced = np.linspace(0, size - 1, _EVENLY_SPACED).astype(int)
-            spots = np.unique([*spaced, *map(np.argmin, rows), *map(np.argmax, rows)])
-            if agree(results[:, spots], self.one_by_one(points[:, spots])):
-                return results
-        return np.hstack([self.checked(half) for half in np.array_split(points, 2, axis=1)])
-
-    def require_repeatable(self, points: Array) -> None:
-        first, again = (self.one_by_one(points[:, -_REPEATED:]) for _ in range(2))
-        if not agree(first, again, of_range=1e-3):
-            raise InputError(
-                "it gives different results for the same arguments, so it draws random numbers or keeps a state. "
-                "Make what varies an input, with its distribution."
-            )
-
-    def nodes(self, name: str, arguments: Sequence[Node], points: Array) -> list[Node]:
-        """One for each result. `points` lie where most trials will."""
-        results = self.vectorised(points)
-        takes_arrays = results is not None and agree(results, self.one_by_one(points))
-
-        def call(*numbers: Any) -> Array:
-            arrays = np.broadcast_arrays(*numbers)
-            columns = np.array([array.ravel() for array in arrays], float)
-            results = self.checked(columns) if takes_arrays else self.one_by_one(columns)
-            return results.reshape(self.count, *arrays[0].shape)
-
-        whole = Node(Operation(name, call, slow=not takes_arrays), tuple(arguments))
-        return [Node(Operation(name, itemgetter(i)), (whole,)) for i in range(self.count)]
+_REPEATED_POINTS = 8
+_REPEATABILITY = 1e-3  # as a part of the range of the results
+_RELATIVE_NUDGE = 1e-4
 
 
-def single(result: Any) -> float:
-    """A solver may return its number in an array of one."""
-    return float(result if isinstance(result, float) else np.asarray(result).item())
+def black_box_results(
+    name: str, function: Callable[..., list[Any]], arguments: Sequence[Value], estimate: Estimates
+) -> list[Value]:
+    """Return the nodes for the results of a function of numbers in SI units, after trying it near the estimates."""
+    nodes = all_parts(arguments)
+    complex_arguments = [isinstance(argument, Complex) for argument in arguments]
+    estimates = join_parts([estimate(node) for node in nodes], complex_arguments)
+    try:
+        complex_results = [_is_complex_number(result) for result in function(*estimates)]
+        calls = Calls(function, complex_arguments, complex_results)
+        points = estimate.around(nodes, _REACH_OF_MOST_TRIALS)
+        _require_repeatable(calls, points[:, -_REPEATED_POINTS:])
+        takes_arrays = _takes_arrays(calls, _with_every_row_varied(points))
+    except InputError:
+        raise
+    except Exception as error:
+        if "different registries" in str(error):  # pint raises a mere ValueError for this.
+            raise InputError("it mixes two pint registries. Take its constants from metrolab.units.") from None
+        raise InputError(
+            f"it fails at the estimates ({type(error).__name__}: {error}). Check them; if the function wants "
+            "numbers without units, declare it with plain=True."
+        ) from error
+    return _result_nodes(name, calls, nodes, takes_arrays)
 
 
-def agree(results: Array, real: Array, of_range: float = 1e-6) -> bool:
-    """But for rounding, or for a small part of the range of each row."""
-    finite = np.isfinite(real)
-    if (finite != np.isfinite(results)).any():
-        return False
-    high, low = np.max(real, 1, where=finite, initial=-np.inf), np.min(real, 1, where=finite, initial=np.inf)
-    with np.errstate(all="ignore"):
-        allowed = 1e-12 * np.abs(real) + of_range * (high - low)[:, None]
-        return bool((np.abs(results - real) <= allowed)[finite].all())
+def _is_complex_number(result: Any) -> bool:
+    """Return whether a result is complex, and raise if it is not one number."""
+    if np.size(result) != 1:
+        raise InputError("it returns an array. Return one number for each output, as a tuple or a dict.")
+    as_float(np.real(result))  # This raises for what is no number.
+    return bool(np.iscomplexobj(result))
 
 
-def quietly() -> "warnings.catch_warnings[None]":
-    """For calls that only probe the function, perhaps where it was not meant to go."""
-    return warnings.catch_warnings(action="ignore")
+def _require_repeatable(calls: Calls, points: Array) -> None:
+    first = calls.one_by_one(points)
+    second = calls.one_by_one(points)
+    if not agree(first, second, of_range=_REPEATABILITY):
+        raise InputError(
+            "it gives different results for the same arguments, so it draws random numbers or keeps a state. "
+            "Make what varies an input, with its distribution."
+        )
+
+
+def _with_every_row_varied(points: Array) -> Array:
+    """Vary the arguments that have no uncertainty a little, since a batch may pass different values for them."""
+    nudges = 1 + _RELATIVE_NUDGE * np.sin(np.arange(points.size)).reshape(points.shape)
+    is_constant = np.ptp(points, axis=1, keepdims=True) == 0
+    return np.where(is_constant, points * nudges, points)
+
+
+def _takes_arrays(calls: Calls, points: Array) -> bool:
+    results = calls.vectorised(points)
+    return results is not None and agree(results, calls.one_by_one(points))
+
+
+def _result_nodes(name: str, calls: Calls, arguments: Sequence[Node], takes_arrays: bool) -> list[Value]:
+    """Return a value for each result. One node calls the function, and the others each pick a row of what it gives."""
+    call_at = calls.checked if takes_arrays else calls.one_by_one
+
+    def call(*numbers: Any) -> Array:
+        arrays = np.broadcast_arrays(*numbers)
+        points = np.array([array.ravel() for array in arrays], float)
+        return call_at(points).reshape(calls.result_count, *arrays[0].shape)
+
+    all_rows = Node(Operation(name, call, slow=not takes_arrays), tuple(arguments))
+    rows = (Node(Operation(name, itemgetter(row)), (all_rows,)) for row in range(calls.result_count))
+    results: list[Value] = []
+    for is_complex in calls.complex_results:
+        if is_complex:
+            results.append(Complex(re=next(rows), im=next(rows)))
+        else:
+            results.append(next(rows))
+    return results
