@@ -1,44 +1,65 @@
-"""Numbers as people type them: decimal commas, grouped thousands, typographic minus signs."""
+"""Numbers as people type them, with decimal commas, grouped thousands and typographic minus signs."""
 
 import re
 
 from metrolab import limits
 from metrolab.errors import InputError, quoted
 
-_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
-_EXPONENT = r"(?:[eE][+-]?[0-9]{1,5})?"
+_TO_ASCII = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{NO-BREAK SPACE}": " ",
+        "\N{NARROW NO-BREAK SPACE}": " ",
+        "\N{THIN SPACE}": " ",
+        "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+    }
+)
+
+# For each decimal mark, the characters that may then group the thousands.
+_SEPARATORS = {".": ", '", ",": ". '"}
 
 
-def _pattern(mark: str, groupers: str) -> re.Pattern[str]:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{groupers}][0-9]{{3}})+)"
-    fraction = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]{fraction})?|[{mark}][0-9]+){_EXPONENT}")
+def _number_pattern(mark: str, separators: str) -> re.Pattern[str]:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{separators}][0-9]{{3}})+)"
+    decimals = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
+    exponent = r"(?:[eE][+-]?[0-9]{1,5})?"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]{decimals})?|[{mark}][0-9]+){exponent}")
 
 
-_WRITTEN_WITH = {".": _pattern(".", ", '"), ",": _pattern(",", ". '")}
-_TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_PATTERNS = {mark: _number_pattern(mark, separators) for mark, separators in _SEPARATORS.items()}
+_TO_PYTHON = {mark: str.maketrans(mark, ".", separators) for mark, separators in _SEPARATORS.items()}
 
 
 def in_ascii(text: str) -> str:
-    return text.strip() if text.isascii() else text.translate(_PLAIN).strip()
+    """Return the text stripped, and with its typographic minus signs, spaces and apostrophes as those of ASCII."""
+    if text.isascii():
+        return text.strip()
+    return text.translate(_TO_ASCII).strip()
 
 
 def possible_marks(text: str) -> str:
-    """The decimal marks under which `text` is a number: "", ".", "," or both."""
+    """Return the decimal marks with which `text` is a number: ".", ",", ".," for either, or "" if it is no number."""
     text = in_ascii(text)
-    marks = "".join(mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text))
-    if len(marks) == 2 and "e" in text.lower():  # nobody groups thousands in front of an exponent
-        return "," if "," in text else "." if "." in text else marks
+    marks = "".join(mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text))
+    if marks == ".," and "e" in text.lower():  # Nobody groups thousands in front of an exponent.
+        if "," in text:
+            return ","
+        if "." in text:
+            return "."
     return marks
 
 
 def parse(text: str, mark: str | None = None) -> float:
-    """The value of `text`. Without a `mark`, a point is decimal, and a comma is where nothing else is possible."""
+    """Return the value of a number that is written with the decimal mark `mark`.
+
+    Without a mark, a point is taken as decimal wherever it can be, and a comma only where it cannot group thousands.
+    """
     marks = possible_marks(text)
     if not marks:
         raise InputError(f"{quoted(text)} is not a number. Write one such as 72.8 or 7.28e1.")
     if mark is None:
-        if len(marks) == 2 and "," in text:
+        if marks == ".," and "," in text:
             raise InputError(
                 f"{quoted(text)} is ambiguous: its comma may be a decimal mark or group thousands. "
                 f"Write {text.replace(',', '.').strip()} or {text.replace(',', '').strip()}."
@@ -46,10 +67,12 @@ def parse(text: str, mark: str | None = None) -> float:
         mark = marks[0]
     if mark not in marks:
         raise InputError(f"{quoted(text)} does not have the decimal mark '{mark}' of the other numbers. Use one mark.")
-    return bounded(float(in_ascii(text).translate(_TO_PYTHON[mark])))
+    number = float(in_ascii(text).translate(_TO_PYTHON[mark]))
+    return bounded(number)
 
 
 def bounded(number: float) -> float:
-    if not abs(number) <= limits.MAGNITUDE:
-        raise InputError(f"{number} cannot be used. Give a finite number below {limits.MAGNITUDE:g} in size.")
-    return number
+    """Return the number, or raise an InputError if it is NaN or too large to calculate with."""
+    if abs(number) <= limits.MAGNITUDE:
+        return number
+    raise InputError(f"{number} cannot be used. Give a finite number below {limits.MAGNITUDE:g} in size.")
