@@ -1,14 +1,24 @@
-"""The dimension of a quantity: a product of powers of base dimensions."""
+"""The dimension of a quantity, which is a product of powers of pint's base dimensions.
+
+pint's `UnitsContainer` does not serve to check equations: in it x**0 is not dimensionless, and x**0.1 * x**0.2 differs
+from x**0.3.
+"""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
+_LARGEST_DENOMINATOR = 10_000
+
 
 class Dimension(Mapping[str, float]):
-    """The bases have pint's names, such as [length]. That of a pure number is empty, and so is false."""
+    """The power of each base dimension, such as [length]. That of a pure number is empty, and therefore false."""
 
     def __init__(self, powers: Mapping[str, float] = {}) -> None:
-        self._powers = {base: exact for base, power in sorted(powers.items()) if (exact := _rational(power))}
+        self._powers = {}
+        for base in sorted(powers):
+            power = _nearest_fraction(powers[base])
+            if power != 0:
+                self._powers[base] = power
 
     def __getitem__(self, base: str) -> float:
         return self._powers[base]
@@ -35,6 +45,8 @@ class Dimension(Mapping[str, float]):
         return Dimension({base: power * exponent for base, power in self.items()})
 
 
-def _rational(power: float) -> float:
-    """So that the cube of a cube root is the dimension again."""
-    return int(power) if power == int(power) else float(Fraction(power).limit_denominator(10**4))
+def _nearest_fraction(power: float) -> float:
+    """Round a power to a simple fraction, so that the cube of a cube root is the dimension again."""
+    if power == int(power):
+        return int(power)
+    return float(Fraction(power).limit_denominator(_LARGEST_DENOMINATOR))

@@ -1,7 +1,9 @@
-"""A unit as people type it becomes a product of words with their powers."""
+"""Reading a unit as people type it, as a product of words with their powers."""
 
 import re
+from collections import deque
 from fractions import Fraction
+from itertools import product
 
 from metrolab.errors import InputError, quoted
 
@@ -10,9 +12,13 @@ _CYRILLIC_UNITS = {
     "Гц": "Hz", "Вт": "W", "Дж": "J", "бар": "bar", "моль": "mol", "дин": "dyn", "мин": "min", "хв": "min", "ч": "h",
 }  # fmt: skip
 _CYRILLIC_PREFIXES = {"": "", "н": "n", "мк": "µ", "м": "m", "с": "c", "д": "d", "г": "h", "к": "k", "М": "M"}
-_CYRILLIC = {a + b: p + u for a, p in _CYRILLIC_PREFIXES.items() for b, u in _CYRILLIC_UNITS.items()}
+_CYRILLIC = {
+    prefix + unit: _CYRILLIC_PREFIXES[prefix] + _CYRILLIC_UNITS[unit]
+    for prefix, unit in product(_CYRILLIC_PREFIXES, _CYRILLIC_UNITS)
+}
+
 _DEGREES = r"(?:[°º˚] ?|(?i:\bdeg(?:rees?|\.)?[ _]?))"
-# These change no more than the look of a unit, so a label has them too.
+# These patterns change only the look of a unit, so they apply to printed units too.
 _TYPOGRAPHY = {
     rf"{_DEGREES}(?:[CСc]|(?i:celsius|centigrade))\b|℃": "degC",
     rf"{_DEGREES}(?i:f|fahrenheit)\b|℉": "degF",
@@ -31,6 +37,7 @@ _TYPOGRAPHY = {
     r"\u2126": "Ω",
     r"\b([cdkmuµμn]?m|s|min|h|kg|g|K|mol|[m]?[Ll])(-?[1-4])\b": r"\1^\2",
 }
+# These patterns replace a sign or a phrase by a word. A printed unit keeps what was typed.
 _SYNONYMS = {
     r"[°º]": "degree",
     r"′": "arcmin",
@@ -41,14 +48,20 @@ _SYNONYMS = {
 }
 _PIXELS = re.compile(r"\b(px|pixels?)\b")
 WORD = r"[A-Za-zµμΩÅΔ‰][A-Za-z0-9_Ωµ]*+"
-# Small powers only: nobody means m**9**9.
+# A power has one digit before the point, and cannot be raised to a power without brackets.
 _POWER = r"(?:\*\*|\^) ?(?:[+-]?[0-9](?:\.[0-9]+)?|\([+-]?[0-9](?:\.[0-9]+|/[1-9][0-9]*)?\))|⁻?[¹²³⁴⁵⁶⁷⁸⁹]"
 _FACTOR = rf"\(*(?:{WORD}|1)(?:{_POWER})?(?:\)(?:{_POWER})?)*"
 _GRAMMAR = re.compile(rf"{_FACTOR}(?:(?: ?[*/] ?| ){_FACTOR})*")
-_TOKEN = re.compile(rf"(?P<word>{WORD})|(?P<power>{_POWER})|[1()/]")
+_TOKEN = re.compile(rf"{WORD}|{_POWER}|[1()/]")
+_SPACE_AFTER_SLASH = re.compile(r"/[^()]*[^ /*^(] [^ /*^]")  # as in J/kg K
+
 TO_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+")
 FROM_SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 
+_LONGEST_SPELLING = 100
+_LARGEST_POWER = 100
+
+# Words that pint would read as another unit than the one that is meant, each with what to write in its place.
 _GAUGE = "{}, and add the atmosphere's pressure in an equation if the result is to be absolute"
 _MISREAD_ALONE = {"mcg": "µg", "mil": "thou or mrad"}
 _MISREAD = {
@@ -61,18 +74,20 @@ _MISREAD = {
 
 
 def tidied(text: str) -> str:
+    """Return a unit in uniform typography, such as kg/m^3 for kg/m3, and degC for ℃."""
     return _replaced(" ".join(text.split()), _TYPOGRAPHY)
 
 
 def spelled(text: str) -> str:
-    """In Latin letters, with a word for each sign."""
-    in_words = _replaced(tidied(text), _SYNONYMS)
-    spelling = re.sub(r"[А-я]+", lambda word: _CYRILLIC.get(word[0], word[0]), tidied(in_words))
-    return _PIXELS.sub("count", spelling)
+    """Return a unit in Latin letters, with a word for each sign."""
+    in_words = tidied(_replaced(tidied(text), _SYNONYMS))
+    in_latin = re.sub(r"[А-я]+", lambda word: _CYRILLIC.get(word[0], word[0]), in_words)
+    return _PIXELS.sub("count", in_latin)
 
 
 def _replaced(text: str, replacements: dict[str, str]) -> str:
-    if len(text) < 4 and text.isascii() and text.isalpha():  # the usual case, which need not compile the patterns
+    is_short_symbol = len(text) < 4 and text.isascii() and text.isalpha()
+    if is_short_symbol:  # No pattern matches one, so the usual case need not compile them.
         return text
     for pattern, replacement in replacements.items():
         text = re.sub(pattern, replacement, text)
@@ -80,46 +95,68 @@ def _replaced(text: str, replacements: dict[str, str]) -> str:
 
 
 def unknown(text: str) -> InputError:
+    """Return the error for a text that is no unit."""
     return InputError(
         f"{quoted(text)} is not a known unit. Write one such as Pa, mN/m, kg/m^3 or degC, or declare it in [units]."
     )
 
 
 def powers(text: str, spelling: str) -> dict[str, Fraction]:
-    """Each word of a unit with its power. `text` is what was typed, for the messages."""
-    if re.search(r"/[^()]*[^ /*^(] [^ /*^]", spelling):
+    """Return each word of a spelling with its power. `text` is the unit as it was typed, for the messages."""
+    if not spelling:
+        return {}
+    if _SPACE_AFTER_SLASH.search(spelling):
         raise InputError(
             f"the unit {quoted(text)} is ambiguous. Put what follows the slash in brackets, as in J/(kg K)."
         )
-    if spelling and (len(spelling) > 100 or not _GRAMMAR.fullmatch(spelling)):
+    if len(spelling) > _LONGEST_SPELLING or not _GRAMMAR.fullmatch(spelling) or not _brackets_match(spelling):
         raise unknown(text)
-    words: list[str] = []
-    exponents: list[Fraction] = []
-    brackets = [(0, 1)]  # of each that is open: its first word, and its sign
-    sign, first = 1, 0  # `first` is the word at which the last factor begins
-    for token in _TOKEN.finditer(spelling):
-        if token["power"]:
-            power = Fraction(token[0].translate(FROM_SUPERSCRIPTS).strip("*^ ()"))
-            exponents[first:] = [exponent * power for exponent in exponents[first:]]
-        elif token[0] == "(":
-            brackets.append((len(words), sign * brackets[-1][1]))
-        elif token[0] == ")":
-            first = brackets.pop()[0]
-            if not brackets:
-                raise unknown(text)
-        elif token[0] != "/":
-            first = len(words)
-            words.append(token[0])
-            exponents.append(Fraction(sign * brackets[-1][1]))
-        sign = -1 if token[0] == "/" else 1
-    if len(brackets) > 1 or any(abs(exponent) > 100 for exponent in exponents):
-        raise unknown(text)
-    total: dict[str, Fraction] = {}
-    for word, exponent in zip(words, exponents, strict=True):
-        total[word] = total.get(word, 0) + exponent
-    return {word: power for word, power in total.items() if word != "1"}
+
+    totals: dict[str, Fraction] = {}
+    for word, power in _product(deque(_TOKEN.findall(spelling))):
+        if abs(power) > _LARGEST_POWER:
+            raise unknown(text)
+        if word != "1":
+            totals[word] = totals.get(word, 0) + power
+    return totals
+
+
+def _brackets_match(spelling: str) -> bool:
+    depth = 0
+    for character in spelling:
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
+        if depth < 0:
+            return False
+    return depth == 0
+
+
+def _product(tokens: deque[str]) -> list[tuple[str, Fraction]]:
+    """Take tokens up to a closing bracket or the end, and return their words with the power of each."""
+    factors = []
+    while tokens and tokens[0] != ")":
+        exponent = Fraction(1)
+        if tokens[0] == "/":
+            tokens.popleft()
+            exponent = Fraction(-1)
+
+        token = tokens.popleft()
+        if token == "(":
+            words = _product(tokens)
+            tokens.popleft()
+        else:
+            words = [(token, Fraction(1))]
+
+        if tokens and re.fullmatch(_POWER, tokens[0]):
+            exponent *= Fraction(tokens.popleft().translate(FROM_SUPERSCRIPTS).strip("*^ ()"))
+        factors += [(word, power * exponent) for word, power in words]
+    return factors
 
 
 def refuse_misread(word: str, spelling: str) -> None:
-    if remedy := _MISREAD.get(word) or _MISREAD_ALONE.get(spelling):
+    """Raise an InputError if a word of this spelling is one that is easily taken for another unit."""
+    remedy = _MISREAD.get(word) or _MISREAD_ALONE.get(spelling)
+    if remedy:
         raise InputError(f"the unit {quoted(word)} is easily misread. Write {remedy}.")

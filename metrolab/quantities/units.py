@@ -1,4 +1,4 @@
-"""Units. Past this module everything is a plain number in coherent SI units."""
+"""Units and conversions between them. Beyond this module, every value is a number in coherent SI units."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -6,23 +6,29 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from metrolab.errors import InputError, quoted
 from metrolab.quantities import spellings
-from metrolab.quantities.definitions import BASES, LEVELS, Definition, common
-from metrolab.quantities.dimensions import Dimension as Dimension
+from metrolab.quantities.definitions import LEVELS, Definition, common
+from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import defined
 from metrolab.quantities.registry import registry as registry
 
-_NICE_NAMES = ("", "m", "kg", "s", "K", "A", "Pa", "N/m", "kg/m³", "m/s²", "m²", "m³", "V", "Ω", "N", "J", "W")
-_OWN: ContextVar[tuple[Definition, ...]] = ContextVar("own units", default=())
+# The coherent SI units that are shown by these names, and not as products of base units.
+_USUAL_SI_UNITS = ("", "m", "kg", "s", "K", "A", "Pa", "N/m", "kg/m³", "m/s²", "m²", "m³", "V", "Ω", "N", "J", "W")
+
+_LONGEST_TEXT = 1000
+_SMALLEST_SCALE = 1e-100
+_LARGEST_SCALE = 1e100
+
+_BUDGET_UNITS: ContextVar[tuple[Definition, ...]] = ContextVar("the budget's units", default=())
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A value x in this unit is x·scale + offset in SI."""
+    """A unit as it was typed, and what it means. A value x in this unit is x·scale + offset in SI units."""
 
     text: str
     spelling: str  # in Latin letters, with a word for each sign
@@ -33,107 +39,156 @@ class Unit:
 
     @property
     def is_difference(self) -> bool:
+        """Whether this is a unit of temperature differences alone, such as Δ°C."""
         return self.spelling.startswith(("delta_", "Δ"))
 
     @property
     def is_in_degrees(self) -> bool:
+        """Whether this is the degree of angle."""
         return [(word.name, power) for word, power in self.factors] == [("degree", 1)]
 
     @property
     def radians(self) -> float:
-        """The power of an angle in it: 1 for degree/s."""
+        """The power of an angle in the unit, which is 1 for degree/s."""
         return sum(word.radians * power for word, power in self.factors)
 
     @property
     def turns(self) -> float:
-        """The power of a number of turns in it: 1 for rpm. SI counts each turn as 2π."""
+        """The power of a number of turns in the unit, which is 1 for rpm. In SI units each turn is 2π."""
         return sum(word.turns * power for word, power in self.factors)
 
     @property
     def level(self) -> str:
-        """The level in it, such as dB or dBm. A level stays the number of decibels that it is."""
-        return next((word.symbol for word, power in self.factors if word.symbol in LEVELS and power == 1), "")
+        """The level in the unit, such as dB or dBm, or "" if it has none."""
+        for word, power in self.factors:
+            if word.symbol in LEVELS and power == 1:
+                return word.symbol
+        return ""
 
     @property
     def difference(self) -> "Unit":
-        """The unit of a difference of two values in this one."""
+        """The unit of a difference of two values in this unit: Δ°C for °C, and dB for dBm."""
         if self.offset:
-            usual = f"delta_{self.spelling}"
-            return parse_unit(usual if common(usual) else f"delta_{self.factors[0][0].name}")
-        return parse_unit("dB") if self.level == self.spelling != "" else self
+            as_typed = f"delta_{self.spelling}"
+            if common(as_typed):
+                return parse_unit(as_typed)
+            word, _ = self.factors[0]
+            return parse_unit(f"delta_{word.name}")
+        is_bare_level = self.level and self.level == self.spelling
+        if is_bare_level:
+            return parse_unit("dB")
+        return self
 
     def to_si(self, value: Any) -> Any:
+        """Convert a value, or an array of them, from this unit to SI units."""
         return value * self.scale + self.offset
 
     def from_si(self, value: Any) -> Any:
+        """Convert a value, or an array of them, from SI units to this unit."""
         return (value - self.offset) / self.scale
 
     def size_in(self, into: "Unit") -> float:
-        """One of this unit, in another. Against a unit without an angle, such as 1/min, a turn counts as one."""
+        """Return the size of this unit in another. Where neither has radians, as in rpm and 1/min, a turn is 1."""
         self.require(into.dimension)
-        if bool(self.level) != bool(into.level) and self.text and into.text:
+        only_one_is_a_level = bool(self.level) != bool(into.level)
+        if only_one_is_a_level and self.text and into.text:
             raise InputError(f"{quoted(self.text)} does not convert to {into.text}: only one is a level. Use one unit.")
-        counted = 0 if self.radians or into.radians else self.turns - into.turns
-        return float(self.scale / into.scale / math.tau**counted)
+        size = self.scale / into.scale
+        if self.radians or into.radians:
+            return size
+        return float(size / math.tau ** (self.turns - into.turns))
 
     def convert(self, value: Any, into: "Unit") -> Any:
+        """Convert a position on a scale, or an array of them, from this unit to another."""
         size = self.size_in(into)
-        if self.level != into.level and self.level and into.level:
+        both_are_levels = self.level and into.level
+        if both_are_levels and self.level != into.level:
             raise InputError(f"{quoted(self.text)} and {into.text} count from different references. Use one unit.")
         if self.turns != into.turns:
             return value * size
-        return value if (self.scale, self.offset) == (into.scale, into.offset) else into.from_si(self.to_si(value))
+        if self.scale == into.scale and self.offset == into.offset:
+            return value  # The way through SI units could change its last digit.
+        return into.from_si(self.to_si(value))
 
     def require(self, dimension: Dimension) -> None:
-        if self.dimension != dimension:
-            given = f"the unit {quoted(self.text)} has" if self.text else "a number without a unit has"
-            raise InputError(f"{given} the wrong dimension. Give a unit that converts to {describe(dimension)}.")
+        """Raise an InputError unless the unit has this dimension."""
+        if self.dimension == dimension:
+            return
+        subject = f"the unit {quoted(self.text)}" if self.text else "a number without a unit"
+        raise InputError(f"{subject} has the wrong dimension. Give a unit that converts to {describe(dimension)}.")
 
 
 @contextmanager
-def including(own: tuple[Definition, ...]) -> Iterator[None]:
-    """Inside, and in this thread alone, `parse_unit` also knows these units."""
-    token = _OWN.set(own)
+def including(budget_units: tuple[Definition, ...]) -> Iterator[None]:
+    """Make these units known to `parse_unit` inside the context, and in this thread alone."""
+    token = _BUDGET_UNITS.set(budget_units)
     try:
         yield
     finally:
-        _OWN.reset(token)
+        _BUDGET_UNITS.reset(token)
 
 
 def parse_unit(text: str) -> Unit:
-    return _parsed(text, _OWN.get())
+    """Return the unit that a text spells, or raise an InputError. An empty text is the unit of a pure number."""
+    return _parse(text, _BUDGET_UNITS.get())
 
 
 @lru_cache(maxsize=4096)
-def _parsed(text: str, own: tuple[Definition, ...]) -> Unit:
-    if len(text) > 1000:
+def _parse(text: str, budget_units: tuple[Definition, ...]) -> Unit:
+    if len(text) > _LONGEST_TEXT:
         raise spellings.unknown(text)
     spelling = spellings.spelled(text)
-    declared = {word.symbol: word for word in own}
+    factors = _factors(text, spelling, budget_units)
+    scale = _scale(factors)
+    if not is_usable_scale(scale):
+        raise spellings.unknown(text)
+
+    dimension = Dimension()
+    offset = 0.0
+    for word, power in factors.items():
+        dimension *= word.dimension ** float(power)
+        if len(factors) == 1 and power == 1:  # In a product, °C is only the size of a degree.
+            offset = word.offset
+    return Unit(
+        text=text.strip(),
+        spelling=spelling,
+        scale=scale,
+        offset=offset,
+        dimension=dimension,
+        factors=tuple((word, float(power)) for word, power in factors.items()),
+    )
+
+
+def _factors(text: str, spelling: str, budget_units: tuple[Definition, ...]) -> dict[Definition, Fraction]:
+    """Return the definition of each word with its power, leaving out words that cancel and `dimensionless`."""
+    declared = {definition.symbol: definition for definition in budget_units}
     factors: dict[Definition, Fraction] = {}
     for word, power in spellings.powers(text, spelling).items():
-        if word not in declared:
+        definition = declared.get(word)
+        if definition is None:
             spellings.refuse_misread(word, spelling)
-        if not (definition := declared.get(word) or common(word) or defined(word)):
+            definition = common(word) or defined(word)
+        if definition is None:
             raise spellings.unknown(text)
         factors[definition] = factors.get(definition, 0) + power
-    return _product(text, spelling, {word: power for word, power in factors.items() if power and word.symbol})
+    return {definition: power for definition, power in factors.items() if power != 0 and definition.symbol}
 
 
-def _product(text: str, spelling: str, factors: Mapping[Definition, Fraction]) -> Unit:
+def _scale(factors: Mapping[Definition, Fraction]) -> float:
+    """Return the size of a product. It is rounded only once, so that g/cm³ is exactly 1000 kg/m³."""
     try:
-        scale = float(math.prod(word.scale**power for word, power in factors.items()))
+        return float(math.prod(word.scale**power for word, power in factors.items()))
     except OverflowError:
-        scale = math.inf
-    if not 1e-100 < scale < 1e100:
-        raise spellings.unknown(text)
-    alone = list(factors.values()) == [1]  # in a product, °C is the size of a degree
-    offset = next(iter(factors)).offset if alone else 0.0
-    dimension = math.prod((word.dimension ** float(power) for word, power in factors.items()), start=Dimension())
-    return Unit(text.strip(), spelling, scale, offset, dimension, tuple((w, float(p)) for w, p in factors.items()))
+        return math.inf
+
+
+def is_usable_scale(scale: float) -> bool:
+    """Return whether a unit of this size in SI units leaves room to calculate with floats."""
+    return _SMALLEST_SCALE < scale < _LARGEST_SCALE
 
 
 def is_unit(text: str) -> bool:
+    """Return whether `parse_unit` accepts a text."""
     try:
         parse_unit(text)
     except InputError:
@@ -142,24 +197,47 @@ def is_unit(text: str) -> bool:
 
 
 def si_unit(dimension: Dimension) -> Unit:
-    """The coherent SI unit of a dimension, by its usual name where it has one."""
-    for name in _NICE_NAMES:
-        if parse_unit(name).dimension == dimension:
-            return parse_unit(name)
-    symbols = {base: symbol for symbol, base in BASES.items()}
-    text = " ".join(
-        f"{symbols.get(base, base.strip('[]'))}^{power:g}".removesuffix("^1") for base, power in dimension.items()
-    )
-    words = [(common(symbols[base]) if base in symbols else None, power) for base, power in dimension.items()]
-    factors = tuple((word, power) for word, power in words if word)
-    return Unit(text, text, 1.0, 0.0, dimension, factors if len(factors) == len(words) else ())
+    """Return the coherent SI unit of a dimension, by its usual name where it has one."""
+    for name in _USUAL_SI_UNITS:
+        unit = parse_unit(name)
+        if unit.dimension == dimension:
+            return unit
+
+    text = " ".join(_with_power(base_unit(base), power) for base, power in dimension.items())
+    factors: list[tuple[Definition, float]] = []
+    if all(base in _si_bases() for base in dimension):
+        factors = [(_si_bases()[base], power) for base, power in dimension.items()]
+    return Unit(text=text, spelling=text, scale=1.0, offset=0.0, dimension=dimension, factors=tuple(factors))
+
+
+def base_unit(base: str) -> str:
+    """Return the symbol of the unit of a base dimension: m for [length], and CFU for [CFU]."""
+    if base in _si_bases():
+        return _si_bases()[base].symbol
+    return base.strip("[]")
+
+
+@cache
+def _si_bases() -> dict[str, Definition]:
+    """Return the base units of the SI by the names of their dimensions."""
+    bases = {}
+    for symbol in ("m", "kg", "s", "A", "K", "mol", "cd"):
+        ((definition, _),) = parse_unit(symbol).factors
+        (base,) = definition.dimension
+        bases[base] = definition
+    return bases
+
+
+def _with_power(word: str, power: float) -> str:
+    return f"{word}^{power:g}".removesuffix("^1")
 
 
 def long_name(unit: Unit) -> str:
-    """How it was read: coulomb for C."""
-    words = (f"{word.prefix}{word.name}^{power:g}".removesuffix("^1") for word, power in unit.factors)
+    """Return a unit in words, to show how it was read: coulomb for C."""
+    words = [_with_power(word.prefix + word.name, power) for word, power in unit.factors]
     return " ".join(words) or "no unit"
 
 
 def describe(dimension: Dimension) -> str:
+    """Name a dimension in a message, by its SI unit."""
     return si_unit(dimension).text or "a pure number"

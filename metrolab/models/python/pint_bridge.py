@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from metrolab.errors import InputError
-from metrolab.quantities.definitions import BASES, LEVELS
+from metrolab.quantities.definitions import LEVELS
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import registry
-from metrolab.quantities.units import Unit, describe
+from metrolab.quantities.units import Unit, base_unit, describe
 
 
 def with_numbers(
@@ -109,8 +109,7 @@ def _product_text(powers: Mapping[str, float]) -> str:
 
 def _si_text(dimension: Dimension) -> str:
     """Write the coherent SI unit of a dimension in pint's notation."""
-    symbols = {base: symbol for symbol, base in BASES.items()}
-    return _product_text({symbols.get(base, base.strip("[]")): power for base, power in dimension.items()})
+    return _product_text({base_unit(base): power for base, power in dimension.items()})
 
 
 def _in_kelvins(units: Any, number: Any) -> Any:
