@@ -1,8 +1,8 @@
-"""What the pages, the DCC and the workbook all need to know of a record, whichever format the record has."""
+"""The questions that the pages, the DCC and the workbook all ask of a record, answered for both record formats."""
 
 import ast
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -16,117 +16,185 @@ from metrolab.uncertainty.conformity import Verdict, worst
 
 Estimate = InputRecord | Intermediate | Result
 
-_AN_ERROR = re.compile(r"error|deviation|bias", re.IGNORECASE)
-_A_CORRECTION = re.compile(r"correction", re.IGNORECASE)
+_WORDS_FOR_AN_ERROR = re.compile(r"error|deviation|bias", re.IGNORECASE)
+_WORDS_FOR_A_CORRECTION = re.compile(r"correction", re.IGNORECASE)
 
 
 def unit(record: Record, text: str) -> Unit:
+    """Parse a unit of the record, which may be one that its budget declares."""
     with own_units.declared(record.budget.units):
         return parse_unit(text)
 
 
-def stated(record: Record, result: Result) -> Stated:
+def stated_result(record: Record, result: Result) -> Stated:
+    """Return the value, u, U and k that the certificate states. Format 1 does not store them separately."""
     if result.stated:
         return result.stated
-    by, trials = record.budget.evaluation.interval, result.monte_carlo
-    if by == "gum" or trials is None:
+    interval_kind = record.budget.evaluation.interval
+    monte_carlo = result.monte_carlo
+    if interval_kind == "gum" or monte_carlo is None:
         return Stated(by="gum", value=result.value, u=result.u, U=result.U, k=result.k)
-    return Stated(by=by, value=result.value if trials.mean is None else trials.mean, u=trials.u, U=None, k=None)
+    value = monte_carlo.mean
+    if value is None:
+        value = result.value
+    return Stated(by=interval_kind, value=value, u=monte_carlo.u, U=None, k=None)
 
 
 def variance(row: Row) -> float:
-    """What a row adds to u². A correlation may take away."""
+    """Return what a row of a budget adds to u². The row of a correlation may add a negative amount."""
     return row.contribution * abs(row.contribution)
 
 
 def conformity(record: Record, result: Result) -> Conformity | None:
-    """Format 1 has neither the acceptance limits nor the name of the specification."""
-    judged = result.conformity
-    if judged is None or judged.acceptance != (None, None):
-        return judged
-    lower = None if judged.lower is None else judged.lower + judged.guard_band[0]
-    upper = None if judged.upper is None else judged.upper - judged.guard_band[1]
-    name = next((table.name for table in specifications(record.budget)), "")
-    return replace(judged, name=name, acceptance=(lower, upper))
+    """Return a result's conformity, with the acceptance limits and the specification's name that format 1 lacks."""
+    stored = result.conformity
+    if stored is None or stored.acceptance != (None, None):
+        return stored
+    lower = upper = None
+    if stored.lower is not None:
+        lower = stored.lower + stored.guard_band[0]
+    if stored.upper is not None:
+        upper = stored.upper - stored.guard_band[1]
+    name = next((specification.name for specification in specifications(record.budget)), "")
+    return replace(stored, name=name, acceptance=(lower, upper))
 
 
 def decision(record: Record) -> Verdict | None:
+    """Return the worst verdict in the record, or None if it has no specification."""
+    if record.decision:
+        return record.decision
     verdicts = [result.conformity.verdict for result in record.results.values() if result.conformity]
-    return record.decision or worst(verdicts)
+    return worst(verdicts)
 
 
 def points(record: Record) -> list[SeriesPoint]:
-    """Those that have results of their own, as none has in format 1."""
-    return [point for point in record.series.points if point.results] if record.series else []
+    """Return the points of the series that have full results. The points of format 1 have only a value and its U."""
+    if record.series is None:
+        return []
+    return [point for point in record.series.points if point.results]
+
+
+def by_group(series_points: Iterable[SeriesPoint]) -> dict[str, list[SeriesPoint]]:
+    """Return the points of each group, with the groups in the order in which they first appear."""
+    groups: dict[str, list[SeriesPoint]] = {}
+    for point in series_points:
+        groups.setdefault(point.group, []).append(point)
+    return groups
 
 
 def varying_inputs(record: Record) -> set[str]:
-    """Those of which some point has its own estimate."""
+    """Return the names of the inputs for which some point of the series has a separate estimate."""
     return {name for point in points(record) for name in point.inputs}
 
 
+def sources(quantity: InputRecord) -> list[str]:
+    """Return the sources that an input and its components name, each once."""
+    texts = [quantity.source, *(component.source for component in quantity.components)]
+    return [text for text in dict.fromkeys(texts) if text]
+
+
 def estimate(record: Record, name: str, point: SeriesPoint | None = None) -> Estimate | None:
-    """An input, an intermediate result or an output, at a point if there is one."""
+    """Return the input, intermediate result or output of this name, at a point of the series if one is passed."""
     if point is None:
         return record.inputs.get(name) or record.intermediates.get(name) or record.results.get(name)
-    own = point.inputs.get(name) or point.intermediates.get(name) or point.results.get(name)
-    return own or record.inputs.get(name)
+    at_the_point = point.inputs.get(name) or point.intermediates.get(name) or point.results.get(name)
+    return at_the_point or record.inputs.get(name)
+
+
+def estimates(record: Record, name: str, series_points: Sequence[SeriesPoint]) -> list[Estimate]:
+    """Return a quantity's estimate at each point that has one, or its single estimate if there are no points."""
+    places: Sequence[SeriesPoint | None] = series_points or [None]
+    candidates = [estimate(record, name, point) for point in places]
+    return [candidate for candidate in candidates if candidate is not None]
 
 
 def description(record: Record, name: str) -> str:
-    described = record.results.get(name) or record.inputs.get(name)
-    return described.description if described else ""
+    """Return the description of an output or an input, or an empty string if it has none."""
+    quantity = record.results.get(name) or record.inputs.get(name)
+    if quantity is None:
+        return ""
+    return quantity.description
 
 
 @dataclass(frozen=True)
 class DifferenceOfInputs:
-    """An output that is one quantity less a like one, apart from corrections."""
+    """An output that is one quantity minus another of like size, apart from small corrections."""
 
     minuend: str
     subtrahend: str
-    is_error: bool  # the minuend is then the indication, and the subtrahend the reference
+    is_error: bool  # If so, the minuend is the indication and the subtrahend is the reference.
 
 
 def difference(record: Record, output: str) -> DifferenceOfInputs | None:
+    """Return the two main terms of an output that is a difference, or None if it is not one.
+
+    They are the largest quantity that the output's equation adds and the largest that it subtracts. Their sizes must
+    be within a factor of two of each other.
+    """
     equations = dict(text.split(" = ", 1) for text in record.model.equations)
     if output not in equations:
         return None
-    places: Sequence[SeriesPoint | None] = points(record) or [None]
-    sizes: dict[int, dict[str, float]] = {1: {}, -1: {}}
-    for sign, name in _terms(parse(equations[output])):
-        estimates = [estimate(record, name, point) for point in places]
-        if all(estimates):
-            sizes[sign][name] = max(abs(x.value) * unit(record, x.unit).scale for x in estimates if x)
-    if not (sizes[1] and sizes[-1]):
+    terms = list(_signed_terms(parse(equations[output])))
+    added = _sizes(record, [name for sign, name in terms if sign > 0])
+    subtracted = _sizes(record, [name for sign, name in terms if sign < 0])
+    if not added or not subtracted:
         return None
-    minuend, subtrahend = (max(sizes[sign], key=sizes[sign].__getitem__) for sign in (1, -1))
-    if not sizes[1][minuend] > 0.5 * sizes[-1][subtrahend] > 0.25 * sizes[1][minuend]:
+    minuend = max(added, key=lambda name: added[name])
+    subtrahend = max(subtracted, key=lambda name: subtracted[name])
+    are_of_like_size = added[minuend] / 2 < subtracted[subtrahend] < 2 * added[minuend]
+    if not are_of_like_size:
         return None
-    return DifferenceOfInputs(minuend, subtrahend, _is_error(record, output, minuend, subtrahend))
+    return DifferenceOfInputs(minuend, subtrahend, is_error=_guess_is_error(record, output, minuend, subtrahend))
 
 
-def _terms(part: ast.expr, sign: int = 1) -> Iterator[tuple[int, str]]:
-    match part:
+def _signed_terms(expression: ast.expr, sign: int = 1) -> Iterator[tuple[int, str]]:
+    """Yield the sign and the name of each term of a sum that is a bare name. Products and calls are skipped."""
+    match expression:
         case ast.Name(id=name):
             yield sign, name
         case ast.UnaryOp(op=ast.USub(), operand=operand):
-            yield from _terms(operand, -sign)
-        case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as operator, right=right):
-            yield from _terms(left, sign)
-            yield from _terms(right, -sign if isinstance(operator, ast.Sub) else sign)
+            yield from _signed_terms(operand, -sign)
+        case ast.BinOp(left=left, op=ast.Add(), right=right):
+            yield from _signed_terms(left, sign)
+            yield from _signed_terms(right, sign)
+        case ast.BinOp(left=left, op=ast.Sub(), right=right):
+            yield from _signed_terms(left, sign)
+            yield from _signed_terms(right, -sign)
 
 
-def _is_error(record: Record, output: str, minuend: str, subtrahend: str) -> bool:
-    """A correction has the same form as an error, and the opposite sign. Without words that tell, what is read does."""
+def _sizes(record: Record, names: Iterable[str]) -> dict[str, float]:
+    """Return the largest magnitude, in SI units, of each of these quantities that has an estimate at every point."""
+    series_points = points(record)
+    sizes = {}
+    for name in names:
+        quantities = estimates(record, name, series_points)
+        if quantities and len(quantities) >= len(series_points):
+            sizes[name] = max(abs(quantity.value) * unit(record, quantity.unit).scale for quantity in quantities)
+    return sizes
+
+
+def _guess_is_error(record: Record, output: str, minuend: str, subtrahend: str) -> bool:
+    """Guess whether a difference is an error (indication minus reference) or a correction (the reverse).
+
+    The output's description decides if it uses either word. Otherwise the indication is taken to be the term that has
+    a resolution or, where that does not tell them apart, the term that has observations.
+    """
     words = record.results[output].description
-    if _A_CORRECTION.search(words) or _AN_ERROR.search(words):
-        return not _A_CORRECTION.search(words)
-    return _signs_of_reading(record, minuend) > _signs_of_reading(record, subtrahend)
+    if _WORDS_FOR_A_CORRECTION.search(words):
+        return False
+    if _WORDS_FOR_AN_ERROR.search(words):
+        return True
+    if _has_resolution(record, minuend) != _has_resolution(record, subtrahend):
+        return _has_resolution(record, minuend)
+    return _has_observations(record, minuend) and not _has_observations(record, subtrahend)
 
 
-def _signs_of_reading(record: Record, name: str) -> tuple[bool, bool]:
+def _has_resolution(record: Record, name: str) -> bool:
     if name not in record.budget.inputs:
-        return False, False
-    table = as_table(record.budget.inputs[name])
-    resolved = any(statement.resolution is not None for statement in (table, *table.components))
-    return resolved, bool(record.inputs[name].observations)
+        return False
+    input_table = as_table(record.budget.inputs[name])
+    return any(component.resolution is not None for component in (input_table, *input_table.components))
+
+
+def _has_observations(record: Record, name: str) -> bool:
+    return name in record.budget.inputs and bool(record.inputs[name].observations)

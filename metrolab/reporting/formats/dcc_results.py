@@ -83,7 +83,7 @@ def _quantities(record: Record, name: str, points: Sequence[SeriesPoint]) -> Ite
 
 
 def _stated(record: Record, results: Sequence[Result], listed: bool) -> Any:
-    stated = [contents.stated(record, each) for each in results]
+    stated = [contents.stated_result(record, each) for each in results]
     values, coverages = [each.value for each in stated], [each.coverage for each in results]
     if record.budget.evaluation.interval == "gum":
         return real(

@@ -73,7 +73,7 @@ def _bands(judgement: Conformity) -> list[float]:
 
 
 def band_is_U(notation: Notation, result: Result, judgement: Conformity) -> bool:
-    U = contents.stated(notation.record, result).U
+    U = contents.stated_result(notation.record, result).U
     return U is not None and all(math.isclose(band, U, rel_tol=1e-6) for band in _bands(judgement))
 
 

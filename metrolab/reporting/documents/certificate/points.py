@@ -161,7 +161,7 @@ def _stated(notation: Notation, name: str, results: Sequence[Result]) -> Columns
     unit, rounding = results[0].unit, notation.rounding
     rows = []
     for result in results:
-        stated = contents.stated(notation.record, result)
+        stated = contents.stated_result(notation.record, result)
         value, interval = rounding.interval(stated.value, *result.interval)
         U = relative = "–"
         if stated.U is not None:

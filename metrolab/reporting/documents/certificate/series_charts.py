@@ -39,7 +39,7 @@ def _mark(record: Record, name: str, point: SeriesPoint) -> _Mark:
     if not (result := point.results.get(name)):
         return _Mark(point.at, point.group, point.value, (point.value - point.U, point.value + point.U))
     limits = (result.conformity.lower, result.conformity.upper) if result.conformity else (None, None)
-    return _Mark(point.at, point.group, contents.stated(record, result).value, result.interval, limits)
+    return _Mark(point.at, point.group, contents.stated_result(record, result).value, result.interval, limits)
 
 
 def results(record: Record, name: str, x_label: str) -> Figure:
