@@ -1,1 +1,1 @@
-"""A record becomes one view, and the view becomes text, HTML, PDF or XML. Nothing here calculates a result."""
+"""Reports: a record becomes a document, which is then written in each format. Nothing here calculates a result."""

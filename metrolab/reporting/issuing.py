@@ -1,4 +1,4 @@
-"""The files that are issued for a record or a report."""
+"""The files that are issued for a record or a report, as bytes by file name. Nothing here writes to the disk."""
 
 import hashlib
 import re
@@ -17,51 +17,65 @@ from metrolab.reporting.formats import templates
 
 FORMATS = ("html", "pdf", "dcc", "xlsx")
 
+_UNSAFE_IN_A_FILE_NAME = re.compile(r"[^-_0-9A-Za-zÀ-ӿ]+")  # Latin, Greek and Cyrillic letters are kept.
+_LONGEST_NAME = 60  # characters
+
 
 def check_formats(formats: Sequence[str], allowed: Sequence[str] = FORMATS) -> None:
+    """Raise an InputError for the first format that is not among those allowed."""
     for name in formats:
         if name not in allowed:
             raise InputError(f"there is no format {quoted(name)} here. {suggest(name, allowed)}")
 
 
 def missing(record: Record, formats: Sequence[str]) -> list[str]:
-    return record.missing + (
-        ["certificate.country"] if "dcc" in formats and not record.budget.certificate.country else []
-    )
+    """Return the keys that the budget still needs for a final certificate in these formats."""
+    keys = list(record.missing)
+    if "dcc" in formats and not record.budget.certificate.country:
+        keys.append("certificate.country")
+    return keys
 
 
 def require_final(record: Record, formats: Sequence[str]) -> None:
-    if keys := missing(record, formats):
+    """Raise an InputError that names the missing keys if the certificate would be a draft."""
+    keys = missing(record, formats)
+    if keys:
         raise InputError(f"the certificate is not final. Add these keys to the budget: {', '.join(keys)}.")
 
 
 def stem(name: str, digest: str) -> str:
-    """A file name that is safe on every system, and that another result cannot have."""
-    return f"{re.sub(r'[^-_0-9A-Za-zÀ-ӿ]+', '-', name).strip('-')[:60] or 'result'}-{digest[:10]}"
+    """Return a file name, without a suffix, that is safe on every system and that another result cannot have."""
+    safe_name = _UNSAFE_IN_A_FILE_NAME.sub("-", name).strip("-")[:_LONGEST_NAME]
+    return f"{safe_name or 'result'}-{digest[:10]}"
 
 
 def pages(
-    document: Document, name: str, formats: Sequence[str], record: str = "", own: Path | None = None
+    document: Document, name: str, formats: Sequence[str], record_json: str = "", template_folder: Path | None = None
 ) -> dict[str, bytes]:
+    """Write a document as HTML and as PDF, as far as `formats` asks for them. Each file carries `record_json`."""
+    if "html" not in formats and "pdf" not in formats:
+        return {}
     files = {}
-    context = templates.context(document) if {"html", "pdf"} & set(formats) else {}
+    context = templates.context(document)
     if "html" in formats:
         from metrolab.reporting.formats import html
 
-        files[f"{name}.html"] = html.render(context, record, own)
+        files[f"{name}.html"] = html.render(context, record_json, template_folder)
     if "pdf" in formats:
         from metrolab.reporting.formats import pdf
 
-        files[f"{name}.pdf"] = pdf.render(context, record, own)
+        files[f"{name}.pdf"] = pdf.render(context, record_json, template_folder)
     return files
 
 
-def with_printed_text(record: Record, own: Path | None = None) -> Record:
-    """The record as it is issued, with the text of its certificates. `own` is a folder with the lab's templates."""
-    own_digest = templates.digest(own) if own else record.templates
-    if record.printed and record.templates == own_digest:
+def with_printed_text(record: Record, template_folder: Path | None = None) -> Record:
+    """Return the record as it is issued: with the text of its certificates, and the digest of the lab's templates."""
+    templates_digest = record.templates
+    if template_folder:
+        templates_digest = templates.digest(template_folder)
+    if record.printed and record.templates == templates_digest:
         return record
-    record = replace(record, templates=own_digest)
+    record = replace(record, templates=templates_digest)
     record = replace(record, printed=sealing.printed(record))
     return replace(record, digest=storage.digest(storage.as_plain(record)))
 
@@ -69,30 +83,41 @@ def with_printed_text(record: Record, own: Path | None = None) -> Record:
 def certificates(
     record: Record, formats: Sequence[str], *, name: str = "", own: Path | None = None, key: Any = None
 ) -> dict[str, bytes]:
-    """The record and its certificates, by file name. `key` signs each PDF."""
+    """Return the record's JSON file and its certificate in each format.
+
+    The files are called after `name`, or else after the budget file. `own` is a folder with the laboratory's
+    templates. `key` is a `signing.Key` with which each PDF is signed.
+    """
     check_formats(formats)
     record = with_printed_text(record, own)
-    name, text = stem(name or Path(record.budget_file).stem, record.digest), storage.encode(record)
-    files, editions = {f"{name}.json": text.encode()}, sealing.editions(record)
+    file_stem = stem(name or Path(record.budget_file).stem, record.digest)
+    record_json = storage.encode(record)
+    editions = sealing.editions(record)
+
+    files = {f"{file_stem}.json": record_json.encode()}
     for edition, document in editions.items():
-        files |= pages(document, name if edition == sealing.FULL else f"{name}-{edition}", formats, text, own)
+        edition_stem = file_stem if edition == sealing.FULL else f"{file_stem}-{edition}"
+        files |= pages(document, edition_stem, formats, record_json, own)
     if "dcc" in formats:
         from metrolab.reporting.formats import dcc
 
-        files[f"{name}.xml"] = dcc.render(record, editions[sealing.FULL], text)
+        files[f"{file_stem}.xml"] = dcc.render(record, editions[sealing.FULL], record_json)
     if "xlsx" in formats:
         from metrolab.reporting.formats import xlsx
 
-        files[f"{name}.xlsx"] = xlsx.render(record)
-    return dict(_finished(file, data, key) for file, data in files.items())
+        files[f"{file_stem}.xlsx"] = xlsx.render(record)
+    return dict(_sealed_or_signed(file_name, data, key) for file_name, data in files.items())
 
 
-def _finished(file: str, data: bytes, key: Any) -> tuple[str, bytes]:
-    if file.endswith((".html", ".xml")):
-        return file, sealing.with_file_seal(data)
-    if key and file.endswith(".pdf"):
+def _sealed_or_signed(file_name: str, data: bytes, key: Any) -> tuple[str, bytes]:
+    """Seal an HTML or XML file, or sign a PDF if there is a key. Return the file's final name and content."""
+    if file_name.endswith((".html", ".xml")):
+        return file_name, sealing.with_file_seal(data)
+    if key and file_name.endswith(".pdf"):
         from metrolab.reporting.formats import signing
 
+        # Each signing gives other bytes, so each signed copy gets another name and replaces no earlier one.
         signed = signing.sign(data, key)
-        return f"{file.removesuffix('.pdf')}-signed-{hashlib.sha256(signed).hexdigest()[:6]}.pdf", signed
-    return file, data
+        signed_digest = hashlib.sha256(signed).hexdigest()
+        return f"{file_name.removesuffix('.pdf')}-signed-{signed_digest[:6]}.pdf", signed
+    return file_name, data

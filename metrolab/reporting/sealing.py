@@ -1,8 +1,10 @@
 """The seals by which a later release checks a certificate that it would word or lay out differently.
 
-The record seals the text of each edition. An HTML or XML file also ends in the digest of its own markup.
+There are two. The record holds the text of each edition of its certificate, so that its digest covers that text. And an
+HTML or XML file ends in a comment with the digest of its markup.
 """
 
+import codecs
 import hashlib
 import re
 from collections.abc import Iterable
@@ -16,59 +18,88 @@ from metrolab.reporting.documents.certificate import assembly
 
 Line = tuple[str, str]  # a heading, and a text under it
 
-FULL, CUSTOMER = "full", "customer"
-RUNNING, EQUATION = "(on any page)", "(equation)"  # in place of a heading
+# The editions of a certificate.
+FULL = "full"
+CUSTOMER = "customer"
 
-# The text is part of what the digest covers, so a mark stands where the digest, or its beginning, is printed.
-_BLANK = "\uffff"
+# These stand in place of a heading, for text that has no fixed place on the pages.
+RUNNING = "(on any page)"
+EQUATION = "(equation)"
+
+# The pages print the record's digest, and the digest covers their text. So the text is laid out with a placeholder
+# for each digit of the digest, and is stored with a mark that says how many digits stand there.
+_PLACEHOLDER = "\uffff"
+_DIGEST_LENGTH = 64
 _DIGEST_MARK = re.compile(r"⟦digest:(\d{1,2})⟧")
+
 _FILE_SEAL = re.compile(rb"<!-- metrolab: SHA-256 of the above: ([0-9a-f]{64}) -->\s*\Z")
+_TAIL_LENGTH = 400  # The seal is looked for in so many bytes at the end of a file.
 
 
 def editions(record: Record) -> dict[str, Document]:
-    wanted = (FULL, CUSTOMER) if record.budget.certificate.customer_copy else (FULL,)
-    return {edition: assembly.certificate(record, annexes=edition == FULL) for edition in wanted}
+    """Return the full certificate and, if the budget asks for one, the customer's copy without annexes."""
+    documents = {FULL: assembly.certificate(record, with_annexes=True)}
+    if record.budget.certificate.customer_copy:
+        documents[CUSTOMER] = assembly.certificate(record, with_annexes=False)
+    return documents
 
 
 def printed(record: Record) -> dict[str, list[Line]]:
-    """What `record.printed` holds."""
-    documents = editions(replace(record, digest=_BLANK * 64))
-    return {
-        edition: [(heading, _marked(text)) for heading, text in _lines(document)]
-        for edition, document in documents.items()
-    }
+    """Return the lines of each edition as `record.printed` stores them, with a mark wherever the digest is printed."""
+    documents = editions(replace(record, digest=_PLACEHOLDER * _DIGEST_LENGTH))
+    sealed = {}
+    for edition, document in documents.items():
+        sealed[edition] = [(heading, _with_digest_marks(text)) for heading, text in _all_lines(document)]
+    return sealed
 
 
-def _marked(text: str) -> str:
-    return re.sub(f"{_BLANK}+", lambda blanks: f"⟦digest:{len(blanks[0])}⟧", text) if _BLANK in text else text
+def _with_digest_marks(text: str) -> str:
+    if _PLACEHOLDER not in text:  # This is far quicker than the search, and true of nearly every line.
+        return text
+    return re.sub(f"{_PLACEHOLDER}+", lambda placeholders: f"⟦digest:{len(placeholders[0])}⟧", text)
 
 
-def _lines(document: Document) -> list[Line]:
-    heads = [" ".join(block.columns) for block in document.blocks if isinstance(block, Table)]
-    running = dict.fromkeys((document.footer, document.number, document.title, *heads, "DRAFT" * document.draft))
-    trees = [tree for block in document.blocks if isinstance(block, Equations) for tree in block.trees]
-    return [
-        *lines(document),
-        *((EQUATION, maths.text_of(tree)) for tree in trees),
-        *((RUNNING, text) for text in running if text),
-    ]
+def _all_lines(document: Document) -> list[Line]:
+    """Return the lines of the blocks, then the equations, and then the text that may be repeated on any page."""
+    equations = []
+    running = [document.footer, document.number, document.title]
+    for block in document.blocks:
+        if isinstance(block, Equations):
+            equations += [maths.text_of(tree) for tree in block.trees]
+        elif isinstance(block, Table):  # A table repeats its headings after a page break.
+            running.append(" ".join(block.columns))
+    if document.draft:
+        running.append("DRAFT")
+
+    all_lines = lines(document)
+    all_lines += [(EQUATION, text) for text in equations]
+    all_lines += [(RUNNING, text) for text in dict.fromkeys(running) if text]
+    return all_lines
 
 
 def with_digest(sealed: Iterable[Line], digest: str) -> list[Line]:
-    """Sealed lines as they stand on the page."""
-    return [(heading, _DIGEST_MARK.sub(lambda mark: digest[: int(mark[1])], text)) for heading, text in sealed]
+    """Return sealed lines as they stand on the page, with the digits of the digest in place of each mark."""
+
+    def digits(mark: re.Match[str]) -> str:
+        return digest[: int(mark[1])]
+
+    return [(heading, _DIGEST_MARK.sub(digits, text)) for heading, text in sealed]
 
 
 def _markup_digest(markup: bytes) -> bytes:
-    """Other line ends and indentation leave it as it is."""
-    return hashlib.sha256(b" ".join(markup.removeprefix(b"\xef\xbb\xbf").split())).hexdigest().encode()
+    """Return the SHA-256 of markup. A byte-order mark, other line ends or other indentation do not change it."""
+    words = markup.removeprefix(codecs.BOM_UTF8).split()
+    return hashlib.sha256(b" ".join(words)).hexdigest().encode()
 
 
 def with_file_seal(markup: bytes) -> bytes:
+    """Append a comment with the digest of the markup to an HTML or XML file."""
     return markup.rstrip() + b"\n<!-- metrolab: SHA-256 of the above: " + _markup_digest(markup) + b" -->\n"
 
 
 def file_seal_holds(data: bytes) -> bool | None:
-    """None if the file has no seal."""
-    seal = _FILE_SEAL.search(data, max(len(data) - 400, 0))
-    return seal[1] == _markup_digest(data[: seal.start()]) if seal else None
+    """Return whether the seal at the end of a file matches the markup before it, or None if there is no seal."""
+    seal = _FILE_SEAL.search(data, max(len(data) - _TAIL_LENGTH, 0))
+    if seal is None:
+        return None
+    return seal[1] == _markup_digest(data[: seal.start()])

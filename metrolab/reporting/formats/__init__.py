@@ -1,1 +1,1 @@
-"""How any document is written."""
+"""The writers of each file format: HTML, PDF, DCC, xlsx, CSV, SVG and plain text."""

@@ -14,39 +14,68 @@ from metrolab.reporting import typesetting
 from metrolab.reporting.formats import templates
 
 
+def render(context: dict[str, Any], record_json: str = "", template_folder: Path | None = None) -> bytes:
+    """Write the page for a document's `templates.context`. It carries `record_json` for `metrolab verify`."""
+    environment = _environment(template_folder) if template_folder else _shipped_environment()
+    try:
+        page = environment.get_template("document.html.j2").render(document=context)
+    except jinja2.TemplateError as error:
+        line = ""
+        if isinstance(error, jinja2.TemplateSyntaxError):
+            line = f", line {error.lineno}"
+        raise InputError(
+            f"{template_folder}: an HTML template fails{line}: {error}. Compare it with the shipped one."
+        ) from None
+    if record_json:
+        page = _with_record(page, record_json)
+    return page.encode()
+
+
+def fragment(context: dict[str, Any]) -> str:
+    """Write only the blocks of a document, for a notebook or the workbench."""
+    return _shipped_environment().get_template("blocks.html.j2").render(document=context)
+
+
+def _with_record(page: str, record_json: str) -> str:
+    """Put the record at the end of the page's body. No template does this, so that a lab's template cannot lose it."""
+    escaped = record_json.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
+    script = f'<script type="application/json" id="metrolab-record">{escaped}</script>\n'
+    body, closing_tag, rest = page.rpartition("</body>")
+    if not closing_tag:
+        return page + script
+    return body + script + closing_tag + rest
+
+
 @cache
-def _shipped() -> jinja2.Environment:
+def _shipped_environment() -> jinja2.Environment:
     return _environment(None)
 
 
-def _environment(own: Path | None) -> jinja2.Environment:
+def _environment(template_folder: Path | None) -> jinja2.Environment:
+    def load(name: str) -> str | None:
+        if name not in templates.NAMES:
+            return None
+        return templates.text(name, template_folder)
+
     environment = SandboxedEnvironment(
-        loader=jinja2.FunctionLoader(lambda name: templates.text(name, own) if name in templates.NAMES else None),
+        loader=jinja2.FunctionLoader(load),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
-    environment.filters["css_string"] = lambda text: Markup('"' + "".join(f"\\{ord(c):06x}" for c in text) + '"')
+    # Laboratories' copies of the templates use these filters, so they keep their names.
+    environment.filters["base64"] = _base64
+    environment.filters["css_string"] = _css_string
     environment.filters["runs"] = typesetting.runs
     return environment
 
 
-def render(document: dict[str, Any], record: str = "", own: Path | None = None) -> bytes:
-    """`record` is JSON, which the page then carries for `metrolab verify`."""
-    embedded = record.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
-    try:
-        page = (_environment(own) if own else _shipped()).get_template("document.html.j2").render(document=document)
-    except jinja2.TemplateError as error:
-        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
-        raise InputError(f"{own}: an HTML template fails{line}: {error}. Compare it with the shipped one.") from None
-    # Added here, so that no lab's template can lose it.
-    script = f'<script type="application/json" id="metrolab-record">{embedded}</script>\n' if record else ""
-    before, end, after = page.rpartition("</body>")
-    return (before + script + end + after if end else page + script).encode()
+def _base64(text: str) -> str:
+    return base64.b64encode(text.encode()).decode()
 
 
-def fragment(document: dict[str, Any]) -> str:
-    """The blocks alone, for a notebook."""
-    return _shipped().get_template("blocks.html.j2").render(document=document)
+def _css_string(text: str) -> Markup:
+    """Quote a text for CSS. Every character is escaped, so that none can end the string or the style sheet."""
+    escapes = "".join(f"\\{ord(character):06x}" for character in text)
+    return Markup(f'"{escapes}"')

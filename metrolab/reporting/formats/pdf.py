@@ -13,28 +13,27 @@ import typst
 from metrolab.errors import InputError
 from metrolab.reporting.formats import templates
 
-
-@cache
-def _built_in_fonts() -> typst.Fonts:
-    """Typst keeps what it has shaped with a font for as long as the font lives."""
-    return typst.Fonts(include_system_fonts=False)
+_DATE_OF_A_DRAFT = "1970-01-01"  # PDF/A needs a date, and today's would give other bytes tomorrow.
 
 
-def render(document: dict[str, Any], record: str = "", own: Path | None = None) -> bytes:
-    """`record` is JSON, which is attached for `metrolab verify`. The same document gives the same bytes."""
-    date = datetime.datetime.fromisoformat(document["date"] or "1970-01-01").replace(tzinfo=datetime.UTC)
-    fonts = typst.Fonts(include_system_fonts=False, font_paths=[own]) if own else _built_in_fonts()
-    with tempfile.TemporaryDirectory() as folder:  # all that the template can read
-        root = Path(folder)
-        (root / "document.typ").write_text(templates.text("document.typ", own), encoding="utf-8")
-        (root / "record.json").write_bytes(record.encode())
-        (root / "logo.jpg").write_bytes(base64.b64decode(document["logo"]))
+def render(context: dict[str, Any], record_json: str = "", template_folder: Path | None = None) -> bytes:
+    """Write the PDF for a document's `templates.context`, with `record_json` attached for `metrolab verify`.
+
+    The same document always gives the same bytes.
+    """
+    date = datetime.datetime.fromisoformat(context["date"] or _DATE_OF_A_DRAFT).replace(tzinfo=datetime.UTC)
+    template_data = context | {"has_record": bool(record_json)}
+    with tempfile.TemporaryDirectory() as folder:
+        root = Path(folder)  # The template can read nothing outside this folder.
+        (root / "document.typ").write_text(templates.text("document.typ", template_folder), encoding="utf-8")
+        (root / "record.json").write_bytes(record_json.encode())
+        (root / "logo.jpg").write_bytes(base64.b64decode(context["logo"]))
         try:
             pdf = typst.compile(
                 root / "document.typ",
                 root=root,
-                sys_inputs={"document": json.dumps(document | {"has_record": bool(record)})},
-                font_paths=fonts,
+                sys_inputs={"document": json.dumps(template_data)},
+                font_paths=_fonts(template_folder),
                 pdf_standards=["a-3b"],
                 timestamp=date,
             )
@@ -45,3 +44,16 @@ def render(document: dict[str, Any], record: str = "", own: Path | None = None) 
             ) from None
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def _fonts(template_folder: Path | None) -> typst.Fonts:
+    """Return Typst's fonts and the laboratory's. The system's are left out, since they differ between machines."""
+    if template_folder:
+        return typst.Fonts(include_system_fonts=False, font_paths=[template_folder])
+    return _built_in_fonts()
+
+
+@cache
+def _built_in_fonts() -> typst.Fonts:
+    """Load the fonts once, since Typst keeps the text that it has shaped with a font for as long as the font lives."""
+    return typst.Fonts(include_system_fonts=False)

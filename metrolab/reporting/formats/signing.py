@@ -1,4 +1,4 @@
-"""PAdES signatures on a PDF, by pyHanko. The only host that is asked is a time-stamping authority that is named."""
+"""PAdES signatures on a PDF, by pyHanko. No host is contacted, except a time-stamping authority that the user names."""
 
 import datetime
 import io
@@ -14,32 +14,37 @@ NO_USAGE = (
     "the certificate lacks the key usage non-repudiation (content commitment). Ask its issuer for one that is made "
     "for signing documents."
 )
-_PATIENCE = 20  # seconds
+_TIME_STAMP_TIMEOUT = 20  # seconds
 
 
 @dataclass(frozen=True)
 class Key:
-    signer: Any
-    authority: str | None  # the address from which time stamps come
+    """A private key with its X.509 certificate, ready to sign with."""
+
+    signer: Any  # pyHanko's SimpleSigner
+    authority: str | None  # the URL of the time-stamping authority, if signatures are to be time-stamped
 
 
 def require_pyhanko() -> None:
+    """Raise an InputError that says how to install pyHanko if it is missing, and silence its logging if not."""
     try:
         import pyhanko  # noqa: F401
     except ImportError:
         raise InputError(
             "signatures need pyHanko. Install metrolab with its extra, as in: pip install '.[sign]'"
         ) from None
-    for name in ("pyhanko", "pyhanko_certvalidator"):  # they log a traceback for each untrusted signer
+    for name in ("pyhanko", "pyhanko_certvalidator"):  # They log a traceback for each untrusted signer.
         logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def may_sign(certificate: Any) -> bool:
+    """Return whether an X.509 certificate has the key usage that signing a document needs."""
     usage = certificate.key_usage_value
     return usage is not None and "non_repudiation" in usage.native
 
 
 def out_of_date(certificate: Any, moment: datetime.datetime) -> str | None:
+    """Return why an X.509 certificate is not valid at this moment, as the end of a sentence, or None if it is."""
     if moment > certificate.not_valid_after:
         return f"expired on {certificate.not_valid_after:%Y-%m-%d}"
     if moment < certificate.not_valid_before:
@@ -48,6 +53,7 @@ def out_of_date(certificate: Any, moment: datetime.datetime) -> str | None:
 
 
 def key(path: Path, passphrase: str, authority: str | None = None) -> Key:
+    """Load a PKCS#12 file whose certificate is valid today. `authority` is the URL of a time-stamping authority."""
     require_pyhanko()
     from pyhanko.sign import signers
 
@@ -56,24 +62,29 @@ def key(path: Path, passphrase: str, authority: str | None = None) -> Key:
             f"--timestamp {quoted(authority)} is no address. Give one that begins with https:// or http://."
         )
     with at(str(path)):
-        contents(path)
+        contents(path)  # This says why a file cannot be read, whereas pyHanko would only return None.
         signer = signers.SimpleSigner.load_pkcs12(path, passphrase=passphrase.encode() or None)  # type: ignore[no-untyped-call]
         if signer is None:
             raise InputError("it cannot be opened as a PKCS#12 key. Check the file and the passphrase.")
-        if fault := out_of_date(signer.signing_cert, datetime.datetime.now(datetime.UTC)):
+        fault = out_of_date(signer.signing_cert, datetime.datetime.now(datetime.UTC))
+        if fault:
             raise InputError(f"its certificate {fault}, so no signature would verify. Use a key that is valid today.")
     return Key(signer, authority)
 
 
 def sign(pdf: bytes, key: Key) -> bytes:
+    """Return the PDF with a signature appended, which is time-stamped if the key names an authority."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers, timestamps
 
-    details = signers.PdfSignatureMetadata(field_name="Signature", subfilter=fields.SigSeedSubFilter.PADES)
-    stamper = timestamps.HTTPTimeStamper(key.authority, timeout=_PATIENCE) if key.authority else None
+    metadata = signers.PdfSignatureMetadata(field_name="Signature", subfilter=fields.SigSeedSubFilter.PADES)
+    stamper = None
+    if key.authority:
+        stamper = timestamps.HTTPTimeStamper(key.authority, timeout=_TIME_STAMP_TIMEOUT)
     try:
-        signed = signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), details, key.signer, stamper)
-    except (OSError, ValueError, TypeError, LookupError) as error:  # a reply can be wrong in many ways
+        writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
+        signed = signers.sign_pdf(writer, metadata, key.signer, stamper)
+    except (OSError, ValueError, TypeError, LookupError) as error:  # An authority's reply can be wrong in many ways.
         if stamper is None:
             raise
         raise InputError(

@@ -1,40 +1,34 @@
-"""Blocks as plain text."""
+"""The blocks of a document as plain text, for a terminal."""
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from metrolab.reporting.document import Block, Equations, Fields, Heading, Notice, Picture, Statement, Table
 
-_WIDTH = 118
+_WIDTH = 118  # characters
 
 
 def render(blocks: Iterable[Block]) -> str:
-    return "\n\n".join("\n".join(lines) for block in blocks if (lines := _lines(block))) + "\n"
-
-
-def _one_line(text: str) -> str:
-    return re.sub(r"[\t\n]", " ", text)
-
-
-def _wrapped(text: str, first: str = "") -> list[str]:
-    indent = " " * len(first)
-    return textwrap.wrap(
-        text, _WIDTH, initial_indent=first, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+    """Write blocks as text, with a blank line between them. Equations and pictures are left out."""
+    texts = []
+    for block in blocks:
+        lines = _lines(block)
+        if lines:
+            texts.append("\n".join(lines))
+    return "\n\n".join(texts) + "\n"
 
 
 def _lines(block: Block) -> list[str]:
     match block:
         case Heading(text=text):
-            return [_one_line(text), "=" * min(len(text), _WIDTH)]
+            return [_on_one_line(text), "=" * min(len(text), _WIDTH)]
         case Statement(text=text):
             return [f"    {text}"]
         case Notice():
-            return [f"{block.title}:", *(line for text in block.lines for line in _wrapped(text, "  ! "))]
+            return _notice(block)
         case Fields():
-            width = max(len(key) for key, _ in block.rows)
-            return [line for key, text in block.rows for line in _wrapped(text, f"{key:{width}}  ")]
+            return _fields(block)
         case Table():
             return _table(block)
         case Equations() | Picture():
@@ -42,13 +36,59 @@ def _lines(block: Block) -> list[str]:
     return _wrapped(block.text)
 
 
-def _table(block: Table) -> list[str]:
-    headings = [heading.split("\n") for heading in block.columns]
-    depth = max(map(len, headings))
-    head = list(zip(*([""] * (depth - len(heading)) + heading for heading in headings), strict=True))
-    rows = [[_one_line(cell) for cell in row] for row in (*head, *block.rows)]
+def _on_one_line(text: str) -> str:
+    return re.sub(r"[\t\n]", " ", text)
+
+
+def _wrapped(text: str, prefix: str = "") -> list[str]:
+    """Wrap a text at its spaces. The first line begins with `prefix`, and the others are indented as far."""
+    return textwrap.wrap(
+        text,
+        _WIDTH,
+        initial_indent=prefix,
+        subsequent_indent=" " * len(prefix),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _notice(notice: Notice) -> list[str]:
+    lines = [f"{notice.title}:"]
+    for text in notice.lines:
+        lines += _wrapped(text, prefix="  ! ")
+    return lines
+
+
+def _fields(fields: Fields) -> list[str]:
+    label_width = max(len(label) for label, _ in fields.rows)
+    lines = []
+    for label, text in fields.rows:
+        lines += _wrapped(text, prefix=label.ljust(label_width) + "  ")
+    return lines
+
+
+def _table(table: Table) -> list[str]:
+    heading_rows = _heading_rows(table.columns)
+    rows = [list(map(_on_one_line, row)) for row in (*heading_rows, *table.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(depth, ["-" * width for width in widths])
-    layout = list(zip(widths, block.numeric, strict=True))
-    aligned = ([c.rjust(w) if right else c.ljust(w) for c, (w, right) in zip(row, layout, strict=True)] for row in rows)
-    return ["  ".join(row).rstrip() for row in aligned]
+    rule = ["-" * width for width in widths]
+    rows.insert(len(heading_rows), rule)
+    return [_aligned(row, widths, table.numeric) for row in rows]
+
+
+def _heading_rows(headings: Sequence[str]) -> list[Sequence[str]]:
+    """Turn headings of one or more lines into rows of cells, with the last lines of all headings in the last row."""
+    columns = [heading.split("\n") for heading in headings]
+    row_count = max(map(len, columns))
+    padded = [[""] * (row_count - len(lines)) + lines for lines in columns]
+    return list(zip(*padded, strict=True))
+
+
+def _aligned(row: Sequence[str], widths: Sequence[int], numeric: Sequence[bool]) -> str:
+    cells = []
+    for cell, width, is_numeric in zip(row, widths, numeric, strict=True):
+        if is_numeric:
+            cells.append(cell.rjust(width))
+        else:
+            cells.append(cell.ljust(width))
+    return "  ".join(cells).rstrip()

@@ -13,11 +13,11 @@ from metrolab.reporting.documents.notation import Notation
 TITLES = {"test-report": "Test report", "calibration-certificate": "Calibration certificate"}
 
 
-def certificate(record: Record, annexes: bool = True) -> Document:
+def certificate(record: Record, with_annexes: bool = True) -> Document:
     """Without `annexes` it is the customer's copy."""
     fields, notation = record.budget.certificate, Notation(record)
     logo, title = record.readings.get("certificate.logo"), TITLES[fields.kind]
-    ending = annex.annexes(notation) if annexes else [Paragraph(notation.phrase("without-annexes"))]
+    ending = annex.annexes(notation) if with_annexes else [Paragraph(notation.phrase("without-annexes"))]
     return Document(
         title=title,
         subtitle=record.title,
