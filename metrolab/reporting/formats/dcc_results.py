@@ -1,126 +1,135 @@
-"""The results in a DCC: D-SI quantities under PTB's refTypes. A table of points has a list for each group."""
+"""The results in a DCC: D-SI quantities under PTB's refTypes. A table of points has one list for each group."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from lxml.builder import ElementMaker
-
 from metrolab.quantities.units import parse_unit
-from metrolab.records.record import Record, Result, SeriesPoint
+from metrolab.records.record import Conformity, Record, Result, Series, SeriesPoint
 from metrolab.reporting import contents
-from metrolab.reporting.formats import dsi
+from metrolab.reporting.formats.dcc_elements import DCC, UncertaintyElement, real, text
+from metrolab.reporting.typesetting import join_non_empty
 
-NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
-D, _SI = (ElementMaker(namespace=namespace, nsmap=NAMESPACES) for namespace in NAMESPACES.values())
 _VERDICTS = {
     "pass": "pass",
     "fail": "fail",
     "conditional pass": "conditionalPass",
     "conditional fail": "conditionalFail",
 }
-_POSITIONS, _PURE = ("value", "intervalMin", "intervalMax"), ("coverageFactor", "coverageProbability")
 
 
-def filled(text: str) -> str:
-    return text.strip() or "not stated"
+def result_element(record: Record, name: str) -> Any:
+    """Return the `result` element of one output."""
+    result = record.results[name]
+    points = contents.points(record)
+    if points:
+        description = result.description or name
+        data = [_group_list(record, name, group, members) for group, members in contents.by_group(points).items()]
+    else:
+        description = join_non_empty(": ", result.description, result.statement)
+        data = list(_quantities(record, name, points=[]))
+    return DCC.result(text("name", name), text("description", description), DCC.data(*data))
 
 
-def text(tag: str, words: str) -> Any:
-    return D(tag, D.content(filled(words), lang="en"))
-
-
-def real(values: Sequence[float], unit: str, listed: bool = False, kind: str = "", **figures: Sequence[float]) -> Any:
-    """One value, or a list. `kind` and `figures` are the tags of their uncertainty and of its parts."""
-    (name, scale, offset), suffix = dsi.expressed(parse_unit(unit)), "XMLList" * listed
-
-    def element(tag: str, numbers: Sequence[float]) -> Any:
-        if tag in _PURE:
-            return _SI(tag + suffix, " ".join(f"{x:.10f}".rstrip("0").rstrip(".") for x in numbers))
-        return _SI(tag + suffix, " ".join(repr(x * scale + offset * (tag in _POSITIONS)) for x in numbers))
-
-    parts = [element("value", values), _SI("unit" + suffix, name)]
-    if kind:
-        stated = _SI(kind + suffix, *(element(tag, numbers) for tag, numbers in figures.items()))
-        parts.append(_SI("measurementUncertaintyUnivariate" + suffix, stated))
-    return _SI("realListXMLList" if listed else "real", *parts)
-
-
-def result(record: Record, name: str) -> Any:
-    own, points = record.results[name], contents.points(record)
-    groups = {point.group: [other for other in points if other.group == point.group] for point in points}
-    lists = [
-        D.list(*[text("name", group)] * bool(group), *_quantities(record, name, members))
-        for group, members in groups.items()
-    ]
-    description = (own.description or name) if points else ": ".join(filter(None, (own.description, own.statement)))
-    data = D.data(*(lists or _quantities(record, name, [])))
-    return D.result(text("name", name), text("description", description), data)
+def _group_list(record: Record, name: str, group: str, points: Sequence[SeriesPoint]) -> Any:
+    quantities = _quantities(record, name, points)
+    if group:
+        return DCC.list(text("name", group), *quantities)
+    return DCC.list(*quantities)
 
 
 def _quantities(record: Record, name: str, points: Sequence[SeriesPoint]) -> Iterator[Any]:
-    results, listed = [point.results[name] for point in points] or [record.results[name]], bool(points)
-    difference = contents.difference(record, name)
-    is_error = difference is not None and difference.is_error
+    """Yield the points' places, the output and, if it is an error, the reference and the indication.
+
+    Each quantity is a list with a value for each of the points, or a single value if there are none.
+    """
+    results = [point.results[name] for point in points] or [record.results[name]]
+    as_list = bool(points)
     if points and record.series:
-        at = real([point.at for point in points], record.series.at_unit, listed)
-        role = {} if record.series.against_time else {"refType": "basic_nominalValue"}
-        yield D.quantity(text("name", record.series.at_name or "at"), at, **role)
-    yield D.quantity(
-        text("name", name),
-        _stated(record, results, listed),
-        *_conformity(record, results, listed),
-        refType="basic_measurementError" if is_error else "basic_measuredValue",
-    )
-    if difference and is_error:
-        places: Sequence[SeriesPoint | None] = points or (None,)
-        for term, kind in ((difference.subtrahend, "referenceValue"), (difference.minuend, "measuredValue")):
-            estimates = [x for point in places if (x := contents.estimate(record, term, point))]
-            unit = parse_unit(estimates[-1].unit)
-            values = [
-                x.value if x.unit == unit.text else unit.from_si(parse_unit(x.unit).to_si(x.value)) for x in estimates
-            ]
-            yield D.quantity(text("name", term), real(values, unit.text, listed), refType=f"basic_{kind}")
+        yield _places(record.series, points)
+
+    children = [text("name", name), _stated_values(record, results, as_list)]
+    children += _conformity(record, results, as_list)
+    difference = contents.difference(record, name)
+    if difference and difference.is_error:
+        yield DCC.quantity(*children, refType="basic_measurementError")
+        yield _term(record, difference.subtrahend, points, ref_type="basic_referenceValue")
+        yield _term(record, difference.minuend, points, ref_type="basic_measuredValue")
+    else:
+        yield DCC.quantity(*children, refType="basic_measuredValue")
 
 
-def _stated(record: Record, results: Sequence[Result], listed: bool) -> Any:
-    stated = [contents.stated_result(record, each) for each in results]
-    values, coverages = [each.value for each in stated], [each.coverage for each in results]
+def _places(series: Series, points: Sequence[SeriesPoint]) -> Any:
+    """Return the nominal values of the points, or their times."""
+    values = real([point.at for point in points], series.at_unit, as_list=True)
+    quantity = DCC.quantity(text("name", series.at_name or "at"), values)
+    if not series.against_time:
+        quantity.set("refType", "basic_nominalValue")
+    return quantity
+
+
+def _term(record: Record, name: str, points: Sequence[SeriesPoint], ref_type: str) -> Any:
+    """Return the estimates of one term of a difference, all in the unit that it has at the last point."""
+    estimates = contents.estimates(record, name, points)
+    unit = parse_unit(estimates[-1].unit)
+    values = []
+    for estimate in estimates:
+        if estimate.unit == unit.text:
+            values.append(estimate.value)
+        else:
+            values.append(unit.from_si(parse_unit(estimate.unit).to_si(estimate.value)))
+    return DCC.quantity(text("name", name), real(values, unit.text, as_list=bool(points)), refType=ref_type)
+
+
+def _stated_values(record: Record, results: Sequence[Result], as_list: bool) -> Any:
+    """Return the results with their expanded uncertainties, or with their intervals if Monte Carlo states them."""
+    values = [contents.stated_result(record, result).value for result in results]
+    coverages = [result.coverage for result in results]
     if record.budget.evaluation.interval == "gum":
-        return real(
-            values, results[0].unit, listed, "expandedMU",
-            valueExpandedMU=[each.U for each in results],
-            coverageFactor=[max(each.k, 1.0) for each in results],
-            coverageProbability=coverages,
-        )  # fmt: skip
-    return real(
-        values, results[0].unit, listed, "coverageIntervalMU",
-        valueStandardMU=[by_trials.u or each.u for by_trials, each in zip(stated, results, strict=True)],
-        intervalMin=[each.interval[0] for each in results],
-        intervalMax=[each.interval[1] for each in results],
-        coverageProbability=coverages,
-    )  # fmt: skip
+        tag = "expandedMU"
+        children = {
+            "valueExpandedMU": [result.U for result in results],
+            "coverageFactor": [max(result.k, 1.0) for result in results],  # The schema allows no k below 1.
+            "coverageProbability": coverages,
+        }
+    else:
+        tag = "coverageIntervalMU"
+        children = {
+            "valueStandardMU": [contents.stated_result(record, result).u or result.u for result in results],
+            "intervalMin": [result.interval[0] for result in results],
+            "intervalMax": [result.interval[1] for result in results],
+            "coverageProbability": coverages,
+        }
+    return real(values, results[0].unit, as_list=as_list, uncertainty=UncertaintyElement(tag, children))
 
 
-def _conformity(record: Record, results: Sequence[Result], listed: bool) -> Iterator[Any]:
-    judged = [judgement for each in results if (judgement := contents.conformity(record, each))]
-    if len(judged) < len(results):
-        return
-    limits = {
-        "toleranceLimitLower": [judgement.lower for judgement in judged],
-        "toleranceLimitUpper": [judgement.upper for judgement in judged],
-        "acceptanceLimitLower": [judgement.acceptance[0] for judgement in judged],
-        "acceptanceLimitUpper": [judgement.acceptance[1] for judgement in judged],
-    }
-    data = [
-        D.quantity(real([x for x in ends if x is not None], results[0].unit, listed), refType=f"basic_{kind}")
-        for kind, ends in limits.items()
-        if None not in ends  # a list cannot have gaps
-    ]
-    yield D.measurementMetaData(
-        D.metaData(
-            D.convention(f"ILAC G8:2019, {judged[0].rule}"),
-            D("conformity" + "XMLList" * listed, " ".join(_VERDICTS[judgement.verdict] for judgement in judged)),
-            *[D.data(*data)] * bool(data),
-            refType="basic_conformity",
-        )
+def _conformity(record: Record, results: Sequence[Result], as_list: bool) -> list[Any]:
+    """Return the element with the decision rule, the verdicts and the limits, if every result has a verdict."""
+    conformities = []
+    for result in results:
+        conformity = contents.conformity(record, result)
+        if conformity is None:
+            return []
+        conformities.append(conformity)
+    verdicts = " ".join(_VERDICTS[conformity.verdict] for conformity in conformities)
+    metadata = DCC.metaData(
+        DCC.convention(f"ILAC G8:2019, {conformities[0].rule}"),
+        DCC("conformityXMLList" if as_list else "conformity", verdicts),
+        refType="basic_conformity",
     )
+    limits = list(_limits(conformities, results[0].unit, as_list))
+    if limits:
+        metadata.append(DCC.data(*limits))
+    return [DCC.measurementMetaData(metadata)]
+
+
+def _limits(conformities: Sequence[Conformity], unit: str, as_list: bool) -> Iterator[Any]:
+    limits_by_ref_type = {
+        "basic_toleranceLimitLower": [conformity.lower for conformity in conformities],
+        "basic_toleranceLimitUpper": [conformity.upper for conformity in conformities],
+        "basic_acceptanceLimitLower": [conformity.acceptance[0] for conformity in conformities],
+        "basic_acceptanceLimitUpper": [conformity.acceptance[1] for conformity in conformities],
+    }
+    for ref_type, limits in limits_by_ref_type.items():
+        values = [limit for limit in limits if limit is not None]
+        if len(values) == len(limits):  # A list cannot have gaps.
+            yield DCC.quantity(real(values, unit, as_list=as_list), refType=ref_type)
