@@ -12,7 +12,8 @@ from metrolab.report_items import Figure, Layer
 from metrolab.reporting import typesetting
 from metrolab.reporting.document import Picture
 from metrolab.reporting.documents.certificate import assembly
-from metrolab.reporting.formats import figures, scales
+from metrolab.reporting.formats import figures
+from metrolab.reporting.formats.plots import scales
 from tests.conftest import ROOT
 
 KINDS = ("line", "points", "bars", "marks", "area", "band", "region", "limit", "guide")
