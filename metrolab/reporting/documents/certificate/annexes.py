@@ -5,49 +5,56 @@ from collections.abc import Iterator
 from metrolab.report_items import Section
 from metrolab.reporting.document import Block, Code, Equations, Fields, Heading, Paragraph, table
 from metrolab.reporting.documents import maths, stored_figures
-from metrolab.reporting.documents.certificate import budgets, points, readings
+from metrolab.reporting.documents.certificate import budgets, point_columns, readings
 from metrolab.reporting.documents.notation import Notation
 
 
-def annexes(notation: Notation) -> Iterator[Block]:
+def all_annexes(notation: Notation) -> Iterator[Block]:
+    """Yield the annexes A to D. The sections that a method adds follow annex C."""
     yield Heading("Annex A. Measurement model", annex=True)
     yield from _model(notation)
+    yield from _intermediate_results(notation)
     yield Heading("Annex B. Uncertainty budget")
-    yield from budgets.budgets(notation)
+    yield from budgets.all_budgets(notation)
     yield from notes(notation)
     yield Heading("Annex C. Inputs, their traceability, and the readings")
-    yield from readings.inputs(notation)
-    for exhibit in notation.record.sections:
-        if not exhibit.front:
-            yield from section(notation, exhibit)
+    yield from readings.inputs_and_readings(notation)
+    for section in notation.record.sections:
+        if not section.front:
+            yield from section_blocks(notation, section)
     yield Heading("Annex D. The record")
     yield from _provenance(notation)
 
 
-def notes(notation: Notation, but: str = "") -> Iterator[Block]:
+def notes(notation: Notation, omitted_code: str = "") -> Iterator[Block]:
+    """Yield a paragraph for each finding that is a note and not a warning."""
     for finding in notation.record.findings:
-        if finding.level == "note" and finding.code != but:
-            yield Paragraph(f"Note: {notation.own(finding.text)}")
+        if finding.level == "note" and finding.code != omitted_code:
+            yield Paragraph(f"Note: {notation.numbers(finding.text)}")
 
 
-def own_fields(notation: Notation, exhibit: Section) -> list[tuple[str, str]]:
-    return [(notation.own(key), notation.own(text)) for key, text in exhibit.fields.items()]
+def section_fields(notation: Notation, section: Section) -> list[tuple[str, str]]:
+    """Return the fields of a section that the product wrote, without those that hold the user's text."""
+    return [(notation.numbers(label), notation.numbers(text)) for label, text in section.fields.items()]
 
 
-def section(notation: Notation, exhibit: Section) -> Iterator[Block]:
-    yield Heading(exhibit.title)
-    if exhibit.text:
-        yield Paragraph(notation.own(exhibit.text))
-    if rows := [*exhibit.given.items(), *own_fields(notation, exhibit)]:
-        yield Fields(rows)
-    if exhibit.grid:
-        yield table(exhibit.grid.columns, [[notation.own(cell) for cell in row] for row in exhibit.grid.rows])
-    for figure in exhibit.figures:
+def section_blocks(notation: Notation, section: Section) -> Iterator[Block]:
+    """Yield the heading, text, fields, table and figures of one of the record's sections."""
+    yield Heading(section.title)
+    if section.text:
+        yield Paragraph(notation.numbers(section.text))
+    fields = [*section.given.items(), *section_fields(notation, section)]
+    if fields:
+        yield Fields(fields)
+    if section.grid:
+        rows = [list(map(notation.numbers, row)) for row in section.grid.rows]
+        yield table(section.grid.columns, rows)
+    for figure in section.figures:
         yield notation.picture(stored_figures.migrated(notation.record, figure))
 
 
 def _model(notation: Notation) -> Iterator[Block]:
-    record, model = notation.record, notation.record.model
+    model = notation.record.model
     if model.python:
         digest = model.python.sha256 or "not available"
         yield Fields([("Python model", model.python.name), ("SHA-256 of its source", digest)])
@@ -55,22 +62,36 @@ def _model(notation: Notation) -> Iterator[Block]:
         yield Paragraph("Each result is the input of the same name.")
     if model.source:
         yield Code(model.source.rstrip())
-    if typeset := [text for text in model.equations if maths.can_be_typeset(text)]:
-        yield Equations([line for text in typeset for line in maths.equation(text)])
-    yield from (Code(text) for text in model.equations if text not in typeset)
-    figures = []
-    for name, between in record.intermediates.items():
-        value = notation.with_unit(notation.beside(between.value, between.u), between.unit)
-        figures.append(f"{notation.name(name)} = {value} (u = {notation.quantity(between.u, between.unit, 3)})")
-    if figures:
-        where = f" at {points.place(notation, record.series.points[-1])}" if record.series else ""
-        yield Paragraph(f"Intermediate results{where}: {'; '.join(figures)}.")
+
+    typeset_lines = []
+    as_typed = []
+    for equation in model.equations:
+        if maths.can_be_typeset(equation):
+            typeset_lines += maths.equation(equation)
+        else:
+            as_typed.append(Code(equation))
+    if typeset_lines:
+        yield Equations(typeset_lines)
+    yield from as_typed
+
+
+def _intermediate_results(notation: Notation) -> Iterator[Block]:
+    statements = []
+    for name, intermediate in notation.record.intermediates.items():
+        value = notation.with_unit(notation.beside(intermediate.value, intermediate.u), intermediate.unit)
+        u = notation.quantity(intermediate.u, intermediate.unit, digits=3)
+        statements.append(f"{notation.name(name)} = {value} (u = {u})")
+    if statements:
+        yield Paragraph(f"Intermediate results{point_columns.at_last_point(notation)}: {'; '.join(statements)}.")
 
 
 def _provenance(notation: Notation) -> Iterator[Block]:
     record = notation.record
-    yield Paragraph(notation.phrase("holds-the-record"))
-    rows = [("Digest (SHA-256)", record.digest), *((f"SHA-256 of {name}", sha) for name, sha in record.sources.items())]
     software = ", ".join(f"{name} {version}" for name, version in record.software.items())
-    seed = f"; Monte Carlo seed {record.simulation.seed}" if record.simulation else ""
-    yield Fields([*rows, ("Software", software + seed)])
+    if record.simulation:
+        software += f"; Monte Carlo seed {record.simulation.seed}"
+    rows = [("Digest (SHA-256)", record.digest)]
+    rows += [(f"SHA-256 of {file}", digest) for file, digest in record.sources.items()]
+    rows.append(("Software", software))
+    yield Paragraph(notation.phrase("holds-the-record"))
+    yield Fields(rows)

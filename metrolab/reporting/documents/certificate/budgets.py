@@ -1,151 +1,154 @@
-"""Uncertainty budgets: in full for one measurement, and a line a point for a series."""
+"""The uncertainty budget of each result: a row for each component, the totals, and the check by Monte Carlo."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from metrolab.quantities.unit_format import label
 from metrolab.records.record import InputRecord, MonteCarlo, Result, Row
-from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Paragraph, table
-from metrolab.reporting.documents.certificate import charts, decisions, points
-from metrolab.reporting.documents.notation import Notation, degrees_of_freedom
+from metrolab.reporting.documents.certificate import charts, point_budgets, point_columns
+from metrolab.reporting.documents.notation import NO_VALUE, Notation, degrees_of_freedom, yes_or_no
 from metrolab.uncertainty.rounding import beside
 
-_COLUMNS = 6  # of contributions, in the line of a point
+_COMPONENT_HEADINGS = ("Estimate", "u", "Unit", "Type", "Distribution", "dof", "Sensitivity")
+_NOTABLE_SECOND_ORDER = 0.005  # u to second order is printed if it differs from u by more than this part of u.
 
 
-def budgets(notation: Notation) -> Iterator[Block]:
-    record, model = notation.record, notation.record.model
-    how = notation.phrase(f"differentiated-{model.differentiation}")
-    how += f" of a surrogate: {model.surrogate}" if model.surrogate else ""
+def all_budgets(notation: Notation) -> Iterator[Block]:
+    """Yield the budget of each output. A series has a line for each point, and the full budget of the last."""
+    record = notation.record
+    differentiation = notation.phrase(f"differentiated-{record.model.differentiation}")
+    if record.model.surrogate:
+        differentiation += f" of a surrogate: {record.model.surrogate}"
     for name, result in record.results.items():
-        yield from at_every_point(notation, name)
-        yield Paragraph(f"{title(notation, name)}, with sensitivities per unit of each quantity, by {how}.")
+        yield from point_budgets.at_every_point(notation, name)
+        yield Paragraph(f"{title(notation, name)}, with sensitivities per unit of each quantity, by {differentiation}.")
         yield from budget_table(notation, result)
-        yield combined(notation, result)
-        figures = [charts.contributions(name, result)] if any(row.share for row in result.budget) else []
-        if (trials := result.monte_carlo) and trials.histogram.low < trials.histogram.high:
-            figures.append(charts.distribution(name, result, trials))
-        if figures and not record.series:
-            yield notation.picture(*figures)
+        yield totals(notation, result)
+        if not record.series:
+            yield from _charts(notation, name, result)
     yield from output_correlations(notation)
 
 
+def _charts(notation: Notation, name: str, result: Result) -> Iterator[Block]:
+    figures = []
+    if any(row.share for row in result.budget):
+        figures.append(charts.contributions(name, result))
+    monte_carlo = result.monte_carlo
+    if monte_carlo and monte_carlo.histogram.low < monte_carlo.histogram.high:
+        figures.append(charts.distribution(name, result, monte_carlo))
+    if figures:
+        yield notation.picture(*figures)
+
+
 def title(notation: Notation, name: str) -> str:
-    series = notation.record.series
-    return f"Budget of {notation.name(name)}" + (f" at {points.place(notation, series.points[-1])}" if series else "")
+    """Return the title of an output's full budget."""
+    return f"Budget of {notation.name(name)}{point_columns.at_last_point(notation)}"
 
 
-def estimate(notation: Notation, given: InputRecord) -> str:
-    """To the second digit of its u, or to the third if it has more than that."""
-    return notation.beside(given.value, given.u, 2 if float(beside(given.value, given.u)) == given.value else 3)
+def input_estimate(notation: Notation, quantity: InputRecord) -> str:
+    """Write an input's estimate to the second digit of its u, or to the third if the second would round it."""
+    is_exact_at_two_digits = float(beside(quantity.value, quantity.u)) == quantity.value
+    return notation.beside(quantity.value, quantity.u, digits=2 if is_exact_at_two_digits else 3)
 
 
 def budget_table(notation: Notation, result: Result) -> Iterator[Block]:
-    unit = label(result.unit)
-    columns = ["Quantity", "Component", "Estimate", "u", "Unit", "Type", "Distribution", "dof", "Sensitivity"]
-    columns += [f"Contribution ({unit})" if unit else "Contribution", "Share"]
-    if result.budget:
-        yield table(columns, (_row(notation, row) for row in result.budget))
+    """Yield the table of a result's components and correlations, unless it has none."""
+    if not result.budget:
+        return
+    contribution = "Contribution"
+    if label(result.unit):
+        contribution += f" ({label(result.unit)})"
+    headings = ["Quantity", "Component", *_COMPONENT_HEADINGS, contribution, "Share"]
+    yield table(headings, [_cells(notation, row) for row in result.budget])
 
 
-def _row(notation: Notation, row: Row) -> list[str]:
-    first = [", ".join(map(notation.name, row.input.split(", "))), row.component]
-    last = [notation.figure(row.contribution, 5), notation.own(f"{100 * row.share:.1f} %")]
+def _cells(notation: Notation, row: Row) -> list[str]:
+    names = map(notation.name, row.input.split(", "))  # The row of a correlation names two inputs.
+    return [
+        ", ".join(names),
+        row.component,
+        *_component_cells(notation, row),
+        notation.significant(row.contribution, 5),
+        notation.per_cent(row.share),
+    ]
+
+
+def _component_cells(notation: Notation, row: Row) -> list[str]:
+    """Return the cells from the estimate to the sensitivity, which are blank for a correlation."""
     if row.sensitivity is None or row.u is None:
-        return [*first, *[""] * 7, *last]
-    size = [estimate(notation, notation.record.inputs[row.input]), notation.figure(row.u, 3), label(row.unit)]
-    shape = [row.type or "", row.distribution or "", notation.own("∞" if row.dof is None else f"{row.dof:.6g}")]
-    return [*first, *size, *shape, notation.figure(row.sensitivity, 5), *last]
+        return [""] * len(_COMPONENT_HEADINGS)
+    return [
+        input_estimate(notation, notation.record.inputs[row.input]),
+        notation.significant(row.u, 3),
+        label(row.unit),
+        row.type or "",
+        row.distribution or "",
+        "∞" if row.dof is None else notation.numbers(f"{row.dof:.6g}"),
+        notation.significant(row.sensitivity, 5),
+    ]
 
 
-def combined(notation: Notation, result: Result) -> Fields:
+def totals(notation: Notation, result: Result) -> Fields:
+    """Return what follows from a budget: the value, u, the degrees of freedom, U, and what Monte Carlo gave."""
     unit = result.unit
     rows = {
-        "Value": notation.with_unit(notation.beside(result.value, result.u, 5), unit),
-        "Standard uncertainty u": notation.quantity(result.u, unit, 5),
-        "Effective degrees of freedom": notation.own(degrees_of_freedom(result.dof)),
-        "Expanded uncertainty U": notation.quantity(result.U, unit, 5) + notation.own(f" (k = {result.k:.3f})"),
+        "Value": notation.with_unit(notation.beside(result.value, result.u, digits=5), unit),
+        "Standard uncertainty u": notation.quantity(result.u, unit, digits=5),
+        "Effective degrees of freedom": notation.numbers(degrees_of_freedom(result.dof)),
+        "Expanded uncertainty U": notation.quantity(result.U, unit, digits=5)
+        + notation.numbers(f" (k = {result.k:.3f})"),
     }
     if result.bias:
-        rows["In U besides k·u"] = f"the size of the uncorrected bias, {notation.quantity(result.bias, unit, 5)}"
+        bias = notation.quantity(result.bias, unit, digits=5)
+        rows["In U besides k·u"] = f"the size of the uncorrected bias, {bias}"
     if result.cmc:
-        rows["Least U, by the CMC"] = notation.quantity(result.cmc, unit, 3)
-    if result.u_second_order and abs(result.u_second_order - result.u) > 0.005 * result.u:
-        rows["u to second order"] = notation.quantity(result.u_second_order, unit, 3)
+        rows["Least U, by the CMC"] = notation.quantity(result.cmc, unit, digits=3)
+    if result.u_second_order and abs(result.u_second_order - result.u) > _NOTABLE_SECOND_ORDER * result.u:
+        rows["u to second order"] = notation.quantity(result.u_second_order, unit, digits=3)
     if result.monte_carlo:
-        rows |= _monte_carlo(notation, result.monte_carlo, unit)
+        rows |= _monte_carlo_rows(notation, result.monte_carlo, unit)
     return Fields(list(rows.items()))
 
 
-def _monte_carlo(notation: Notation, trials: MonteCarlo, unit: str) -> dict[str, str]:
-    half = (trials.symmetric[1] - trials.symmetric[0]) / 2
+def _monte_carlo_rows(notation: Notation, monte_carlo: MonteCarlo, unit: str) -> dict[str, str]:
+    half_width = (monte_carlo.symmetric[1] - monte_carlo.symmetric[0]) / 2
 
-    def interval(ends: tuple[float, float]) -> str:
-        return notation.with_unit(notation.own(f"[{beside(ends[0], half, 3)}, {beside(ends[1], half, 3)}]"), unit)
+    def interval(low: float, high: float) -> str:
+        text = f"[{beside(low, half_width, 3)}, {beside(high, half_width, 3)}]"
+        return notation.with_unit(notation.numbers(text), unit)
 
-    parts = [
-        "no mean" if trials.mean is None else f"mean {notation.with_unit(notation.beside(trials.mean, half), unit)}",
-        "no variance" if trials.u is None else f"u = {notation.quantity(trials.u, unit, 3)}",
-    ]
-    if trials.covered is not None:
-        parts.append(notation.own(f"{100 * trials.covered:.1f} % within ± k·u"))
-    gaps = " and ".join(notation.figure(gap, 2) for gap in trials.gaps)
-    verdict, allowed = "yes" if trials.validates_gum else "no", notation.figure(trials.tolerance, 1)
+    mean = "no mean"
+    if monte_carlo.mean is not None:
+        mean = f"mean {notation.with_unit(notation.beside(monte_carlo.mean, half_width), unit)}"
+    u = "no variance"
+    if monte_carlo.u is not None:
+        u = f"u = {notation.quantity(monte_carlo.u, unit, digits=3)}"
+    outcome = f"{monte_carlo.trials} trials: {mean}, {u}"
+    if monte_carlo.covered is not None:
+        outcome += f", {notation.per_cent(monte_carlo.covered)} within ± k·u"
+
+    verdict = yes_or_no(monte_carlo.validates_gum)
+    gaps = " and ".join(notation.significant(gap, 2) for gap in monte_carlo.gaps)
+    tolerance = notation.significant(monte_carlo.tolerance, 1)
     return {
-        "Monte Carlo": f"{trials.trials} trials: {', '.join(parts)}",
-        "Symmetric interval": interval(trials.symmetric),
-        "Shortest interval": interval(trials.shortest),
-        "GUM interval validated": f"{verdict}: its ends are {gaps} from the symmetric ones; {allowed} is allowed",
+        "Monte Carlo": outcome,
+        "Symmetric interval": interval(*monte_carlo.symmetric),
+        "Shortest interval": interval(*monte_carlo.shortest),
+        "GUM interval validated": f"{verdict}: its ends are {gaps} from the symmetric ones; {tolerance} is allowed",
     }
 
 
-def _variances(result: Result) -> dict[str, float]:
-    """What each input, or pair of correlated ones, adds to u²."""
-    variances: dict[str, float] = {}
-    for row in result.budget:
-        variances[row.input] = variances.get(row.input, 0.0) + contents.variance(row)
-    return variances
-
-
-def _contributions(notation: Notation, results: Sequence[Result]) -> points.Columns:
-    variances, weights = [_variances(result) for result in results], dict[str, float]()
-    for row in (row for result in results for row in result.budget if row.sensitivity is not None):
-        weights[row.input] = weights.get(row.input, 0.0) + row.share
-    largest = sorted(weights, key=lambda name: -weights[name])[:_COLUMNS]
-    columns = [(notation.name(name), [own.get(name, 0.0) for own in variances]) for name in weights if name in largest]
-    rest = [sum(part for name, part in own.items() if name not in largest) for own in variances]
-    return [
-        (heading, [notation.figure(math.copysign(math.sqrt(abs(part)), part), 2) for part in parts])
-        for heading, parts in ([*columns, ("Others", rest)] if any(rest) else columns)
-    ]
-
-
-def at_every_point(notation: Notation, name: str) -> Iterator[Block]:
-    if not (results := [point.results[name] for point in contents.points(notation.record)]):
-        return
-    columns = points.leading_columns(notation) + _contributions(notation, results)
-    columns.append(("u", [notation.figure(result.u, 3) for result in results]))
-    columns.append(("dof", [notation.own(degrees_of_freedom(r.dof)).replace("above ", ">") for r in results]))
-    runs = [trials for result in results if (trials := result.monte_carlo) and trials.covered is not None]
-    if len(runs) == len(results):
-        columns.append(("Trials in\n± k·u", [notation.own(f"{100 * (run.covered or 0):.1f} %") for run in runs]))
-        columns.append(("GUM\nvalidated", ["yes" if run.validates_gum else "no" for run in runs]))
-    pairs = [pair for result in results if (pair := decisions.judged(notation, result))]
-    if len(pairs) == len(results):
-        chances = [decisions.probability(notation, *pair) for pair in pairs]
-        columns.append(
-            ("Probability of\nconformity", [p.replace("above ", ">").replace("below ", "<") for p in chances])
-        )
-    unit = f", in {label(results[0].unit)}" if label(results[0].unit) else ""
-    yield Paragraph(f"What each input contributes to u({notation.name(name)}) at each point{unit}:")
-    yield points.as_table(columns)
-
-
 def output_correlations(notation: Notation) -> Iterator[Block]:
-    def shown(r: float | None) -> str:
-        return "–" if r is None else notation.own(f"{r:.3f}")
+    """Yield the table of correlation coefficients between the outputs, if there are any."""
 
-    if pairs := notation.record.correlations:
-        rows = [(", ".join(map(notation.name, p.outputs)), shown(p.r), shown(p.monte_carlo)) for p in pairs]
+    def coefficient(r: float | None) -> str:
+        if r is None:
+            return NO_VALUE
+        return notation.numbers(f"{r:.3f}")
+
+    rows = []
+    for correlation in notation.record.correlations:
+        names = ", ".join(map(notation.name, correlation.outputs))
+        rows.append([names, coefficient(correlation.r), coefficient(correlation.monte_carlo)])
+    if rows:
         yield table(["Correlation of", "r by the GUM", "r by Monte Carlo"], rows)

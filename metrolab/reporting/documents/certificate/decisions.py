@@ -1,136 +1,235 @@
 """Statements of conformity: the specification, the decision rule, the decision, and the risk that it carries."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from metrolab.records.record import Conformity, Result
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Heading, Statement
 from metrolab.reporting.documents.certificate import charts
-from metrolab.reporting.documents.notation import Notation
+from metrolab.reporting.documents.notation import NO_VALUE, Notation
+from metrolab.reporting.typesetting import join_non_empty
 from metrolab.uncertainty.conformity import Verdict
 from metrolab.uncertainty.rounding import Rounding
 
-Judged = tuple[Result, Conformity]
-Ends = tuple[float | None, float | None]
+LimitPair = tuple[float | None, float | None]  # the lower and the upper limit, or None where there is none
+
+_SMALLEST_PER_CENT = 0.01  # No probability is stated more finely than this.
+_RULE_OF_THREE = 3  # An event that none of n trials shows may still have a probability of 3/n.
 
 
-def judged(notation: Notation, result: Result) -> Judged | None:
-    conformity = contents.conformity(notation.record, result)
-    return (result, conformity) if conformity else None
+class JudgedResult(NamedTuple):
+    """A result that has a specification, with its conformity."""
+
+    result: Result
+    conformity: Conformity
+
+    @property
+    def tolerance_limits(self) -> LimitPair:
+        """The limits of the specification, as opposed to the acceptance limits."""
+        return self.conformity.lower, self.conformity.upper
+
+
+def judgements(notation: Notation, results: Iterable[Result]) -> list[JudgedResult]:
+    """Return those of the results that have a specification, each with its conformity."""
+    judged = []
+    for result in results:
+        conformity = contents.conformity(notation.record, result)
+        if conformity:
+            judged.append(JudgedResult(result, conformity))
+    return judged
 
 
 def overall(verdict: Verdict, detail: str = "") -> Statement:
+    """Return the box that states the decision, with `detail` after it."""
     return Statement(f"Decision: {verdict.upper()}{detail}", alert=verdict != "pass", stress=verdict.upper())
 
 
-def conformity(notation: Notation) -> Iterator[Block]:
-    """Of a record's own results."""
+def conformity_section(notation: Notation) -> Iterator[Block]:
+    """Yield the section on conformity for a single measurement, or for the last point of a series of format 1."""
     record = notation.record
-    pairs = {name: pair for name, result in record.results.items() if (pair := judged(notation, result))}
-    if not (verdict := contents.decision(record)):
+    verdict = contents.decision(record)
+    if not verdict:
         return
     yield Heading("Conformity")
-    yield overall(verdict, notation.phrase("decision-of-last-point") if record.series else "")
-    for name, (result, judgement) in pairs.items():
-        rows = {f"Decision on {notation.name(name)}": judgement.verdict.upper()} if len(pairs) > 1 else {}
-        named = f" ({judgement.name})" if judgement.name else ""
-        rows["Specification"] = inequality(notation, name, result, (judgement.lower, judgement.upper)) + named
-        rows["Decision rule"] = rule(notation, [(result, judgement)])
-        if judgement.rule != "simple":
-            rows["Acceptance limits"] = inequality(notation, name, result, judgement.acceptance)
-        rows["Probability of conformity"] = _probability_and_source(notation, result, judgement)
-        yield Fields([*rows.items(), *global_risk(notation, [(result, judgement)])])
-        yield notation.picture(charts.against_limits(name, result, judgement))
+    if record.series:
+        yield overall(verdict, notation.phrase("decision-of-last-point"))
+    else:
+        yield overall(verdict)
+    names = [name for name, result in record.results.items() if result.conformity]
+    for name, judgement in zip(names, judgements(notation, record.results.values()), strict=True):
+        rows = []
+        if len(names) > 1:
+            rows.append((f"Decision on {notation.name(name)}", judgement.conformity.verdict.upper()))
+        rows += _grounds(notation, name, judgement)
+        yield Fields(rows)
+        yield notation.picture(charts.against_limits(name, judgement.result, judgement.conformity))
 
 
-def _is_empty(ends: Ends) -> bool:
-    return ends[0] is not None and ends[1] is not None and ends[0] > ends[1]
+def _grounds(notation: Notation, name: str, judgement: JudgedResult) -> Iterator[tuple[str, str]]:
+    """Yield the fields that say on what a decision rests."""
+    result, conformity = judgement
+    specification = _inequality(notation, name, result, judgement.tolerance_limits)
+    if conformity.name:
+        specification += f" ({conformity.name})"
+    yield "Specification", specification
+    yield "Decision rule", rule(notation, [judgement])
+    if conformity.rule != "simple":
+        yield "Acceptance limits", _inequality(notation, name, result, conformity.acceptance)
+    yield "Probability of conformity", _probability_and_source(notation, judgement)
+    yield from global_risk(notation, [judgement])
 
 
-def inequality(notation: Notation, name: str, result: Result, ends: Ends) -> str:
-    if _is_empty(ends):
+def _accepts_nothing(limits: LimitPair) -> bool:
+    lower, upper = limits
+    return lower is not None and upper is not None and lower > upper
+
+
+def _inequality(notation: Notation, name: str, result: Result, limits: LimitPair) -> str:
+    """Write limits as an inequality, such as "9 V ≤ x ≤ 11 V"."""
+
+    def written(limit: float | None) -> str:
+        if limit is None:
+            return ""
+        return notation.with_unit(notation.limit(limit, result.U), result.unit)
+
+    if _accepts_nothing(limits):
         return notation.phrase("nothing-accepted")
-    low, high = ("" if end is None else notation.with_unit(notation.limit(end, result.U), result.unit) for end in ends)
-    if not high:
-        return f"{notation.name(name)} ≥ {low}"
-    return " ≤ ".join(filter(None, (low, notation.name(name), high)))
+    lower, upper = map(written, limits)
+    if not upper:
+        return f"{notation.name(name)} ≥ {lower}"
+    return join_non_empty(" ≤ ", lower, notation.name(name), upper)
 
 
-def span(notation: Notation, result: Result, ends: Ends) -> str:
-    """Limits in the cell of a table."""
-    if _is_empty(ends):
+def limits_cell(notation: Notation, result: Result, limits: LimitPair) -> str:
+    """Write limits briefly and without their unit, for the cell of a table."""
+
+    def written(limit: float | None) -> str:
+        if limit is None:
+            return ""
+        return notation.limit(limit, result.U)
+
+    if _accepts_nothing(limits):
         return "none"
-    low, high = ("" if end is None else notation.limit(end, result.U) for end in ends)
-    if low and high:
-        return f"±{high}" if low.lstrip("-−") == high != low else f"{low} to {high}"
-    return f"≥ {low}" if low else f"≤ {high}"
+    lower, upper = map(written, limits)
+    if not lower:
+        return f"≤ {upper}"
+    if not upper:
+        return f"≥ {lower}"
+    if lower in (f"-{upper}", f"−{upper}"):
+        return f"±{upper}"
+    return f"{lower} to {upper}"
 
 
-def _bands(judgement: Conformity) -> list[float]:
-    ends = judgement.lower, judgement.upper
-    return [band for band, end in zip(judgement.guard_band, ends, strict=True) if end is not None]
+def _guard_bands(judgement: JudgedResult) -> list[float]:
+    """Return the width of the guard band at each limit that there is."""
+    sides = zip(judgement.conformity.guard_band, judgement.tolerance_limits, strict=True)
+    return [width for width, limit in sides if limit is not None]
 
 
-def band_is_U(notation: Notation, result: Result, judgement: Conformity) -> bool:
-    U = contents.stated_result(notation.record, result).U
-    return U is not None and all(math.isclose(band, U, rel_tol=1e-6) for band in _bands(judgement))
+def guard_band_is_U(notation: Notation, judgement: JudgedResult) -> bool:
+    """Return whether each guard band equals the expanded uncertainty that the certificate states."""
+    U = contents.stated_result(notation.record, judgement.result).U
+    if U is None:
+        return False
+    return all(math.isclose(width, U, rel_tol=1e-6) for width in _guard_bands(judgement))
 
 
-def rule(notation: Notation, pairs: Sequence[Judged]) -> str:
-    """It promises no fixed risk, as that depends on k, the distribution and the other limit."""
-    result, judgement = pairs[0]
-    text = notation.phrase(f"rule-{judgement.rule}")
-    if judgement.rule == "simple":
-        return text
-    if all(band_is_U(notation, *pair) for pair in pairs):
-        return f"{text}; w = U"
-    sources = {pair[1].guard_band_from for pair in pairs}
-    source = next((notation.phrase(f"band-from-{key}") for key in ("risk", "monte-carlo") if key in sources), "")
-    widths = {" and ".join(dict.fromkeys(notation.quantity(w, result.unit) for w in _bands(j))) for _, j in pairs}
-    width = f"w = {widths.pop()}" if len(widths) == 1 else notation.phrase("band-varies")
-    return f"{text}; {', '.join(filter(None, (width, source)))}"
+def rule(notation: Notation, judged: Sequence[JudgedResult]) -> str:
+    """Describe the decision rule that these results share, with its guard band w.
+
+    The text promises no fixed risk, since the risk depends on k, on the distribution and on the other limit.
+    """
+    rule_name = judged[0].conformity.rule
+    description = notation.phrase(f"rule-{rule_name}")
+    if rule_name == "simple":
+        return description
+    if all(guard_band_is_U(notation, judgement) for judgement in judged):
+        return f"{description}; w = U"
+    guard_band = join_non_empty(", ", _guard_band_width(notation, judged), _guard_band_source(notation, judged))
+    return f"{description}; {guard_band}"
 
 
-def _resolution(result: Result, judgement: Conformity) -> float:
-    """The least probability, in per cent, that can be told from none. Trials show none below three in their number."""
-    trials = (
-        result.monte_carlo.trials if result.monte_carlo and judgement.probability_from == "monte-carlo" else math.inf
-    )
-    return float(Rounding(1, up=True).uncertainty(max(0.01, 300 / trials)))
+def _guard_band_width(notation: Notation, judged: Sequence[JudgedResult]) -> str:
+    unit = judged[0].result.unit
+    widths = set()
+    for judgement in judged:
+        distinct = dict.fromkeys(notation.quantity(width, unit) for width in _guard_bands(judgement))
+        widths.add(" and ".join(distinct))
+    if len(widths) == 1:
+        return f"w = {widths.pop()}"
+    return notation.phrase("band-varies")
 
 
-def probability(notation: Notation, result: Result, judgement: Conformity) -> str:
-    if judgement.probability is None:
-        return "–"
-    per_cent, least = 100 * judgement.probability, _resolution(result, judgement)
-    text = f"above {100 - least:g}" if per_cent > 100 - least else f"below {least:g}" if per_cent < least else ""
-    return notation.own(f"{text or format(per_cent, '.2f')} %")
+def _guard_band_source(notation: Notation, judged: Sequence[JudgedResult]) -> str:
+    sources = {judgement.conformity.guard_band_from for judgement in judged}
+    if "risk" in sources:
+        return notation.phrase("band-from-risk")
+    if "monte-carlo" in sources:
+        return notation.phrase("band-from-monte-carlo")
+    return ""
 
 
-def _probability_and_source(notation: Notation, result: Result, judgement: Conformity) -> str:
-    if judgement.probability is None:
+def _smallest_per_cent(judgement: JudgedResult) -> float:
+    """Return the smallest probability, in per cent, that the evaluation can tell from zero."""
+    result, conformity = judgement
+    smallest = _SMALLEST_PER_CENT
+    if result.monte_carlo and conformity.probability_from == "monte-carlo":
+        smallest = max(smallest, 100 * _RULE_OF_THREE / result.monte_carlo.trials)
+    return float(Rounding(1, up=True).uncertainty(smallest))
+
+
+def probability(notation: Notation, judgement: JudgedResult) -> str:
+    """Write the probability of conformity. Near 0 or 100 % it is written as a bound, never as a certainty."""
+    if judgement.conformity.probability is None:
+        return NO_VALUE
+    per_cent = 100 * judgement.conformity.probability
+    smallest = _smallest_per_cent(judgement)
+    if per_cent > 100 - smallest:
+        return notation.numbers(f"above {100 - smallest:g} %")
+    if per_cent < smallest:
+        return notation.numbers(f"below {smallest:g} %")
+    return notation.numbers(f"{per_cent:.2f} %")
+
+
+def _probability_and_source(notation: Notation, judgement: JudgedResult) -> str:
+    result, conformity = judgement
+    if conformity.probability is None:
         return notation.phrase("probability-unknown")
-    source = notation.phrase(f"probability-by-{judgement.probability_from}")
-    source += notation.phrase("probability-without-bias") if result.bias else ""
-    return f"{probability(notation, result, judgement)}, {source} (JCGM 106)"
+    source = notation.phrase(f"probability-by-{conformity.probability_from}")
+    if result.bias:
+        source += notation.phrase("probability-without-bias")
+    return f"{probability(notation, judgement)}, {source} (JCGM 106)"
 
 
-def false_accept(notation: Notation, pairs: Sequence[Judged]) -> list[tuple[str, str]]:
-    """The largest specific risk among the points that pass."""
-    passed = [(result, judgement) for result, judgement in pairs if judgement.verdict == "pass"]
-    risks = [max(100 * (1 - j.probability), _resolution(r, j)) for r, j in passed if j.probability is not None]
-    if not passed or len(risks) < len(passed):
+def false_accept(notation: Notation, judged: Sequence[JudgedResult]) -> list[tuple[str, str]]:
+    """Return the field with the largest specific risk among the points that pass, if it is known for all of them."""
+    risks = []
+    for judgement in judged:
+        conformity = judgement.conformity
+        if conformity.verdict != "pass":
+            continue
+        if conformity.probability is None:
+            return []
+        risks.append(max(100 * (1 - conformity.probability), _smallest_per_cent(judgement)))
+    if not risks:
         return []
-    risk = f"{float(Rounding(2, up=True).uncertainty(max(risks))):g}"
-    return [("Risk of a false pass", notation.phrase("false-accept", risk=risk))]
+    largest = float(Rounding(2, up=True).uncertainty(max(risks)))
+    return [("Risk of a false pass", notation.phrase("false-accept", risk=f"{largest:g}"))]
 
 
-def global_risk(notation: Notation, pairs: Sequence[Judged]) -> list[tuple[str, str]]:
-    if not (risks := [judgement.global_risk for _, judgement in pairs if judgement.global_risk]):
+def global_risk(notation: Notation, judged: Sequence[JudgedResult]) -> list[tuple[str, str]]:
+    """Return the field with the largest global risks (JCGM 106, 9.5), if the budget describes a process."""
+    risks = [conformity.global_risk for _, conformity in judged if conformity.global_risk]
+    if not risks:
         return []
-    largest = {
-        key: 100 * max(getattr(risk, key) for risk in risks) for key in ("consumer", "producer", "nonconforming")
-    }
-    text = notation.phrase("global-risk", **largest)
-    return [("Global risks, at most" if len(risks) > 1 else "Global risks", text)]
+    text = notation.phrase(
+        "global-risk",
+        consumer=100 * max(risk.consumer for risk in risks),
+        producer=100 * max(risk.producer for risk in risks),
+        nonconforming=100 * max(risk.nonconforming for risk in risks),
+    )
+    if len(risks) > 1:
+        return [("Global risks, at most", text)]
+    return [("Global risks", text)]

@@ -1,233 +1,203 @@
-"""A series on page one: the table of points, their plot, and one decision on them all."""
+"""A series on page one: the table of points for each output, their plots, and the static value."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from metrolab.quantities.unit_format import per
-from metrolab.records.record import Record, Result, Series, SeriesPoint
+from metrolab.records.record import Record, Result
 from metrolab.reporting import contents
-from metrolab.reporting.document import Block, Fields, Heading, Paragraph, Statement, table
-from metrolab.reporting.documents.certificate import decisions, series_charts
-from metrolab.reporting.documents.notation import Notation
-from metrolab.uncertainty.conformity import VERDICTS, worst
+from metrolab.reporting.contents import DifferenceOfInputs
+from metrolab.reporting.document import Block, Paragraph, Statement
+from metrolab.reporting.documents.certificate import decisions, point_columns, series_charts
+from metrolab.reporting.documents.certificate.point_columns import TextColumn, series_of
+from metrolab.reporting.documents.notation import NO_VALUE, Notation
+from metrolab.reporting.typesetting import join_non_empty
 
-Columns = list[tuple[str, list[str]]]  # each heading with its cells
-
-_INPUT_COLUMNS = 3
-_HEADING = 26  # characters of a description that can stand over a column
-_PLOTS = 4
+_MOST_PLOTS = 4
 
 
-def series_of(notation: Notation) -> Series:
-    assert notation.record.series
-    return notation.record.series
-
-
-def place(notation: Notation, point: SeriesPoint) -> str:
-    at = notation.with_unit(notation.own(f"{point.at:.10g}"), series_of(notation).at_unit)
-    return f"{at} ({point.group})" if point.group else at
-
-
-def is_raised(result: Result) -> bool:
-    """To the laboratory's CMC."""
-    return bool(result.cmc and result.cmc > result.k * result.u + abs(result.bias or 0))
-
-
-def _is_against_time(record: Record, series: Series) -> bool:
-    if contents.points(record):
-        return series.against_time
-    return contents.unit(record, series.at_unit).dimension == contents.unit(record, "s").dimension
-
-
-def at_name(record: Record, series: Series) -> str:
-    if series.at_name in record.inputs:
-        return series.at_name
-    if series.at_name not in ("", "at"):
-        return series.at_name[0].upper() + series.at_name[1:] if series.at_name.islower() else series.at_name
-    return "Time" if _is_against_time(record, series) else "Nominal"
-
-
-def leading_columns(notation: Notation) -> Columns:
-    series = series_of(notation)
-    name, grouped = at_name(notation.record, series), any(point.group for point in series.points)
-    heading = _heading(notation, name, series.at_unit) if name in notation.record.inputs else per(name, series.at_unit)
-    at = heading, [notation.own(f"{point.at:.10g}") for point in series.points]
-    return [("Group", [point.group for point in series.points]), at] if grouped else [at]
-
-
-def as_table(columns: Columns, alerts: Sequence[int] = ()) -> Block:
-    return table([heading for heading, _ in columns], zip(*(cells for _, cells in columns), strict=True), alerts)
+def is_raised_to_cmc(result: Result) -> bool:
+    """Return whether the laboratory's CMC, and not the budget, sets the result's U."""
+    if not result.cmc:
+        return False
+    return result.cmc > result.k * result.u + abs(result.bias or 0)
 
 
 def tables(notation: Notation) -> Iterator[Block]:
-    record, series = notation.record, series_of(notation)
+    """Yield a table of points for each output, after a line that says what the output is."""
+    record = notation.record
     if not contents.points(record):
-        unit, figures = (
-            record.results[series.output].unit,
-            [notation.rounding.figures(p.value, p.U) for p in series.points],
-        )
-        values, expanded = ([notation.own(pair[i]) for pair in figures] for i in (0, 1))
-        headings = per(notation.name(series.output), unit), per("U", unit)
-        yield as_table([*leading_columns(notation), (headings[0], values), (headings[1], expanded)])
+        yield _table_of_format_1(notation)
         return
     for name, result in record.results.items():
         difference = contents.difference(record, name)
+        introduction = join_non_empty(", ", result.description, notation.name(name))
+        if difference:
+            minuend, subtrahend = notation.name(difference.minuend), notation.name(difference.subtrahend)
+            introduction += f", positive where {minuend} exceeds {subtrahend}"
         if result.description or difference:
-            terms = map(notation.name, (difference.minuend, difference.subtrahend)) if difference else ()
-            sign = f", positive where {' exceeds '.join(terms)}" if difference else ""
-            yield Paragraph(f"{', '.join(filter(None, (result.description, notation.name(name))))}{sign}:")
+            yield Paragraph(f"{introduction}:")
         yield _table(notation, name, difference)
 
 
-def _table(notation: Notation, name: str, difference: contents.DifferenceOfInputs | None) -> Block:
-    record, points = notation.record, contents.points(notation.record)
-    results = [point.results[name] for point in points]
-    columns = leading_columns(notation)
-    for quantity in quantities_shown(record, name):
-        if not is_the_point(record, quantity):
-            columns.append(_estimates(notation, quantity, results, difference))
-    columns += _stated(notation, name, results)
-    if all(result.comparison for result in results):
-        columns.append(("Eₙ", [notation.own(f"{r.comparison.E_n:.2f}") for r in results if r.comparison]))
-    pairs = [pair for result in results if (pair := decisions.judged(notation, result))]
-    if len(pairs) < len(points):
-        return as_table(columns)
-    unit = results[0].unit
-    columns.append((per("Limits", unit), [decisions.span(notation, r, (j.lower, j.upper)) for r, j in pairs]))
-    if any(j.rule != "simple" and not decisions.band_is_U(notation, r, j) for r, j in pairs):
-        columns.append((per("Acceptance", unit), [decisions.span(notation, r, j.acceptance) for r, j in pairs]))
-    columns.append(("Decision", [judgement.verdict.upper() for _, judgement in pairs]))
-    return as_table(columns, [row for row, (_, judgement) in enumerate(pairs) if judgement.verdict != "pass"])
+def _table_of_format_1(notation: Notation) -> Block:
+    """Return the table of a series whose points have only the value and the U of one output."""
+    series = series_of(notation.record)
+    unit = notation.record.results[series.output].unit
+    rounded = [notation.rounding.figures(point.value, point.U) for point in series.points]
+    columns = [
+        *point_columns.place_columns(notation),
+        TextColumn(per(notation.name(series.output), unit), [notation.numbers(value) for value, _ in rounded]),
+        TextColumn(per("U", unit), [notation.numbers(U) for _, U in rounded]),
+    ]
+    return point_columns.as_table(columns)
 
 
-def quantities_shown(record: Record, output: str) -> list[str]:
-    """The terms of a difference; or else, for the first output, a few inputs that vary. The annex has the rest."""
-    if difference := contents.difference(record, output):
-        return [difference.subtrahend, difference.minuend]
-    points = contents.points(record)
-    everywhere = [name for name in points[0].inputs if all(name in point.inputs for point in points)]
-    varying = [name for name in everywhere if len({point.inputs[name].value for point in points}) > 1]
-    wanted = output == next(iter(record.results)) and not record.budget.method
-    return [name for name in varying if name not in record.results][:_INPUT_COLUMNS] if wanted else []
+def _table(notation: Notation, name: str, difference: DifferenceOfInputs | None) -> Block:
+    record = notation.record
+    results = [point.results[name] for point in contents.points(record)]
+    columns = point_columns.place_columns(notation)
+    for quantity in point_columns.quantities_on_page_one(record, name):
+        if not point_columns.repeats_the_place(record, quantity):
+            columns.append(_estimate_column(notation, quantity, results, difference))
+    columns += _result_columns(notation, name, results)
+
+    comparisons = [result.comparison for result in results if result.comparison]
+    if len(comparisons) == len(results):
+        columns.append(TextColumn("Eₙ", [notation.numbers(f"{comparison.E_n:.2f}") for comparison in comparisons]))
+
+    judged = decisions.judgements(notation, results)
+    if len(judged) < len(results):
+        return point_columns.as_table(columns)
+    columns += _decision_columns(notation, judged)
+    not_passed = [row for row, judgement in enumerate(judged) if judgement.conformity.verdict != "pass"]
+    return point_columns.as_table(columns, alerts=not_passed)
 
 
-def is_the_point(record: Record, name: str) -> bool:
-    assert record.series
-    at_unit = contents.unit(record, record.series.at_unit)
-    for point in contents.points(record):
-        estimate = contents.estimate(record, name, point)
-        if estimate is None or (unit := contents.unit(record, estimate.unit)).dimension != at_unit.dimension:
-            return False
-        if not math.isclose(unit.to_si(estimate.value), at_unit.to_si(point.at), rel_tol=1e-13):
-            return False
-    return True
+def _estimate_column(
+    notation: Notation, name: str, results: Sequence[Result], difference: DifferenceOfInputs | None
+) -> TextColumn:
+    """Return the estimates of a quantity at the points, each rounded by its u.
 
+    The terms of a difference are rounded by the U of the result instead, so that the reader can subtract them.
+    """
+    record = notation.record
+    estimates = contents.estimates(record, name, contents.points(record))
+    unit_text = estimates[-1].unit
+    if difference and name in record.intermediates:
+        unit_text = _unit_of_intermediate_term(record, difference, si_unit=unit_text, result_unit=results[0].unit)
+    column_unit = contents.unit(record, unit_text)
 
-def _heading(notation: Notation, name: str, unit: str, otherwise: str = "") -> str:
-    words = contents.description(notation.record, name).partition(",")[0]
-    words = words if 0 < len(words) <= _HEADING else otherwise
-    return "\n".join(filter(None, (words, per(notation.name(name), unit))))
-
-
-def _unit_shown(
-    record: Record, name: str, own: str, of_result: str, difference: contents.DifferenceOfInputs | None
-) -> str:
-    """An intermediate result has only an SI unit, so it takes that of the other term of the difference."""
-    if name not in record.intermediates or not difference:
-        return own
-    terms = [record.inputs[term] for term in (difference.minuend, difference.subtrahend) if term in record.inputs]
-    return terms[0].unit if terms else own if contents.unit(record, of_result).is_difference else of_result
-
-
-def _estimates(
-    notation: Notation, name: str, results: Sequence[Result], difference: contents.DifferenceOfInputs | None
-) -> tuple[str, list[str]]:
-    """The terms of a difference go to the place of its U, so that the reader can subtract them."""
-    record, cells = notation.record, []
-    estimates = [x for point in contents.points(record) if (x := contents.estimate(record, name, point))]
-    unit = contents.unit(record, _unit_shown(record, name, estimates[-1].unit, results[0].unit, difference))
+    cells = []
     for estimate, result in zip(estimates, results, strict=True):
-        own_unit = contents.unit(record, estimate.unit)
-        value = estimate.value if own_unit == unit else unit.from_si(own_unit.to_si(estimate.value))
-        width = result.U * contents.unit(record, result.unit).scale if difference else estimate.u * own_unit.scale
-        cells.append(notation.own(notation.rounding.figures(value, width / unit.scale)[0]))
-    role = ""
+        unit = contents.unit(record, estimate.unit)
+        value = estimate.value
+        if unit != column_unit:
+            value = column_unit.from_si(unit.to_si(value))
+        si_uncertainty = estimate.u * unit.scale
+        if difference:
+            si_uncertainty = result.U * contents.unit(record, result.unit).scale
+        value_text, _ = notation.rounding.figures(value, si_uncertainty / column_unit.scale)
+        cells.append(notation.numbers(value_text))
+    heading = point_columns.quantity_heading(notation, name, column_unit.text, _role(record, name, difference))
+    return TextColumn(heading, cells)
+
+
+def _unit_of_intermediate_term(record: Record, difference: DifferenceOfInputs, si_unit: str, result_unit: str) -> str:
+    """Choose the unit for a term that is an intermediate result, which the record has only in SI.
+
+    It is that of the other term if that is an input, and otherwise the result's, unless that is only for differences.
+    """
+    for term in (difference.minuend, difference.subtrahend):
+        if term in record.inputs:
+            return record.inputs[term].unit
+    if contents.unit(record, result_unit).is_difference:
+        return si_unit
+    return result_unit
+
+
+def _role(record: Record, name: str, difference: DifferenceOfInputs | None) -> str:
+    """Return the word for an input that is a term of an error, or an empty string for any other quantity."""
     if difference and difference.is_error and name in record.inputs:
-        role = "Indication" if name == difference.minuend else "Reference"
-    return _heading(notation, name, unit.text, role), cells
+        return "Indication" if name == difference.minuend else "Reference"
+    return ""
 
 
-def _stated(notation: Notation, name: str, results: Sequence[Result]) -> Columns:
-    unit, rounding = results[0].unit, notation.rounding
-    rows = []
-    for result in results:
-        stated = contents.stated_result(notation.record, result)
-        value, interval = rounding.interval(stated.value, *result.interval)
-        U = relative = "–"
-        if stated.U is not None:
-            value, U = rounding.figures(stated.value, stated.U, result.cmc or 0.0)
-        if stated.U and stated.U_relative:
-            per_cent = 100 * stated.U_relative
-            relative = rounding.uncertainty(per_cent, per_cent * (result.cmc or 0.0) / stated.U)
-        k = "–" if stated.k is None else f"{stated.k:.2f}"
-        mark = "*" if is_raised(result) and stated.U else ""
-        rows.append([notation.own(cell) for cell in (value, mark + U, relative, k, interval if U == "–" else "–")])
-    headings = _heading(notation, name, unit), per("U", unit), "U / %", "k", per("Interval", unit)
-    columns = [(heading, list(cells)) for heading, cells in zip(headings, zip(*rows, strict=True), strict=True)]
-    return [(heading, cells) for heading, cells in columns if set(cells) != {"–"}]
+def _result_columns(notation: Notation, name: str, results: Sequence[Result]) -> list[TextColumn]:
+    """Return the value, U, the relative U, k and the interval, without the columns that no point has a figure for."""
+    unit = results[0].unit
+    headings = [
+        point_columns.quantity_heading(notation, name, unit),
+        per("U", unit),
+        "U / %",
+        "k",
+        per("Interval", unit),
+    ]
+    rows = [_result_cells(notation, result) for result in results]
+    columns = []
+    for index, heading in enumerate(headings):
+        cells = [notation.numbers(row[index]) for row in rows]
+        if set(cells) != {NO_VALUE}:
+            columns.append(TextColumn(heading, cells))
+    return columns
+
+
+def _result_cells(notation: Notation, result: Result) -> list[str]:
+    """Return one point's value, U, relative U, k and interval. Only a result without a U shows its interval."""
+    statement = contents.stated_result(notation.record, result)
+    cmc = result.cmc or 0.0
+    U = relative_U = k = interval = NO_VALUE
+    if statement.U is None:
+        value, interval = notation.rounding.interval(statement.value, *result.interval)
+    else:
+        value, U = notation.rounding.figures(statement.value, statement.U, cmc)
+    if statement.U and is_raised_to_cmc(result):
+        U = f"*{U}"
+    if statement.U and statement.U_relative:
+        per_cent = 100 * statement.U_relative
+        relative_U = notation.rounding.uncertainty(per_cent, per_cent * cmc / statement.U)
+    if statement.k is not None:
+        k = f"{statement.k:.2f}"
+    return [value, U, relative_U, k, interval]
+
+
+def _decision_columns(notation: Notation, judged: Sequence[decisions.JudgedResult]) -> Iterator[TextColumn]:
+    """Yield the limits, the acceptance limits unless the reader can find them from U, and the decisions."""
+    unit = judged[0].result.unit
+    limits = [decisions.limits_cell(notation, judgement.result, judgement.tolerance_limits) for judgement in judged]
+    yield TextColumn(per("Limits", unit), limits)
+    guarded = [judgement for judgement in judged if judgement.conformity.rule != "simple"]
+    if not all(decisions.guard_band_is_U(notation, judgement) for judgement in guarded):
+        acceptance = [decisions.limits_cell(notation, result, conformity.acceptance) for result, conformity in judged]
+        yield TextColumn(per("Acceptance", unit), acceptance)
+    yield TextColumn("Decision", [judgement.conformity.verdict.upper() for judgement in judged])
 
 
 def plots(notation: Notation) -> Iterator[Block]:
-    record, series = notation.record, series_of(notation)
-    judged = [name for name, result in record.results.items() if result.conformity and contents.points(record)]
-    x_label = per(notation.name(at_name(record, series)), series.at_unit)
-    figures = [series_charts.results(record, name, x_label) for name in judged[:_PLOTS] or [series.output]]
-    if len(series.points) > 1:
-        yield from (notation.picture(*figures[first : first + 2]) for first in range(0, len(figures), 2))
+    """Yield plots of the outputs that have a specification, or else of the series' main output, two side by side."""
+    record = notation.record
+    series = series_of(record)
+    if len(series.points) < 2:
+        return
+    names = [series.output]
+    with_specification = [name for name, result in record.results.items() if result.conformity]
+    if with_specification and contents.points(record):
+        names = with_specification[:_MOST_PLOTS]
+    x_label = per(notation.name(point_columns.place_name(record)), series.at_unit)
+    figures = [series_charts.series_figure(record, name, x_label) for name in names]
+    for first in range(0, len(figures), 2):
+        yield notation.picture(*figures[first : first + 2])
 
 
 def static_value(notation: Notation) -> Iterator[Block]:
-    series = series_of(notation)
-    if not _is_against_time(notation.record, series) or len({point.group for point in series.points}) > 1:
+    """Yield the value at which a single curve against time levels off, or a note that it does not."""
+    series = series_of(notation.record)
+    is_one_curve = len(contents.by_group(series.points)) <= 1
+    if not is_one_curve or not point_columns.is_against_time(notation.record):
         return
-    if plateau := series.plateau:
-        start = notation.with_unit(f"{plateau.start:g}", series.at_unit)
-        yield Paragraph(notation.phrase("levelled-off", start=start, points=plateau.points))
-        yield Statement(notation.statement(series.output, plateau.statement))
-    else:
+    plateau = series.plateau
+    if plateau is None:
         yield Paragraph(notation.phrase("not-levelled-off"))
-
-
-def _tally(points: Sequence[SeriesPoint]) -> str:
-    counts = {verdict: sum(point.decision == verdict for point in points) for verdict in VERDICTS}
-    if counts["pass"] == len(points):
-        return f"all {len(points)} points pass" if len(points) > 1 else "the one point passes"
-    short = [f"{count} {verdict}" for verdict, count in reversed(counts.items()) if count]
-    return f"of {len(points)} point{'s' * (len(points) > 1)}, {', '.join(short)}"
-
-
-def conformity(notation: Notation) -> Iterator[Block]:
-    record, points = notation.record, contents.points(notation.record)
-    if not record.decision:
         return
-    yield Heading("Conformity")
-    yield decisions.overall(record.decision, f" ({_tally(points)})")
-    rows = []
-    groups = {point.group: [other for other in points if other.group == point.group] for point in points}
-    for group, members in groups.items() if len(groups) > 1 and record.decision != "pass" else ():
-        verdict = worst(point.decision for point in members) or ""
-        rows.append((group or "No group", f"{verdict.upper()} ({_tally(members)})"))
-    if series_of(notation).against_time:
-        rows.append(("What is judged", notation.phrase("every-point-judged")))
-    judged = {
-        name: pairs
-        for name in record.results
-        if (pairs := [pair for point in points if (pair := decisions.judged(notation, point.results[name]))])
-    }
-    for name, pairs in judged.items():
-        suffix = f" for {notation.name(name)}" if len(judged) > 1 else ""
-        own = [("Specification", pairs[0][1].name or notation.phrase("limits-in-the-table"))]
-        own += [("Decision rule", decisions.rule(notation, pairs))]
-        own += decisions.false_accept(notation, pairs) + decisions.global_risk(notation, pairs)
-        rows += [(key + suffix, text) for key, text in own]
-    yield Fields(rows)
+    start = notation.with_unit(f"{plateau.start:g}", series.at_unit)
+    yield Paragraph(notation.phrase("levelled-off", start=start, points=plateau.points))
+    yield Statement(notation.statement(series.output, plateau.statement))

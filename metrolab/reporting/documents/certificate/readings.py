@@ -1,128 +1,192 @@
-"""The inputs of a budget: where each comes from, and the readings behind it."""
+"""The annex on the inputs of a budget: where each comes from, and the readings behind it."""
 
 from collections.abc import Iterator
 
 from metrolab.adapters.readings import Readings
 from metrolab.quantities.unit_format import label, per
-from metrolab.records.record import InputRecord
+from metrolab.records.record import InputRecord, Record
 from metrolab.reporting import contents
-from metrolab.reporting.document import Block, Fields, Paragraph, table
+from metrolab.reporting.document import Block, Fields, Paragraph, table_without
 from metrolab.reporting.documents import stored_figures
-from metrolab.reporting.documents.certificate import budgets, points
+from metrolab.reporting.documents.certificate import budgets, point_columns
+from metrolab.reporting.documents.certificate.point_columns import TextColumn
 from metrolab.reporting.documents.notation import Notation
 from metrolab.uncertainty.rounding import beside
 
-_LISTED = 500  # readings of one input; the record holds them all
-_LISTED_AT_A_POINT = 20
-_POINTS = 24  # the readings of a longer series stay in the record
+# The record holds all readings. The pages list no more than these.
+_MOST_READINGS = 500
+_MOST_READINGS_AT_A_POINT = 20
+_MOST_READINGS_AT_A_POINT_OF_FORMAT_1 = 50
+_MOST_POINTS = 24
+
+_LEAST_U_FOR_DECIMALS = 1e-9  # Readings with a smaller u are not padded to a common decimal place.
 
 
-def inputs(notation: Notation) -> Iterator[Block]:
+def inputs_and_readings(notation: Notation) -> Iterator[Block]:
+    """Yield the table of inputs, their correlations, and then their observations with the files that held them."""
     record = notation.record
     varying = contents.varying_inputs(record)
-    yield _sources(notation, varying)
-    for pair in record.budget.correlations:
-        r = "observed together" if pair.r == "observed" else notation.own(f"r = {pair.r:g}")
-        yield Paragraph(f"Correlated: {', '.join(map(notation.name, pair.inputs))}; {r}.")
-    yield from _at_each_point(notation)
-    for name, given in record.inputs.items():
-        places = [place for place in record.readings if place.endswith(f"inputs.{name}")]
-        readings = record.readings[places[-1]] if places else None
-        rows = [] if name in varying else _observations(notation, name, given)
-        yield from _with_their_file(notation, rows, readings if given.observations or name in varying else None)
+    yield _table_of_inputs(notation, varying)
+    yield from _correlations(notation)
+    if record.series:
+        yield from _readings_at_each_point(notation)
+    for name, quantity in record.inputs.items():
+        if name in varying:
+            yield from _with_their_file(notation, [], _readings_of(record, name))
+        elif quantity.observations:
+            yield from _with_their_file(notation, _observations(notation, name, quantity), _readings_of(record, name))
     yield from _with_their_file(notation, [], record.readings.get("series"))
 
 
-def _sources(notation: Notation, varying: set[str]) -> Block:
-    columns, rows = ["Input", "Description", "Estimate", "u", "Unit", "Source"], []
-    for name, given in notation.record.inputs.items():
-        sources = dict.fromkeys(filter(None, (given.source, *(component.source for component in given.components))))
-        u = notation.figure(given.u, 3) if given.components else "exact"
-        size = (
-            ("varies", "varies" if given.components else u)
-            if name in varying
-            else (budgets.estimate(notation, given), u)
-        )
-        rows.append(
-            (notation.name(name), given.description, *size, label(given.unit), "; ".join(sources) or "not stated")
-        )
-    shown = [i for i, column in enumerate(columns) if column != "Description" or any(row[i] for row in rows)]
-    return table([columns[i] for i in shown], [[row[i] for i in shown] for row in rows])
+def _table_of_inputs(notation: Notation, varying: set[str]) -> Block:
+    inputs = notation.record.inputs
+    rows = []
+    for name, quantity in inputs.items():
+        estimate = budgets.input_estimate(notation, quantity)
+        u = notation.significant(quantity.u, 3)
+        if name in varying:
+            estimate = u = "varies"
+        if not quantity.components:
+            u = "exact"
+        sources = "; ".join(contents.sources(quantity)) or "not stated"
+        rows.append([notation.name(name), quantity.description, estimate, u, label(quantity.unit), sources])
+    omitted = []
+    if not any(quantity.description for quantity in inputs.values()):
+        omitted.append("Description")
+    return table_without(omitted, ["Input", "Description", "Estimate", "u", "Unit", "Source"], rows)
+
+
+def _correlations(notation: Notation) -> Iterator[Block]:
+    for correlation in notation.record.budget.correlations:
+        names = ", ".join(map(notation.name, correlation.inputs))
+        if correlation.r == "observed":
+            yield Paragraph(f"Correlated: {names}; observed together.")
+        else:
+            coefficient = notation.numbers(f"r = {correlation.r:g}")
+            yield Paragraph(f"Correlated: {names}; {coefficient}.")
+
+
+def _readings_of(record: Record, name: str) -> Readings | None:
+    """Return what was read from a file for an input. If each point has a file, it is that of the last point."""
+    keys = [key for key in record.readings if key.endswith(f"inputs.{name}")]
+    if not keys:
+        return None
+    return record.readings[keys[-1]]
 
 
 def _listed(notation: Notation, values: list[float], u: float, most: int) -> str:
-    """All to the same place: the last that any of them has, but not far below u."""
-    written = [f"{x:.12g}" for x in values[:most]]
-    if u > 1e-9 and all("e" not in text for text in written):
-        places = min(max(len(text.partition(".")[2]) for text in written), len(beside(1, u, 4).partition(".")[2]))
-        written = [f"{x:.{places}f}" for x in values[:most]]
-    more = f"; and {len(values) - most} more, in the record" if len(values) > most else ""
-    return notation.own("; ".join(written)) + more
+    """List readings, all to the last decimal place that any of them has, but not beyond the fourth digit of u."""
+    listed_values = values[:most]
+    texts = [f"{value:.12g}" for value in listed_values]
+    has_exponents = any("e" in text for text in texts)
+    if u > _LEAST_U_FOR_DECIMALS and not has_exponents:
+        places = min(max(map(_decimal_places, texts)), _decimal_places(beside(1, u, 4)))
+        texts = [f"{value:.{places}f}" for value in listed_values]
+    listing = notation.numbers("; ".join(texts))
+    if len(values) > most:
+        listing += f"; and {len(values) - most} more, in the record"
+    return listing
 
 
-def _observations(notation: Notation, name: str, given: InputRecord) -> list[tuple[str, str]]:
-    if not given.observations:
-        return []
-    count = f"n = {len(given.observations)}, in {label(given.unit) or 'pure numbers'}"
-    rows = [
-        (
-            f"Observations of {notation.name(name)}",
-            f"{count}: {_listed(notation, given.observations, given.u, _LISTED)}",
-        )
-    ]
-    if given.left_out:
-        rows.append(("Left out as the first", _listed(notation, given.left_out, given.u, _LISTED)))
+def _decimal_places(number_text: str) -> int:
+    return len(number_text.partition(".")[2])
+
+
+def _observations(notation: Notation, name: str, quantity: InputRecord) -> list[tuple[str, str]]:
+    count = len(quantity.observations)
+    unit = label(quantity.unit) or "pure numbers"
+    listing = _listed(notation, quantity.observations, quantity.u, _MOST_READINGS)
+    rows = [(f"Observations of {notation.name(name)}", f"n = {count}, in {unit}: {listing}")]
+    if quantity.left_out:
+        rows.append(("Left out as the first", _listed(notation, quantity.left_out, quantity.u, _MOST_READINGS)))
     return rows
 
 
-def _at_each_point(notation: Notation) -> Iterator[Block]:
+def _readings_at_each_point(notation: Notation) -> Iterator[Block]:
     record = notation.record
-    if not record.series:
+    point_count = len(point_columns.series_of(record).points)
+    if point_count > _MOST_POINTS:
+        yield Paragraph(notation.phrase("readings-in-the-record", points=point_count))
         return
-    if len(record.series.points) > _POINTS:
-        yield Paragraph(notation.phrase("readings-in-the-record", points=len(record.series.points)))
-        return
-    columns: points.Columns = []
-    for name in dict.fromkeys(name for point in contents.points(record) for name in point.inputs):
-        estimates = [point.inputs.get(name) or record.inputs[name] for point in contents.points(record)]
-        one_unit = len({given.unit for given in estimates}) == 1
-        cells = [_readings_at_a_point(notation, given) for given in estimates]
-        cells = (
-            cells
-            if one_unit
-            else [notation.with_unit(*both) for both in zip(cells, (x.unit for x in estimates), strict=True)]
-        )
-        on_page_one = points.is_the_point(record, name) or name in points.quantities_shown(record, record.series.output)
-        if not on_page_one or any(given.observations for given in estimates):
-            columns.append((per(notation.name(name), estimates[0].unit if one_unit else ""), cells))
-    if not contents.points(record) and all(point.observations for point in record.series.points):
-        columns.append(
-            ("Observations used", [_listed(notation, p.observations, 0.0, 50) for p in record.series.points])
-        )
+    if contents.points(record):
+        columns = list(_columns_of_readings(notation))
+    else:
+        columns = list(_column_of_format_1(notation))
     if columns:
         yield Paragraph("The readings at each point:")
-        yield points.as_table(points.leading_columns(notation) + columns)
+        yield point_columns.as_table(point_columns.place_columns(notation) + columns)
 
 
-def _readings_at_a_point(notation: Notation, given: InputRecord) -> str:
-    text = _listed(notation, given.observations or [given.value], given.u, _LISTED_AT_A_POINT)
-    if given.left_out:
-        text += f" (left out as the first: {_listed(notation, given.left_out, given.u, _LISTED_AT_A_POINT)})"
+def _columns_of_readings(notation: Notation) -> Iterator[TextColumn]:
+    """Yield a column for each input that varies, unless page one already shows all that there is of it."""
+    record = notation.record
+    points = contents.points(record)
+    on_page_one = point_columns.quantities_on_page_one(record, point_columns.series_of(record).output)
+    for name in dict.fromkeys(name for point in points for name in point.inputs):
+        quantities = [point.inputs.get(name) or record.inputs[name] for point in points]
+        has_observations = any(quantity.observations for quantity in quantities)
+        is_on_page_one = name in on_page_one or point_columns.repeats_the_place(record, name)
+        if has_observations or not is_on_page_one:
+            yield _column_of_readings(notation, name, quantities)
+
+
+def _column_of_readings(notation: Notation, name: str, quantities: list[InputRecord]) -> TextColumn:
+    """Return an input's readings at the points. The unit is in the heading, or in each cell if the units differ."""
+    units = {quantity.unit for quantity in quantities}
+    if len(units) == 1:
+        cells = [_readings_cell(notation, quantity) for quantity in quantities]
+        return TextColumn(per(notation.name(name), units.pop()), cells)
+    cells = [notation.with_unit(_readings_cell(notation, quantity), quantity.unit) for quantity in quantities]
+    return TextColumn(notation.name(name), cells)
+
+
+def _readings_cell(notation: Notation, quantity: InputRecord) -> str:
+    text = _listed(notation, quantity.observations or [quantity.value], quantity.u, _MOST_READINGS_AT_A_POINT)
+    if quantity.left_out:
+        left_out = _listed(notation, quantity.left_out, quantity.u, _MOST_READINGS_AT_A_POINT)
+        text += f" (left out as the first: {left_out})"
     return text
 
 
+def _column_of_format_1(notation: Notation) -> Iterator[TextColumn]:
+    """Yield the observations of the one input for which the points of format 1 keep them."""
+    points = point_columns.series_of(notation.record).points
+    if all(point.observations for point in points):
+        most = _MOST_READINGS_AT_A_POINT_OF_FORMAT_1
+        cells = [_listed(notation, point.observations, u=0.0, most=most) for point in points]
+        yield TextColumn("Observations used", cells)
+
+
 def _with_their_file(notation: Notation, rows: list[tuple[str, str]], readings: Readings | None) -> Iterator[Block]:
+    """Yield the fields `rows`, followed by what is known of the file that was read, and by its figure."""
     if readings:
-        span = f"rows {readings.rows[0]} to {readings.rows[-1]}" if readings.rows else ""
-        column = f"column {readings.column}" if readings.column and not readings.points else ""
-        where = readings.file, readings.sheet and f"sheet {readings.sheet}", column, span
-        rows = [*rows, ("Read from", ", ".join(filter(None, where)))]
-        if readings.notes:
-            rows.append(("Note", notation.own(" ".join(note[0].upper() + note[1:] for note in readings.notes))))
-        for key, values in readings.columns.items():
-            listed = "; ".join(f"{x:.6g}" for x in values[:_LISTED] if x is not None)
-            rows.append((key[0].upper() + key[1:], notation.own(listed)))
+        rows = [*rows, *_file_fields(notation, readings)]
     if rows:
         yield Fields(rows)
     if readings and readings.figure:
         yield notation.picture(stored_figures.migrated(notation.record, readings.figure))
+
+
+def _file_fields(notation: Notation, readings: Readings) -> Iterator[tuple[str, str]]:
+    yield "Read from", ", ".join(_place_in_file(readings))
+    if readings.notes:
+        yield "Note", notation.numbers(" ".join(map(_capitalised, readings.notes)))
+    for heading, values in readings.columns.items():
+        listing = "; ".join(f"{value:.6g}" for value in values[:_MOST_READINGS] if value is not None)
+        yield _capitalised(heading), notation.numbers(listing)
+
+
+def _place_in_file(readings: Readings) -> Iterator[str]:
+    if readings.file:
+        yield readings.file
+    if readings.sheet:
+        yield f"sheet {readings.sheet}"
+    if readings.column and not readings.points:
+        yield f"column {readings.column}"
+    if readings.rows:
+        yield f"rows {readings.rows[0]} to {readings.rows[-1]}"
+
+
+def _capitalised(text: str) -> str:
+    """Make the first letter a capital. `str.capitalize` would also turn the others into small letters."""
+    return text[0].upper() + text[1:]

@@ -1,37 +1,50 @@
-"""The results as page one states them."""
+"""The results as page one states them, with their explanation, the decision and the warnings."""
 
 from collections.abc import Iterator, Sequence
 
 from metrolab.records.record import Record, Result
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Heading, Notice, Paragraph, Statement
-from metrolab.reporting.documents.certificate import decisions, points
+from metrolab.reporting.documents.certificate import decisions, point_columns, point_decisions, points
 from metrolab.reporting.documents.notation import Notation
 
 
-def results(notation: Notation, explained: bool = True) -> Iterator[Block]:
+def results_section(notation: Notation, explain_in_full: bool = True) -> Iterator[Block]:
+    """Yield everything from the heading "Results" to the warnings.
+
+    Without `explain_in_full`, the standard sentences on the meaning of U and on the report's scope are left out.
+    """
     record = notation.record
-    yield Heading("Results" if len(record.results) > 1 or record.series else "Result")
+    # A series of format 1 has full results for its last point only, and states those as a single measurement does.
+    has_results_at_points = bool(contents.points(record))
+
+    if len(record.results) > 1 or record.series:
+        yield Heading("Results")
+    else:
+        yield Heading("Result")
     if record.series:
         yield from points.tables(notation)
-    if not contents.points(record):
+    if not has_results_at_points:
         yield from _statements(notation)
-    if explanation := " ".join(_explanations(notation, explained)):
+    explanation = " ".join(_explanations(notation, explain_in_full))
+    if explanation:
         yield Paragraph(explanation)
     if record.series:
         yield from points.plots(notation)
         yield from points.static_value(notation)
-    yield from points.conformity(notation) if contents.points(record) else decisions.conformity(notation)
-    if not contents.points(record):
+    if has_results_at_points:
+        yield from point_decisions.conformity_section(notation)
+    else:
+        yield from decisions.conformity_section(notation)
         yield from _comparisons(notation)
     if record.warnings:
-        yield Notice("Warnings", [notation.own(warning) for warning in record.warnings])
+        yield Notice("Warnings", [notation.numbers(warning) for warning in record.warnings])
 
 
 def _statements(notation: Notation) -> Iterator[Block]:
     record = notation.record
     if record.series:
-        yield Paragraph(f"At the last point of the series, {points.place(notation, record.series.points[-1])}:")
+        yield Paragraph(f"At the last point of the series, {point_columns.last_place(notation)}:")
     for name, result in record.results.items():
         if result.description:
             yield Paragraph(f"{result.description}:")
@@ -39,42 +52,70 @@ def _statements(notation: Notation) -> Iterator[Block]:
 
 
 def _every_result(record: Record) -> list[tuple[str, Result]]:
-    at_points = [pair for point in contents.points(record) for pair in point.results.items()]
+    """Return the name and the result of each output at each point, or of the single measurement."""
+    at_points = [named_result for point in contents.points(record) for named_result in point.results.items()]
     return at_points or list(record.results.items())
 
 
 def _explanations(notation: Notation, in_full: bool) -> Iterator[str]:
-    record, every = notation.record, _every_result(notation.record)
-    if contents.points(record):
-        yield notation.phrase("U-of-points", coverage=_coverages([result.coverage for _, result in every]))
+    """Yield the sentences that say what the stated uncertainties mean."""
+    record = notation.record
+    results = _every_result(record)
+    is_table = bool(contents.points(record))
+
+    def listed(names: Sequence[str]) -> str:
+        return ", ".join(dict.fromkeys(map(notation.name, names)))
+
+    if is_table:
+        yield notation.phrase("U-of-points", coverage=_coverage_range([result.coverage for _, result in results]))
     if in_full and record.budget.evaluation.interval != "gum":
         yield notation.phrase("interval-by-monte-carlo")
-    elif in_full and not contents.points(record):
+    elif in_full and not is_table:
         yield notation.phrase("U-after-the-sign")
-    for code, applies in (("U-is-the-CMC", points.is_raised), ("U-holds-a-bias", lambda result: bool(result.bias))):
-        if names := dict.fromkeys(notation.name(name) for name, result in every if applies(result)):
-            marked = code == "U-is-the-CMC" and contents.points(record)
-            yield notation.phrase("U-marked-is-the-CMC" if marked else code, names=", ".join(names))
+
+    raised_to_cmc = [name for name, result in results if points.is_raised_to_cmc(result)]
+    if raised_to_cmc and is_table:
+        yield notation.phrase("U-marked-is-the-CMC", names=listed(raised_to_cmc))
+    elif raised_to_cmc:
+        yield notation.phrase("U-is-the-CMC", names=listed(raised_to_cmc))
+    biased = [name for name, result in results if result.bias]
+    if biased:
+        yield notation.phrase("U-holds-a-bias", names=listed(biased))
+
     if in_full:
         yield notation.phrase(f"scope-of-{record.budget.certificate.kind}")
 
 
-def _coverages(coverages: Sequence[float]) -> str:
-    ends = (f"{100 * coverage:.{4 if coverage < 0.9999 else 6}g} %" for coverage in (min(coverages), max(coverages)))
-    return " to ".join(dict.fromkeys(ends))
+def _coverage_range(coverages: Sequence[float]) -> str:
+    """Write the range of the coverage probabilities, or one figure if its ends print alike."""
+    lowest = _coverage(min(coverages))
+    highest = _coverage(max(coverages))
+    if lowest == highest:
+        return lowest
+    return f"{lowest} to {highest}"
+
+
+def _coverage(probability: float) -> str:
+    if probability < 0.9999:
+        return f"{100 * probability:.4g} %"
+    return f"{100 * probability:.6g} %"  # Four digits could round it to 100 %.
 
 
 def _comparisons(notation: Notation) -> Iterator[Block]:
+    """Yield the reference value and the Eₙ number of each result that is compared with one."""
     reference = notation.record.budget.reference
+    if not reference:
+        return
     for name, result in notation.record.results.items():
-        if (comparison := result.comparison) and reference:
-            figures = f"{comparison.reference:.12g}", f"{comparison.U_reference:.3g}"
-            value, U = (notation.with_unit(notation.own(figure), result.unit) for figure in figures)
-            verdict = "satisfactory" if comparison.satisfactory else "NOT satisfactory"
-            yield Heading("Check against a reference")
-            yield Fields(
-                [
-                    (f"Reference for {notation.name(name)}", f"{value}, U = {U} {reference.name}".strip()),
-                    ("Eₙ number", notation.own(f"{comparison.E_n:.2f}, {verdict}")),
-                ]
-            )
+        comparison = result.comparison
+        if not comparison:
+            continue
+        value = notation.with_unit(notation.numbers(f"{comparison.reference:.12g}"), result.unit)
+        U = notation.with_unit(notation.numbers(f"{comparison.U_reference:.3g}"), result.unit)
+        verdict = "satisfactory" if comparison.satisfactory else "NOT satisfactory"
+        rows = [
+            (f"Reference for {notation.name(name)}", f"{value}, U = {U} {reference.name}".strip()),
+            ("Eₙ number", notation.numbers(f"{comparison.E_n:.2f}, {verdict}")),
+        ]
+        yield Heading("Check against a reference")
+        yield Fields(rows)

@@ -1,4 +1,4 @@
-"""The plot of a series: each result with its interval, against the limits if it has any."""
+"""The plot of a series: each result with its coverage interval, against the limits if it has any."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,109 +7,167 @@ from itertools import pairwise
 from metrolab.records.record import Record, SeriesPoint
 from metrolab.report_items import Figure, Layer
 from metrolab.reporting import contents
-from metrolab.reporting.documents.notation import axis
+from metrolab.reporting.documents.certificate.point_columns import series_of
+from metrolab.reporting.documents.notation import axis_label
 from metrolab.reporting.typesetting import numbers, printed
 
-_UNEVEN = 0.015  # points closer together than this part of their range are spread out evenly
-_DECADES = 30  # a series against time that spans more than this factor gets a logarithmic axis
-_UNLIKE = 8  # where tolerances differ by more than this factor, the narrow ones would vanish
+_CROWDED_GAP = 0.015  # Points that are closer than this part of their range may be spread out evenly.
+_LOGARITHMIC_SPAN = 30  # A series whose times span more than this factor gets a logarithmic axis.
+_UNLIKE_SIZES = 8  # Beside a tolerance or a gap that is so many times wider, a narrow one cannot be read.
+
+Vertex = tuple[float, float | None]  # of a line; a y of None ends the line
 
 
 @dataclass(frozen=True)
-class _Mark:
+class _PlottedPoint:
+    """A point of the series in the coordinates of the plot."""
+
     x: float
     group: str
     value: float
-    interval: tuple[float, ...]
-    limits: tuple[float | None, ...] = (None, None)
+    interval: tuple[float, float]
+    lower_limit: float | None = None
+    upper_limit: float | None = None
 
     @property
     def tolerance(self) -> float | None:
-        lower, upper = self.limits
-        return None if lower is None or upper is None else (upper - lower) / 2
+        """Half the distance between the limits, if there are two."""
+        if self.lower_limit is None or self.upper_limit is None:
+            return None
+        return (self.upper_limit - self.lower_limit) / 2
 
-    def in_per_cent_of_tolerance(self) -> "_Mark":
-        assert self.tolerance and self.limits[0] is not None
-        middle, factor = self.limits[0] + self.tolerance, 100 / self.tolerance
-        value, *interval = (factor * (y - middle) for y in (self.value, *self.interval))
-        return replace(self, value=value, interval=tuple(interval), limits=(-100.0, 100.0))
+    @property
+    def has_limits_about_zero(self) -> bool:
+        """Whether the limits are symmetric about zero, as those of an error usually are."""
+        return math.isclose(-(self.lower_limit or 0), self.upper_limit or 0)
+
+    def in_per_cent_of_tolerance(self) -> "_PlottedPoint":
+        """Return the point on a scale on which its limits are at ±100."""
+        assert self.tolerance
+        assert self.lower_limit is not None
+        middle = self.lower_limit + self.tolerance
+        factor = 100 / self.tolerance
+        value, low, high = (factor * (y - middle) for y in (self.value, *self.interval))
+        return replace(self, value=value, interval=(low, high), lower_limit=-100.0, upper_limit=100.0)
 
 
-def _mark(record: Record, name: str, point: SeriesPoint) -> _Mark:
-    if not (result := point.results.get(name)):
-        return _Mark(point.at, point.group, point.value, (point.value - point.U, point.value + point.U))
-    limits = (result.conformity.lower, result.conformity.upper) if result.conformity else (None, None)
-    return _Mark(point.at, point.group, contents.stated_result(record, result).value, result.interval, limits)
+def series_figure(record: Record, name: str, x_label: str) -> Figure:
+    """Return the plot of one output at every point, with a layer for each group."""
+    series = series_of(record)
+    points = [_plotted_point(record, name, point) for point in series.points]
+    places = sorted({point.x for point in points})
 
+    y_label = axis_label(name, record.results[name].unit)
+    if _tolerances_are_unlike(points):
+        quantity = printed(name) if all(point.has_limits_about_zero for point in points) else "deviation"
+        y_label = f"{quantity} / % of tolerance"
+        points = [point.in_per_cent_of_tolerance() for point in points]
 
-def results(record: Record, name: str, x_label: str) -> Figure:
-    assert record.series
-    series, marks = record.series, [_mark(record, name, point) for point in record.series.points]
-    y_label, x_names = axis(name, record.results[name].unit), []
-    tolerances = [mark.tolerance for mark in marks if mark.tolerance]
-    if len(tolerances) == len(marks) and max(tolerances) > _UNLIKE * min(tolerances):
-        off_centre = any(not math.isclose(-(mark.limits[0] or 0), mark.limits[1] or 0) for mark in marks)
-        y_label = f"{'deviation' if off_centre else printed(name)} / % of tolerance"
-        marks = [mark.in_per_cent_of_tolerance() for mark in marks]
-    places = sorted({mark.x for mark in marks})
-    gaps = [b - a for a, b in pairwise(places)]
-    over_decades = series.against_time and 0 < _DECADES * places[0] < places[-1]
-    crowded = bool(gaps) and min(gaps) < _UNEVEN * sum(gaps) and max(gaps) > _UNLIKE * min(gaps)
-    if crowded and not (series.against_time or series.plateau):
-        x_names = [numbers(f"{x:.10g}", record.budget.certificate.decimal_comma) for x in places]
-        marks = [replace(mark, x=places.index(mark.x)) for mark in marks]
-    groups = {mark.group: [other for other in marks if other.group == mark.group] for mark in marks}
-    layers = [_points(members, group if len(groups) > 1 else "") for group, members in groups.items()]
+    x_names = []
+    if _are_crowded(places) and not series.against_time and not series.plateau:
+        x_names = [numbers(f"{place:.10g}", record.budget.certificate.decimal_comma) for place in places]
+        points = [replace(point, x=places.index(point.x)) for point in points]
+
+    groups: dict[str, list[_PlottedPoint]] = {}
+    for point in points:
+        groups.setdefault(point.group, []).append(point)
+    if len(groups) == 1:
+        layers = [_points_layer(points, label="")]
+    else:
+        layers = [_points_layer(members, label=group) for group, members in groups.items()]
     if series.plateau and name == series.output:
-        level = series.plateau
-        layers.append(Layer(kind="line", x=[level.start, places[-1]], y=[level.value] * 2, label="static value"))
-    limits = _limits(marks, list(groups.values()), stepped=bool(x_names))
-    caption = f"{printed(name)} with its coverage interval at each point" + (", and the limits" if limits else "")
+        plateau = series.plateau
+        layers.append(Layer(kind="line", x=[plateau.start, places[-1]], y=[plateau.value] * 2, label="static value"))
+
+    caption = f"{printed(name)} with its coverage interval at each point"
+    vertices = _limit_vertices(points, list(groups.values()), evenly_spread=bool(x_names))
+    if vertices:
+        layers.append(Layer(kind="limit", x=[x for x, _ in vertices], y=[y for _, y in vertices], label="limits"))
+        caption += ", and the limits"
+
+    spans_decades = places[0] > 0 and places[-1] > _LOGARITHMIC_SPAN * places[0]
     return Figure(
         caption=caption,
         x_label=x_label,
         y_label=y_label,
-        layers=layers + limits,
+        layers=layers,
         height=46,
         x_names=x_names,
-        log_x=over_decades,
+        log_x=series.against_time and spans_decades,
     )
 
 
-def _points(marks: list[_Mark], label: str) -> Layer:
+def _plotted_point(record: Record, name: str, point: SeriesPoint) -> _PlottedPoint:
+    result = point.results.get(name)
+    if result is None:  # A point of format 1 has only its value and U.
+        interval = (point.value - point.U, point.value + point.U)
+        return _PlottedPoint(x=point.at, group=point.group, value=point.value, interval=interval)
+    value = contents.stated_result(record, result).value
+    plotted = _PlottedPoint(x=point.at, group=point.group, value=value, interval=result.interval)
+    if result.conformity:
+        return replace(plotted, lower_limit=result.conformity.lower, upper_limit=result.conformity.upper)
+    return plotted
+
+
+def _tolerances_are_unlike(points: list[_PlottedPoint]) -> bool:
+    tolerances = [point.tolerance for point in points if point.tolerance]
+    return len(tolerances) == len(points) and max(tolerances) > _UNLIKE_SIZES * min(tolerances)
+
+
+def _are_crowded(places: list[float]) -> bool:
+    """Return whether some places would merge on a linear axis while others are far apart."""
+    gaps = [right - left for left, right in pairwise(places)]
+    if not gaps:
+        return False
+    return min(gaps) < _CROWDED_GAP * sum(gaps) and max(gaps) > _UNLIKE_SIZES * min(gaps)
+
+
+def _points_layer(points: list[_PlottedPoint], label: str) -> Layer:
     return Layer(
         kind="points",
-        x=[mark.x for mark in marks],
-        y=[mark.value for mark in marks],
-        error=[mark.value - mark.interval[0] for mark in marks],
-        error_above=[mark.interval[1] - mark.value for mark in marks],
+        x=[point.x for point in points],
+        y=[point.value for point in points],
+        error=[point.value - point.interval[0] for point in points],
+        error_above=[point.interval[1] - point.value for point in points],
         label=label,
     )
 
 
-def _limits(marks: list[_Mark], groups: list[list[_Mark]], stepped: bool) -> list[Layer]:
-    """One pair of lines, unless the groups have different limits at the same point."""
-    shared = len({(mark.x, mark.limits) for mark in marks}) == len({mark.x for mark in marks})
-    x, y = list[float](), list[float | None]()
-    for members in [marks] if shared else groups:
-        for side in (0, 1):
-            line = sorted({(mark.x, limit) for mark in members if (limit := mark.limits[side]) is not None})
-            for at, limit in _outline(line, stepped):
-                x.append(at)
-                y.append(limit)
-    return [Layer(kind="limit", x=x, y=y, label="limits")] if x else []
+def _limit_vertices(
+    points: list[_PlottedPoint], groups: list[list[_PlottedPoint]], evenly_spread: bool
+) -> list[Vertex]:
+    """Return one pair of lines for the limits, or a pair for each group if their limits differ at the same place."""
+    distinct_limits = {(point.x, point.lower_limit, point.upper_limit) for point in points}
+    distinct_places = {point.x for point in points}
+    if len(distinct_limits) == len(distinct_places):
+        groups = [points]
+    vertices = []
+    for members in groups:
+        lower = {(point.x, point.lower_limit) for point in members if point.lower_limit is not None}
+        upper = {(point.x, point.upper_limit) for point in members if point.upper_limit is not None}
+        vertices += _limit_line(sorted(lower), evenly_spread)
+        vertices += _limit_line(sorted(upper), evenly_spread)
+    return vertices
 
 
-def _outline(line: list[tuple[float, float]], stepped: bool) -> list[tuple[float, float | None]]:
-    """A limit that changes by classes is drawn in steps, and one that grows with the reading as a slope."""
-    if not line:
+def _limit_line(limits: list[tuple[float, float]], evenly_spread: bool) -> list[Vertex]:
+    """Join the (x, limit) pairs: by a slope if the limit changes at every point, and otherwise in steps."""
+    if not limits:
         return []
-    levels = [limit for _, limit in line]
-    if len(line) > 1 and not stepped and all(a != b for a, b in pairwise(levels)):
-        return [*line, (line[-1][0], None)]
-    beyond = 0.4 if stepped or len(line) == 1 else 0.02 * (line[-1][0] - line[0][0])
-    edges = [line[0][0] - beyond, *((a + b) / 2 for (a, _), (b, _) in pairwise(line)), line[-1][0] + beyond]
-    return [
-        *((edge, level) for both, level in zip(pairwise(edges), levels, strict=True) for edge in both),
-        (edges[-1], None),
-    ]
+    places = [x for x, _ in limits]
+    levels = [level for _, level in limits]
+    changes_everywhere = len(limits) > 1 and all(left != right for left, right in pairwise(levels))
+    if changes_everywhere and not evenly_spread:
+        return [*limits, (places[-1], None)]
+
+    # Each step reaches halfway to the next place, and the outer ones a little beyond their places.
+    overhang = 0.02 * (places[-1] - places[0])
+    if evenly_spread or len(limits) == 1:
+        overhang = 0.4
+    midpoints = [(left + right) / 2 for left, right in pairwise(places)]
+    edges = [places[0] - overhang, *midpoints, places[-1] + overhang]
+    vertices: list[Vertex] = []
+    for (left, right), level in zip(pairwise(edges), levels, strict=True):
+        vertices += [(left, level), (right, level)]
+    vertices.append((edges[-1], None))
+    return vertices

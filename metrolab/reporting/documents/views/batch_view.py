@@ -7,7 +7,7 @@ from metrolab.batches.batch import Batch
 from metrolab.batches.outcomes import SampleOutcome
 from metrolab.report_items import Figure, Layer
 from metrolab.reporting.document import Block, Document, Notice, Paragraph, Picture, table
-from metrolab.reporting.documents.notation import axis
+from metrolab.reporting.documents.notation import axis_label
 from metrolab.uncertainty.rounding import beside, significant
 
 
@@ -20,7 +20,7 @@ def series(batch: Batch, outcomes: Sequence[SampleOutcome], number: str) -> Docu
     blocks: list[Block] = []
     for name, unit in dict.fromkeys((point[2], point[7]) for point in points):
         ids, x, _, y, u, k, U, _ = map(list, zip(*(point for point in points if point[2] == name), strict=True))
-        labels = axis(against, batch.table.units[against]), axis(name, unit)
+        labels = axis_label(against, batch.table.units[against]), axis_label(name, unit)
         layer = Layer(kind="points", x=x, y=y, error=U)
         blocks.append(
             Picture(

@@ -1,0 +1,73 @@
+"""The statement of conformity for a series: one decision on all its points, and what that rests on."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from metrolab.records.record import SeriesPoint
+from metrolab.reporting import contents
+from metrolab.reporting.document import Block, Fields, Heading
+from metrolab.reporting.documents.certificate import decisions, point_columns
+from metrolab.reporting.documents.notation import Notation
+from metrolab.uncertainty.conformity import VERDICTS, worst
+
+
+def conformity_section(notation: Notation) -> Iterator[Block]:
+    """Yield the section on conformity, if the series has a specification."""
+    record = notation.record
+    if not record.decision:
+        return
+    points = contents.points(record)
+    rows: list[tuple[str, str]] = []
+    if record.decision != "pass":
+        rows += _decisions_by_group(points)
+    if point_columns.series_of(record).against_time:
+        rows.append(("What is judged", notation.phrase("every-point-judged")))
+    rows += _grounds_for_each_output(notation, points)
+    yield Heading("Conformity")
+    yield decisions.overall(record.decision, f" ({_tally(points)})")
+    yield Fields(rows)
+
+
+def _tally(points: Sequence[SeriesPoint]) -> str:
+    """Say how many points have each verdict, the worst first."""
+    counts = Counter(point.decision for point in points)
+    tallies = ", ".join(f"{counts[verdict]} {verdict}" for verdict in reversed(VERDICTS) if counts[verdict])
+    all_pass = counts["pass"] == len(points)
+    if len(points) == 1:
+        return "the one point passes" if all_pass else f"of 1 point, {tallies}"
+    if all_pass:
+        return f"all {len(points)} points pass"
+    return f"of {len(points)} points, {tallies}"
+
+
+def _decisions_by_group(points: Sequence[SeriesPoint]) -> Iterator[tuple[str, str]]:
+    groups = contents.by_group(points)
+    if len(groups) < 2:
+        return
+    for group, members in groups.items():
+        verdict = worst(point.decision for point in members) or ""
+        yield group or "No group", f"{verdict.upper()} ({_tally(members)})"
+
+
+def _grounds_for_each_output(notation: Notation, points: Sequence[SeriesPoint]) -> Iterator[tuple[str, str]]:
+    """Yield the grounds of the decision on each output. If several are judged, each label names its output."""
+    judged_outputs = {}
+    for name in notation.record.results:
+        judged = decisions.judgements(notation, [point.results[name] for point in points])
+        if judged:
+            judged_outputs[name] = judged
+    for name, judged in judged_outputs.items():
+        suffix = ""
+        if len(judged_outputs) > 1:
+            suffix = f" for {notation.name(name)}"
+        for label, text in _grounds(notation, judged):
+            yield label + suffix, text
+
+
+def _grounds(notation: Notation, judged: Sequence[decisions.JudgedResult]) -> list[tuple[str, str]]:
+    return [
+        ("Specification", judged[0].conformity.name or notation.phrase("limits-in-the-table")),
+        ("Decision rule", decisions.rule(notation, judged)),
+        *decisions.false_accept(notation, judged),
+        *decisions.global_risk(notation, judged),
+    ]
