@@ -1,3 +1,5 @@
+"""The maximum bubble pressure method, and the functions that its budgets use."""
+
 import csv
 import io
 
@@ -28,11 +30,11 @@ def test_the_shipped_table_is_the_generated_one():
 
 def test_the_fast_f_and_its_derivative():
     solved = [solver.solve(beta) for beta in (1e-12, 1e-6, 100, *10 ** np.random.default_rng(1).uniform(-2, 2, 25))]
-    q = np.array([each["q"] for each in solved])
-    assert bubble.F(q) == pytest.approx([each["F"] for each in solved], rel=1e-12, abs=0)
-    assert bubble.dF_dq(q) == pytest.approx([each["dF_dq"] for each in solved], rel=1e-12, abs=0)
+    q = np.array([point["q"] for point in solved])
+    assert bubble.F(q) == pytest.approx([point["F"] for point in solved], rel=1e-12, abs=0)
+    assert bubble.dF_dq(q) == pytest.approx([point["dF_dq"] for point in solved], rel=1e-12, abs=0)
     assert bubble.dF_dq(0.4) == pytest.approx((bubble.F(0.40001) - bubble.F(0.39999)) / 2e-5, rel=1e-8)
-    assert [bubble.F(each) for each in q] == bubble.F(q).tolist()
+    assert [bubble.F(point) for point in q] == bubble.F(q).tolist()
     assert bubble.F(1e-5) == pytest.approx((1 - 2e-5 / 3 - 1e-10 / 6) / 2, rel=1e-12)  # Schrödinger's series
     assert np.isnan(bubble.F(np.array([-1e-9, 1.21, np.nan, np.inf]))).all()
 
@@ -58,19 +60,22 @@ def measured(q, r=1e-3, **options):
     return metrolab.evaluate(budget, trials=20_000)
 
 
-@pytest.mark.parametrize("id", formulas.catalogue())
-def test_a_prescribed_formula(id):
-    exact, corrected = measured(0.2).results["sigma"], measured(0.2, formula=id).results["sigma"]
-    own = measured(0.2, formula=id, correct=False).results["sigma"]
+@pytest.mark.parametrize("formula_id", formulas.catalogue())
+def test_a_prescribed_formula(formula_id):
+    exact = measured(0.2).results["sigma"]
+    corrected = measured(0.2, formula=formula_id).results["sigma"]
+    uncorrected = measured(0.2, formula=formula_id, correct=False).results["sigma"]
     assert (corrected.value, corrected.U) == (exact.value, exact.U)
-    assert own.bias == pytest.approx(own.value - exact.value) and pytest.approx(own.k * own.u + abs(own.bias)) == own.U
-    assert own.monte_carlo.u == pytest.approx(own.u, rel=0.03)
+    assert uncorrected.bias == pytest.approx(uncorrected.value - exact.value)
+    assert pytest.approx(uncorrected.k * uncorrected.u + abs(uncorrected.bias)) == uncorrected.U
+    assert uncorrected.monte_carlo.u == pytest.approx(uncorrected.u, rel=0.03)
 
 
 def test_a_formula_by_hand_and_outside_its_range():
-    found = measured(0.3, formula="cantor", correct=False)
-    assert found.results["sigma"].value == pytest.approx(10 / 0.3 * (1 - 0.2 - 0.09) / 2)
-    assert warned(found, "outside its claimed range") and not warned(measured(0.01, formula="cantor"), "claimed")
+    record = measured(0.3, formula="cantor", correct=False)
+    assert record.results["sigma"].value == pytest.approx(10 / 0.3 * (1 - 0.2 - 0.09) / 2)
+    assert warned(record, "outside its claimed range")
+    assert not warned(measured(0.01, formula="cantor"), "claimed")
     with pytest.raises(InputError, match="no physical solution"):
         measured(0.3, formula="bendure-as-printed")
 
@@ -145,6 +150,8 @@ def test_functions_check_their_range(call):
     ],
 )
 def test_bad_input_names_the_file_the_key_and_the_remedy(edited, cli, here, old, new, says):
-    done = cli("run", edited("new-bubble-pressure", (old, new)), "--out", "out")
-    assert (done.status, done.out) == (2, "") and not (here / "out").exists()
-    assert "budget.toml" in done.err and says in done.err
+    run = cli("run", edited("new-bubble-pressure", (old, new)), "--out", "out")
+    assert (run.status, run.out) == (2, "")
+    assert not (here / "out").exists()
+    assert "budget.toml" in run.err
+    assert says in run.err

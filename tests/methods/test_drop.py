@@ -1,3 +1,5 @@
+"""The drop volume method."""
+
 import math
 import re
 
@@ -12,7 +14,7 @@ from tests.conftest import BUDGETS, result, warned
 
 def measured(r="2 mm", volume="0.02 cm^3", rho_drop="998 kg/m^3", trials=0, options=None, equations=None, **more):
     inputs = {"r": r, "volume": volume, "rho_drop": rho_drop, "rho_bulk": "798 kg/m^3", "g": "9.81 m/s^2", **more}
-    inputs = {name: given for name, given in inputs.items() if name not in (equations or {})}
+    inputs = {name: table for name, table in inputs.items() if name not in (equations or {})}
     budget = metrolab.build(method="drop-volume", inputs=inputs, options=options or {}, equations=equations or {})
     return metrolab.evaluate(budget, trials=trials)
 
@@ -24,10 +26,10 @@ def measured(r="2 mm", volume="0.02 cm^3", rho_drop="998 kg/m^3", trials=0, opti
 )  # fmt: skip
 @pytest.mark.parametrize("rho_drop", ["998 kg/m^3", "598 kg/m^3"])
 def test_hand_calculations_from_the_printed_tables(x, f, grade, rho_drop):
-    found = measured(r=f"{x * 0.3} cm", volume="0.027 cm^3", rho_drop=rho_drop)
-    assert found.results["sigma"].value == pytest.approx(0.027 * 0.2 * 981 / (2 * math.pi * x * 0.3 * f), rel=2e-4 / f)
-    assert grade in found.sections[0].fields["r/V^⅓"]
-    assert found.results["sigma"].budget[0].component == "correction factor f"
+    record = measured(r=f"{x * 0.3} cm", volume="0.027 cm^3", rho_drop=rho_drop)
+    assert record.results["sigma"].value == pytest.approx(0.027 * 0.2 * 981 / (2 * math.pi * x * 0.3 * f), rel=2e-4 / f)
+    assert grade in record.sections[0].fields["r/V^⅓"]
+    assert record.results["sigma"].budget[0].component == "correction factor f"
 
 
 def test_the_slope_of_f_is_in_the_sensitivities():
@@ -37,17 +39,19 @@ def test_the_slope_of_f_is_in_the_sensitivities():
 
 
 def test_the_table_is_held_through_trials():
-    found = measured(r={"value": "1.9501 mm", "u": "0.002 mm"}, volume="0.027 cm^3", trials=400_000).results["sigma"]
-    assert found.monte_carlo.mean == pytest.approx(found.value, abs=0.01 * found.u)
-    assert found.monte_carlo.u == pytest.approx(found.u, rel=0.005)
+    sigma = measured(r={"value": "1.9501 mm", "u": "0.002 mm"}, volume="0.027 cm^3", trials=400_000).results["sigma"]
+    assert sigma.monte_carlo.mean == pytest.approx(sigma.value, abs=0.01 * sigma.u)
+    assert sigma.monte_carlo.u == pytest.approx(sigma.u, rel=0.005)
 
 
 def test_the_first_drop_is_left_out_and_four_more_are_needed():
-    found = measured(volume={"observations": [0.01, 0.02, 0.021, 0.019, 0.02], "unit": "cm^3"})
-    assert found.inputs["volume"].value == pytest.approx(0.02) and "left out" in found.sections[1].grid.rows[0][-1]
+    record = measured(volume={"observations": [0.01, 0.02, 0.021, 0.019, 0.02], "unit": "cm^3"})
+    assert record.inputs["volume"].value == pytest.approx(0.02)
+    assert "left out" in record.sections[1].grid.rows[0][-1]
     four = {"observations": [0.02, 0.021, 0.019, 0.02], "unit": "cm^3"}
-    with pytest.raises(InputError, match="at least four"):
+    with pytest.raises(InputError, match="at least four") as refusal:
         measured(volume=four)
+    assert refusal.value.path == ("inputs", "volume")
     assert measured(volume=four, options={"discard_first": False}).inputs["volume"].left_out == []
 
 
@@ -65,15 +69,16 @@ def volume_of(r, K):
 @pytest.mark.parametrize("liquid", drop.reference_liquids())
 def test_round_trip_of_each_reference_liquid(liquid):
     row = drop.reference_liquids()[liquid]
-    tension, difference = float(row["tension_mN_per_m"]), float(row["density_difference_g_per_cm3"])
+    tension = float(row["tension_mN_per_m"])
+    difference = float(row["density_difference_g_per_cm3"])
     K = difference * 981 / tension  # per cm²; Table 4 prints r₀ = 1.2645 and V₀ = 4.7924 at x = 0.75
     densities = {"rho_drop": "reference_density('water')", "rho_bulk": f"reference_density('{liquid}')"}
     equations = densities | {"r": f"tip_radius(V, rho_drop, rho_bulk, g, reference_tension('{liquid}'))"}
     volume = f"{4.7924 / K**1.5} cm^3"
-    found = measured(volume=volume, equations=equations, V={"value": volume, "u": "0.3 %"})
-    assert found.intermediates["r"].value == pytest.approx(1.2645 / K**0.5 / 100, rel=1e-4)
-    assert found.intermediates["r"].u > 0
-    assert found.results["sigma"].value == pytest.approx(tension * 0.6032 / 0.6035, rel=2e-4)  # Table 4 over Table 1
+    record = measured(volume=volume, equations=equations, V={"value": volume, "u": "0.3 %"})
+    assert record.intermediates["r"].value == pytest.approx(1.2645 / K**0.5 / 100, rel=1e-4)
+    assert record.intermediates["r"].u > 0
+    assert record.results["sigma"].value == pytest.approx(tension * 0.6032 / 0.6035, rel=2e-4)  # Table 4 over Table 1
 
 
 def test_weighed_drops_and_micrometer_readings():
@@ -89,13 +94,13 @@ def test_departures():
     limits = {"distribution": "rectangular"}
     sound = {"r": {"value": "2 mm", "half_width": "0.1 %", **limits}, "volume": drops | {"half_width": 1e-4, **limits}}
     assert measured(**sound, T={"value": "20 degC", "half_width": "0.5 K", **limits}).departures == []
-    found = measured(
+    record = measured(
         r={"value": "2 mm", "u": "0.01 mm"},
         volume=drops | {"resolution": 1e-3},
         T="21 degC",
         options={"temperature": "20 °C"},
     )
-    assert [re.search("radius|volume|temperature", text)[0] for text in found.departures] == [
+    assert [re.search("radius|volume|temperature", text)[0] for text in record.departures] == [
         "radius",
         "volume",
         "temperature",
@@ -109,20 +114,24 @@ def test_tip_advice_lands_in_the_best_range(cli):
         "advise", "--method", "drop-volume", "--sigma", "30 mN/m", "--delta-rho", "0.2 g/cm^3", "--json"
     ).json()
     by_drop = cli("advise", "--volume", f"{volume_of(0.002, K)} m^3", "--radius", "2 mm", "--json").json()
-    assert by_drop["radii"]["best"] == pytest.approx(by_tension["radii"]["best"]) and by_drop["range"] == "acceptable"
+    assert by_drop["radii"]["best"] == pytest.approx(by_tension["radii"]["best"])
+    assert by_drop["range"] == "acceptable"
     assert by_tension["radii"]["best"] == pytest.approx([1.0319 / K**0.5, 1.8029 / K**0.5], rel=1e-3)  # r₀ of Table 4
 
 
 def test_ageing(edited):
-    found = metrolab.evaluate(metrolab.load(BUDGETS / "drop-ageing.toml"), trials=0)
-    level, last = found.series.plateau, found.series.points[-3:]
-    assert (level.start, level.points) == (5, 3) and level.value == pytest.approx(sum(p.value for p in last) / 3)
+    record = metrolab.evaluate(metrolab.load(BUDGETS / "drop-ageing.toml"), trials=0)
+    level = record.series.plateau
+    last = record.series.points[-3:]
+    assert (level.start, level.points) == (5, 3)
+    assert level.value == pytest.approx(sum(p.value for p in last) / 3)
     assert last[0].u / 3**0.5 < level.u < last[0].u  # the shared errors do not average out
     falling = edited(
         "drop-ageing", ("0.0389, 0.0399, 0.0401, 0.0400, 0.0400", "0.0389, 0.0389, 0.0391, 0.0390, 0.0390")
     )
-    found = metrolab.evaluate(metrolab.load(falling), trials=0)
-    assert found.series.plateau is None and "has not levelled off" in repr(found)
+    record = metrolab.evaluate(metrolab.load(falling), trials=0)
+    assert record.series.plateau is None
+    assert "has not levelled off" in repr(record)
 
 
 def test_a_shared_error_does_not_hide_a_trend():

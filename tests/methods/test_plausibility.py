@@ -1,3 +1,5 @@
+"""The warnings for a tension or a density that no liquid has."""
+
 import json
 from pathlib import Path
 
@@ -8,7 +10,9 @@ from metrolab.methods import plausibility
 
 
 def warnings(tension, *densities):
-    return [f.code for f in plausibility.findings(tension / 1e3, *densities, "r") if f.level == "warning"]
+    return [
+        finding.code for finding in plausibility.findings(tension / 1e3, *densities, "r") if finding.level == "warning"
+    ]
 
 
 LIQUIDS = {
@@ -31,9 +35,14 @@ def test_real_liquids_pass(liquid):
     assert not warnings(*LIQUIDS[liquid])
 
 
-@pytest.mark.parametrize("factor", [1000, 100, 9.81, 2, 0.01, 0.001])
-def test_water_in_a_wrong_unit_does_not(factor):
-    assert warnings(72.7 * factor, 998, 1.2) == ["tension-too-high" if factor > 1 else "tension-too-low"]
+@pytest.mark.parametrize("factor", [1000, 100, 9.81, 2])
+def test_water_with_too_high_a_tension(factor):
+    assert warnings(72.7 * factor, 998, 1.2) == ["tension-too-high"]
+
+
+@pytest.mark.parametrize("factor", [0.01, 0.001])
+def test_water_with_too_low_a_tension(factor):
+    assert warnings(72.7 * factor, 998, 1.2) == ["tension-too-low"]
 
 
 def test_a_density_in_the_wrong_unit():
@@ -49,7 +58,7 @@ METHODS = {
 
 
 def written(method, inputs, options=None):
-    tables = [f"{name} = {json.dumps(given).replace(':', ' =')}" for name, given in inputs.items()]
+    tables = [f"{name} = {json.dumps(table).replace(':', ' =')}" for name, table in inputs.items()]
     Path("budget.toml").write_text(f'format = 1\nmethod = "{method}"\n{options or ""}\n[inputs]\n' + "\n".join(tables))
     return "budget.toml"
 
@@ -59,17 +68,21 @@ def test_each_sample_of_a_batch_gets_its_own_warning(here, cli, method):
     fixed, name, unit, values = METHODS[method]
     inputs = [fixed | {name: {"value": f"{value} {unit}", "u": "0.1 %"}} for value in values]
     Path("samples.csv").write_text(f"id,{name} ({unit})\n" + "".join(f"s{i},{x}\n" for i, x in enumerate(values)))
-    said = cli("batch", written(method, inputs[0]), "samples.csv", "--trials", 0).err.splitlines()
-    for i, own in enumerate(inputs):
-        alone = metrolab.evaluate(metrolab.build(method=method, inputs=own), trials=0).warnings
-        assert len(alone) == (i in (2, 4))
-        assert all(any(f"s{i}" in line and text in line for line in said) for text in alone)
-    assert sum("comes near" in line or "as light as" in line for line in said) == 2
+    messages = cli("batch", written(method, inputs[0]), "samples.csv", "--trials", 0).err.splitlines()
+    for i, warning_count in enumerate([0, 0, 1, 0, 1, 0]):
+        alone = metrolab.evaluate(metrolab.build(method=method, inputs=inputs[i]), trials=0).warnings
+        assert len(alone) == warning_count
+        about_sample = "\n".join(line for line in messages if f"s{i}" in line)
+        for text in alone:
+            assert text in about_sample
+    assert len([line for line in messages if "comes near" in line or "as light as" in line]) == 2
 
 
 def test_a_sample_that_departs_from_the_test_temperature(here, cli):
     Path("samples.csv").write_text("id,T (degC)\ns1,20.1\ns2,20.0\ns3,23\ns4,19.9\n")
     inputs = DROP | {"rho_drop": "998 kg/m^3", "T": "20 degC"}
-    done = cli("batch", written("drop-volume", inputs, 'options.temperature = "20 degC"'), "samples.csv", "--trials", 0)
-    (line,) = [line for line in done.err.splitlines() if "temperature is held" in line]
+    batch = cli(
+        "batch", written("drop-volume", inputs, 'options.temperature = "20 degC"'), "samples.csv", "--trials", 0
+    )
+    (line,) = [line for line in batch.err.splitlines() if "temperature is held" in line]
     assert "s3" in line

@@ -1,9 +1,11 @@
+"""The meniscus on a rod, from photographs and from tables of its contour."""
+
 import csv
 import math
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import ExifTags, Image
 from scipy import ndimage
 
 import metrolab
@@ -11,30 +13,12 @@ from metrolab import InputError
 from metrolab.capillarity import rod
 from tests import simulated
 from tests.conftest import warned
-
-SMALL = {"r": 1.5, "pixel": 0.025, "size": (800, 400), "level": 0.7}
-
-
-def measured(options, r=1.5, pixel=0.025, delta_rho=997.0, trials=0, **tables):
-    inputs = {
-        "r": {"value": f"{r} mm", "u": "0.0035 mm"},
-        "pixel_size": {"value": f"{pixel} mm", "u": "0.1 %"},
-        "rho_liquid": {"value": f"{delta_rho + 1.2} kg/m^3", "u": "0.06 kg/m^3"},
-        "rho_gas": "1.2 kg/m^3",
-        "g": "9.81 m/s^2",
-    }
-    budget = metrolab.build(method="rod-meniscus", options=options, inputs=inputs | tables.pop("inputs", {}), **tables)
-    return metrolab.evaluate(budget, trials=trials)
-
-
-def saved(array, name="rod.png", **options):
-    Image.fromarray(array).save(name, **options)
-    return {"image": name}
+from tests.methods.photographs import SMALL_ROD, measure_rod, saved
 
 
 @pytest.fixture(scope="module")
 def photo():
-    return simulated.rod_image(**SMALL, tilt=0.5, stripe=True, dust=8, vignette=0.4)
+    return simulated.rod_image(**SMALL_ROD, tilt=0.5, stripe=True, dust=8, vignette=0.4)
 
 
 def test_heights_meet_their_limits_and_an_independent_solver():
@@ -50,9 +34,9 @@ def test_the_shared_images(shared):
     with (shared / "cases/rod/truth.csv").open() as file:
         for row in csv.DictReader(file):
             image = {"image": str(shared / "cases/rod" / row["file"])}
-            found = measured(image, row["r_mm"], row["scale_mm_per_px"], float(row["delta_rho_kg_per_m3"]))
-            assert found.results["sigma"].value == pytest.approx(float(row["sigma_mN_per_m"]), abs=0.1)
-            assert abs(found.results["theta"].value - float(row["theta_deg"])) < found.results["theta"].U
+            record = measure_rod(image, row["r_mm"], row["scale_mm_per_px"], float(row["delta_rho_kg_per_m3"]))
+            assert record.results["sigma"].value == pytest.approx(float(row["sigma_mN_per_m"]), abs=0.1)
+            assert abs(record.results["theta"].value - float(row["theta_deg"])) < record.results["theta"].U
 
 
 @pytest.mark.parametrize(
@@ -65,13 +49,13 @@ def test_the_shared_images(shared):
 )
 def test_other_liquids_rods_and_scales(here, sigma, delta_rho, r, pixel, more):
     image = saved(simulated.rod_image(sigma, delta_rho, r, pixel, **more), "rod.jpg", quality=90)
-    assert measured(image, r, pixel, delta_rho).results["sigma"].value == pytest.approx(sigma, abs=0.1)
+    assert measure_rod(image, r, pixel, delta_rho).results["sigma"].value == pytest.approx(sigma, abs=0.1)
 
 
 def test_every_file_format_gives_the_same_result(here, photo):
-    expected = measured(saved(photo)).results["sigma"].value
+    expected = measure_rod(saved(photo)).results["sigma"].value
     turned = Image.Exif()
-    turned[0x0112] = 6
+    turned[ExifTags.Base.Orientation] = 6  # to be turned clockwise
     for image in (
         saved(photo, "a.bmp"),
         saved(photo.astype(np.uint16) * 257, "a.tif"),
@@ -79,47 +63,59 @@ def test_every_file_format_gives_the_same_result(here, photo):
         saved(np.dstack([photo] * 3), "c.png"),
         saved(np.rot90(photo), "d.png", exif=turned),
     ):
-        assert measured(image).results["sigma"].value == pytest.approx(expected, abs=1e-3)
-    assert measured(saved(photo)).digest == measured(saved(photo)).digest
+        assert measure_rod(image).results["sigma"].value == pytest.approx(expected, abs=1e-3)
+    assert measure_rod(saved(photo)).digest == measure_rod(saved(photo)).digest
 
 
 def test_a_crop_removes_a_dark_frame(here, photo):
     image = saved(np.pad(photo, 30, constant_values=25))
     with pytest.raises(InputError, match="crop"):
-        measured(image)
-    assert measured(image | {"crop": [30, 30, 830, 430]}).results["sigma"].value == pytest.approx(72.74, abs=0.1)
+        measure_rod(image)
+    assert measure_rod(image | {"crop": [30, 30, 830, 430]}).results["sigma"].value == pytest.approx(72.74, abs=0.1)
 
 
 def test_each_line_of_the_budget_is_that_of_a_true_refit(here, photo):
     image = saved(photo)
-    found = measured(image, trials=100_000)
-    sigma, rows = found.results["sigma"], {row.input: row for row in found.results["sigma"].budget}
+    record = measure_rod(image, trials=100_000)
+    sigma = record.results["sigma"]
+    rows = {row.input: row for row in sigma.budget}
     assert {"r", "pixel_size", "rho_liquid", "edge_offset", "tilt", "fit_a", "integration"} <= set(rows)
-    for name, moved in (
-        ("r", {"r": 1.5035}),
-        ("pixel_size", {"pixel": 0.025025}),
-        ("edge_offset", {"inputs": {"edge_offset": "0.1 px"}}),
+    for name, step, moved in (
+        ("r", rows["r"].u, {"r": 1.5035}),
+        ("pixel_size", rows["pixel_size"].u, {"pixel": 0.025025}),
+        ("edge_offset", 0.1, {"inputs": {"edge_offset": "0.1 px"}}),
     ):
-        change = measured(image, **moved).results["sigma"].value - sigma.value
-        step = 0.1 if name == "edge_offset" else rows[name].u
+        change = measure_rod(image, **moved).results["sigma"].value - sigma.value
         assert change == pytest.approx(rows[name].sensitivity * step, rel=0.02)
-    assert sigma.monte_carlo.u == pytest.approx(sigma.u, rel=0.02) and "refits" in found.model.surrogate
+    assert sigma.monte_carlo.u == pytest.approx(sigma.u, rel=0.02)
+    assert "refits" in record.model.surrogate
 
 
-def contour(theta=20.0, wall=True, sides=(1,), heading="x,y", scale=1.0, noise=None, offset=0.0, **liquid):
-    x, z = simulated.outline(
-        liquid.get("sigma", 72.74),
-        liquid.get("delta_rho", 997.0),
-        liquid.get("r", 1.5),
-        liquid.get("pixel", 0.025),
-        theta,
-    )
+def contour(
+    theta=20.0,
+    wall=True,
+    sides=(1,),
+    heading="x,y",
+    scale=1.0,
+    noise=None,
+    offset=0.0,
+    r=1.5,
+    pixel=0.025,
+    delta_rho=997.0,
+):
+    """Write a table of a simulated contour, and return the method's options that name it."""
+    x, z = simulated.outline(72.74, delta_rho, r, pixel, theta)
     arc = np.append(0, np.cumsum(np.hypot(np.diff(x), np.diff(z))))
-    along = arc[1] + np.arange(-150 if wall else 0, 420)
-    x, z = np.interp(along, arc, x), np.interp(along, arc, z)
-    moved = offset + (0 if noise is None else noise[: len(x)])
-    x, z = x - moved * np.gradient(z), z + moved * np.gradient(x)
-    points = np.vstack([np.column_stack([500 + side * x, z if "z" in heading else 300 - z]) for side in sides])
+    wall_length = 150 if wall else 0
+    along = arc[1] + np.arange(-wall_length, 420)
+    x = np.interp(along, arc, x)
+    z = np.interp(along, arc, z)
+    outward = offset
+    if noise is not None:
+        outward = offset + noise[: len(x)]
+    x, z = x - outward * np.gradient(z), z + outward * np.gradient(x)
+    height = z if "z" in heading else 300 - z
+    points = np.vstack([np.column_stack([500 + side * x, height]) for side in sides])
     np.savetxt("contour.csv", points * scale, "%.6f", ",", header=heading, comments="")
     return {"profile": "contour.csv"}
 
@@ -141,25 +137,29 @@ def contour(theta=20.0, wall=True, sides=(1,), heading="x,y", scale=1.0, noise=N
     ids=str,
 )
 def test_a_profile(here, how):
-    found = measured(contour(**how)).results
-    assert found["sigma"].value == pytest.approx(72.74, abs=0.005)
-    assert found["theta"].value == pytest.approx(how.get("theta", 20), abs=0.3)
+    results = measure_rod(contour(**how)).results
+    assert results["sigma"].value == pytest.approx(72.74, abs=0.005)
+    assert results["theta"].value == pytest.approx(how.get("theta", 20), abs=0.3)
 
 
-def covered(seed, source):
-    """Whether the 95 % interval of one simulated measurement holds the truth. The benchmark uses it too."""
+def interval_covers_truth(seed):
+    """Return whether the 95 % interval of one simulated measurement with correlated residuals holds the truth."""
     rng = np.random.default_rng(seed)
-    r, pixel, delta_rho = 1.5 + rng.normal(0, 0.0035), 0.025 * (1 + rng.normal(0, 0.001)), 997 + rng.normal(0, 0.06)
-    truth = {"r": r, "pixel": pixel, "delta_rho": delta_rho, "theta": rng.uniform(5, 45), "offset": rng.normal(0, 0.1)}
-    sigma = measured(source(rng, truth), evaluation={"coverage": 0.95}).results["sigma"]
+    options = contour(
+        r=1.5 + rng.normal(0, 0.0035),
+        pixel=0.025 * (1 + rng.normal(0, 0.001)),
+        delta_rho=997 + rng.normal(0, 0.06),
+        theta=rng.uniform(5, 45),
+        offset=rng.normal(0, 0.1),
+        noise=0.5 * ndimage.gaussian_filter1d(rng.standard_normal(600), 3),
+    )
+    sigma = measure_rod(options, evaluation={"coverage": 0.95}).results["sigma"]
     return abs(sigma.value - 72.74) <= sigma.U
 
 
 def test_coverage_with_strongly_correlated_residuals(here):
-    def source(rng, truth):
-        return contour(noise=0.5 * ndimage.gaussian_filter1d(rng.standard_normal(600), 3), **truth)
-
-    assert 0.87 <= np.mean([covered(seed, source) for seed in range(60)]) < 1  # 95 % of 60, give or take 3 sd
+    coverage = np.mean([interval_covers_truth(seed) for seed in range(60)])
+    assert 0.87 <= coverage < 1  # 95 % of 60, give or take 3 sd
 
 
 def spoilt(kind, photo):
@@ -210,25 +210,27 @@ def spoilt(kind, photo):
 )
 def test_an_unsuitable_image_gets_no_number(here, photo, kind, cause):
     with pytest.raises(InputError, match=f"rod.png.*{cause}"):
-        measured(saved(spoilt(kind, photo)))
+        measure_rod(saved(spoilt(kind, photo)))
 
 
 def test_the_width_and_the_vessel_are_checked(here, photo):
     image = saved(photo)
     with pytest.raises(InputError, match="not the diameter"):
-        measured(image, r=3.0)
-    assert warned(measured(image, r=1.53), "half-width") and not warned(measured(image), "half-width")
-    assert warned(measured(image | {"vessel_radius": "20 mm"}), "vessel")
-    assert not warned(measured(image | {"vessel_radius": "60 mm"}), "vessel")
+        measure_rod(image, r=3.0)
+    assert warned(measure_rod(image, r=1.53), "half-width")
+    assert not warned(measure_rod(image), "half-width")
+    assert warned(measure_rod(image | {"vessel_radius": "20 mm"}), "vessel")
+    assert not warned(measure_rod(image | {"vessel_radius": "60 mm"}), "vessel")
 
 
 def test_a_series_of_frames_replays_without_them(here):
     sigmas = [50, 44, 41, 40, 40, 40]
-    frames = [saved(simulated.rod_image(sigma, **SMALL, seed=i), f"{i}.png") for i, sigma in enumerate(sigmas)]
-    found = measured({}, series=[{"at": f"{10 * i} s", "options": frame} for i, frame in enumerate(frames)])
-    assert [point.value for point in found.series.points] == pytest.approx(sigmas, abs=0.1)
-    assert found.series.plateau.start == 30 and found.series.plateau.value == pytest.approx(40, abs=0.05)
-    paths = found.save(here / "out")
+    frames = [saved(simulated.rod_image(sigma, **SMALL_ROD, seed=i), f"{i}.png") for i, sigma in enumerate(sigmas)]
+    record = measure_rod({}, series=[{"at": f"{10 * i} s", "options": frame} for i, frame in enumerate(frames)])
+    assert [point.value for point in record.series.points] == pytest.approx(sigmas, abs=0.1)
+    assert record.series.plateau.start == 30
+    assert record.series.plateau.value == pytest.approx(40, abs=0.05)
+    paths = record.save(here / "out")
     assert metrolab.verify(paths[0], raw=here).differences == []
     for frame in here.glob("*.png"):
         frame.unlink()

@@ -9,30 +9,32 @@ from PIL import Image, PngImagePlugin
 
 from metrolab import InputError
 from tests import simulated
-from tests.methods.test_rod import SMALL, measured, saved
+from tests.conftest import codes
+from tests.methods.photographs import SIGMA, SMALL_ROD, measure_rod, saved
+
+SHARED_GEOMETRY = {"r": 2.3856, "pixel": 10 / 752}
 
 
-def is_measured(found):
-    sigma = found.results["sigma"]
-    return abs(sigma.value - 72.74) < sigma.U < 0.02 * 72.74 and not found.warnings
+def assert_measured(record):
+    sigma = record.results["sigma"]
+    assert abs(sigma.value - SIGMA) < sigma.U
+    assert sigma.U < 0.02 * SIGMA
+    assert not record.warnings
 
 
-def is_flagged(options, **geometry):
-    try:
-        return any(finding.code == "rod-misfit" for finding in measured(options, **geometry).findings)
-    except InputError:
-        return True
+def measure_shared(shared, name):
+    (path,) = (shared / "cases/rod-camera").glob(f"{name}.*")
+    return measure_rod({"image": str(path)}, **SHARED_GEOMETRY)
 
 
-def test_the_shared_pictures(shared):
-    def image(name):
-        return {"image": str(next((shared / "cases/rod-camera").glob(f"{name}.*")))}
+@pytest.mark.parametrize("name", ["phone", "pincushion", "srgb-blurred"])
+def test_the_sound_shared_pictures_are_measured(shared, name):
+    assert_measured(measure_shared(shared, name))
 
-    geometry = {"r": 2.3856, "pixel": 10 / 752}
-    for name in ("phone", "pincushion", "srgb-blurred"):
-        assert is_measured(measured(image(name), **geometry)), name
-    for name in ("wide-backlight", "narrow-backlight", "from-above", "clear-liquid"):
-        assert is_flagged(image(name), **geometry), name
+
+@pytest.mark.parametrize("name", ["wide-backlight", "narrow-backlight", "from-above", "clear-liquid"])
+def test_the_faulty_shared_pictures_draw_a_warning(shared, name):
+    assert codes(measure_shared(shared, name)) == ["rod-misfit"]
 
 
 @pytest.mark.parametrize(
@@ -47,28 +49,32 @@ def test_the_shared_pictures(shared):
     ids=str,
 )
 def test_an_ordinary_camera_is_measured(here, camera):
-    assert is_measured(measured(saved(simulated.rod_image(**SMALL, **camera))))
+    assert_measured(measure_rod(saved(simulated.rod_image(**SMALL_ROD, **camera))))
 
 
 @pytest.mark.parametrize("fault", [{"lamp": 20}, {"lamp": 2}, {"elevation": 1.5}], ids=str)
-def test_bad_lighting_or_aim_is_flagged(here, fault):
-    assert is_flagged(saved(simulated.rod_image(**SMALL, **fault)))
+def test_bad_lighting_or_aim_is_refused_as_a_misfit(here, fault):
+    image = saved(simulated.rod_image(**SMALL_ROD, **fault))
+    with pytest.raises(InputError, match="the shape does not fit a meniscus on a rod"):
+        measure_rod(image)
 
 
 def test_a_response_that_is_stated_or_tagged_needs_no_line(here):
-    picture, tag = simulated.rod_image(**SMALL, response="srgb", blur=2), PngImagePlugin.PngInfo()
+    picture = simulated.rod_image(**SMALL_ROD, response="srgb", blur=2)
+    tag = PngImagePlugin.PngInfo()
     tag.add(b"sRGB", b"\0")
-    unknown = measured(saved(picture)).results["sigma"]
+    unknown = measure_rod(saved(picture)).results["sigma"]
     assert "response" in {row.input for row in unknown.budget}
     for options in (saved(picture) | {"response": "srgb"}, saved(picture, "tagged.png", pnginfo=tag)):
-        sigma = measured(options).results["sigma"]
-        assert sigma.value == pytest.approx(72.74, abs=0.15) and "response" not in {row.input for row in sigma.budget}
+        sigma = measure_rod(options).results["sigma"]
+        assert sigma.value == pytest.approx(SIGMA, abs=0.15)
+        assert "response" not in {row.input for row in sigma.budget}
 
 
 def test_a_distortion_from_a_grid_is_corrected(here):
-    image = saved(simulated.rod_image(**SMALL, distortion=0.02))
-    assert is_measured(measured(image, inputs={"distortion": "2.00(2) %"}))
-    assert is_flagged(image)
+    image = saved(simulated.rod_image(**SMALL_ROD, distortion=0.02))
+    assert_measured(measure_rod(image, inputs={"distortion": "2.00(2) %"}))
+    assert codes(measure_rod(image)) == ["rod-misfit"]
 
 
 def test_all_16_bits_of_a_colour_image_are_kept(here):
@@ -77,11 +83,12 @@ def test_all_16_bits_of_a_colour_image_are_kept(here):
     def chunk(kind, data):
         return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 
-    picture = simulated.rod_image(**SMALL)
+    picture = simulated.rod_image(**SMALL_ROD)
     rows = b"".join(b"\0" + row.tobytes() for row in np.dstack([picture] * 3).astype(">u2"))
-    header = struct.pack(">IIBBBBB", *SMALL["size"], 16, 2, 0, 0, 0)
+    header = struct.pack(">IIBBBBB", *SMALL_ROD["size"], 16, 2, 0, 0, 0)
     chunks = chunk(b"IHDR", header) + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
     (here / "deep.png").write_bytes(b"\x89PNG\r\n\x1a\n" + chunks)
     assert not np.asarray(Image.open("deep.png")).any()
-    deep, plain = (measured(options).results["sigma"].value for options in ({"image": "deep.png"}, saved(picture)))
-    assert deep == pytest.approx(plain, abs=0.005)
+    from_16_bits = measure_rod({"image": "deep.png"}).results["sigma"]
+    from_8_bits = measure_rod(saved(picture)).results["sigma"]
+    assert from_16_bits.value == pytest.approx(from_8_bits.value, abs=0.005)

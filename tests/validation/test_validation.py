@@ -1,3 +1,5 @@
+"""The errors of the formulas, the audit of the publications, and the advice."""
+
 import csv
 import io
 
@@ -35,49 +37,70 @@ def validation():
     return metrolab.validate()
 
 
-def test_largest_errors(validation):
-    found = validation["formulas"]
-    assert len(found) == 24 and "regenerated" in found["sugden"]["citation"]
-    for id, (tabulated, used) in LARGEST.items():
-        assert found[id]["as_tabulated"]["largest_error"] == pytest.approx(tabulated, rel=2e-3)
-        assert found[id]["as_used"]["max_abs_error"] == (used and pytest.approx(abs(used), rel=2e-3))
-    for year, errors in POLYNOMIALS.items():
-        assert [
-            float(f"{found[f'kisil-{year}-{n}']['as_used']['max_abs_error']:.2g}") for n in range(3, 3 + len(errors))
-        ] == list(errors)
-    assert found["bendure-as-printed"]["as_used"]["solution_ends_at_q"] == pytest.approx(0.23, abs=0.01)
+def test_the_catalogue_is_assessed_whole(validation):
+    assert len(validation["formulas"]) == 24
+    assert "regenerated" in validation["formulas"]["sugden"]["citation"]
+
+
+@pytest.mark.parametrize("formula_id", LARGEST)
+def test_largest_errors(validation, formula_id):
+    tabulated, used = LARGEST[formula_id]
+    assessment = validation["formulas"][formula_id]
+    assert assessment["as_tabulated"]["largest_error"] == pytest.approx(tabulated, rel=2e-3)
+    if used is None:
+        assert assessment["as_used"]["max_abs_error"] is None
+    else:
+        assert assessment["as_used"]["max_abs_error"] == pytest.approx(abs(used), rel=2e-3)
+
+
+@pytest.mark.parametrize("year", POLYNOMIALS)
+def test_largest_errors_of_the_polynomials(validation, year):
+    for degree, expected in enumerate(POLYNOMIALS[year], 3):
+        error = validation["formulas"][f"kisil-{year}-{degree}"]["as_used"]["max_abs_error"]
+        assert float(f"{error:.2g}") == expected
+
+
+def test_the_end_of_a_formulas_solution_is_found(validation):
+    as_used = validation["formulas"]["bendure-as-printed"]["as_used"]
+    assert as_used["solution_ends_at_q"] == pytest.approx(0.23, abs=0.01)
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-6])
 def test_ranges_are_whole_and_end_at_the_tolerance(tolerance):
     q = np.linspace(0, 0.63906, 20_011)
-    for id, formula in formulas.catalogue().items():
-        ranges = (
-            metrolab.validate(id, tolerance)["formulas"][id]["as_used"]["ranges"]
-            if id != "sugden" or tolerance > 1e-5
-            else None
-        )
-        if ranges is not None:
-            inside = sum(((q >= low) & (q <= high) for low, high in ranges), np.zeros(len(q))) > 0
-            assert (inside == (np.abs(formula.error(q)) <= tolerance)).all()
-            ends = np.array([end for span in ranges for end in span if 0 < end < 0.63906])
-            assert np.abs(formula.error(ends)) == pytest.approx(tolerance, rel=1e-6)
+    for formula_id, formula in formulas.catalogue().items():
+        if formula_id == "sugden" and tolerance < 1e-5:  # finer than the digits of its table
+            continue
+        ranges = metrolab.validate(formula_id, tolerance)["formulas"][formula_id]["as_used"]["ranges"]
+        is_inside = np.zeros(len(q), bool)
+        for low, high in ranges:
+            is_inside |= (q >= low) & (q <= high)
+        assert np.array_equal(is_inside, np.abs(formula.error(q)) <= tolerance), formula_id
+        ends = np.ravel(ranges)
+        inner_ends = ends[(ends > q[0]) & (ends < q[-1])]
+        assert np.abs(formula.error(inner_ends)) == pytest.approx(tolerance, rel=1e-6), formula_id
 
 
 def test_the_cubic_does_not_hold_near_zero(validation):
     ranges = validation["formulas"]["kisil-2010-3"]["as_used"]["ranges"]
-    assert ranges[0][0] > 0 and len(ranges) > 1
+    assert ranges[0][0] > 0
+    assert len(ranges) > 1
 
 
 def test_the_audit_finds_the_errata_by_itself(validation):
     failed = {
-        (f["source"], f["row"].split(" = ")[-1], f["column"]): f for f in validation["audit"] if not f["confirmed"]
+        (figure["source"], figure["row"].split(" = ")[-1], figure["column"]): figure
+        for figure in validation["audit"]
+        if not figure["confirmed"]
     }
     iso = {(f"ISO 9101 Table {row['table']}", row["row"], row["column"]) for row in shipped.table("iso_9101_errata")}
     assert {key for key in failed if key[0].startswith("ISO 9101 Table")} == iso
     assert {(row["table"], row["row"], row["column"]) for row in shipped.table("kisil_errata")} <= set(failed)
-    table_1 = [f for f in validation["audit"] if f["source"] == "2010 Table 1"]
-    worst = {f["column"]: abs(f["difference"]) for f in sorted(table_1, key=lambda f: abs(f["difference"]))}
+    table_1 = [figure for figure in validation["audit"] if figure["source"] == "2010 Table 1"]
+    worst = {
+        figure["column"]: abs(figure["difference"])
+        for figure in sorted(table_1, key=lambda figure: abs(figure["difference"]))
+    }
     expected = {
         "F": 6.6e-6,
         "q": 1.4e-5,
@@ -86,11 +109,12 @@ def test_the_audit_finds_the_errata_by_itself(validation):
         "z0_over_r": 1.3e-3,
         "phi_deg": 0.082,
     }
-    assert len(table_1) == 93 * 6 and worst == pytest.approx(expected, rel=0.04)
+    assert len(table_1) == 93 * 6
+    assert worst == pytest.approx(expected, rel=0.04)
 
 
 @pytest.mark.parametrize(
-    ("own", "id"),
+    ("definition", "formula_id"),
     [
         ("(1 - 2*q/3 - q**2/6)/2", "schroedinger"),
         (lambda q: (1 - q) / 2, "sphere"),
@@ -99,17 +123,19 @@ def test_the_audit_finds_the_errata_by_itself(validation):
         (formulas.find("bendure").expression, "bendure"),
     ],
 )
-def test_a_labs_own_formula(validation, own, id):
-    found, known = metrolab.validate(own)["formulas"]["own"]["as_used"], validation["formulas"][id]["as_used"]
-    assert found["max_abs_error"] == pytest.approx(known["max_abs_error"])
-    assert np.array(found["ranges"]) == pytest.approx(np.array(known["ranges"]))
+def test_a_labs_own_formula(validation, definition, formula_id):
+    errors = metrolab.validate(definition)["formulas"]["own"]["as_used"]
+    known = validation["formulas"][formula_id]["as_used"]
+    assert errors["max_abs_error"] == pytest.approx(known["max_abs_error"])
+    assert np.array(errors["ranges"]) == pytest.approx(np.array(known["ranges"]))
 
 
 @pytest.mark.parametrize(("tolerance", "q"), [(1e-3, (0, 0.63906)), (1e-6, (0.1, 0.3))])
 def test_the_fitted_polynomial_holds_and_no_lower_degree_can(tolerance, q):
     from scipy.optimize import linprog
 
-    text, x = metrolab.fit_polynomial(tolerance, q), np.linspace(*q, 700)
+    text = metrolab.fit_polynomial(tolerance, q)
+    x = np.linspace(*q, 700)
     assert np.abs(eval(text, {"q": x}) / bubble.F(x) - 1).max() <= tolerance
     powers = np.polynomial.chebyshev.chebvander(np.linspace(-1, 1, 700), text.count("q") - 1) / bubble.F(x)[:, None]
     ones = np.ones((700, 1))
@@ -124,8 +150,9 @@ def test_the_fitted_polynomial_holds_and_no_lower_degree_can(tolerance, q):
 
 def test_advice_ranks_and_gates(cli):
     ranked = cli("advise", "--q", 0.01, 0.2, "--json").json()["formulas"]
-    errors = [each["max_abs_error"] for each in ranked]
-    assert errors == sorted(errors) and [each["holds"] for each in ranked] == [error <= 1e-3 for error in errors]
+    errors = [formula["max_abs_error"] for formula in ranked]
+    assert errors == sorted(errors)
+    assert [formula["holds"] for formula in ranked] == [error <= 1e-3 for error in errors]
     largest = cli("advise", *WATER, "--formula", "schroedinger", "--json").json()["formulas"][0]["largest_radius"]
     gate = ("advise", *WATER, "--formula", "schroedinger", "--radius")
     assert [cli(*gate, f"{largest * factor} m").status for factor in (0.999, 1.001)] == [0, 1]
@@ -133,32 +160,35 @@ def test_advice_ranks_and_gates(cli):
 
 
 @pytest.mark.parametrize(
-    "arguments",
+    ("arguments", "cause"),
     [
-        ("advise",),
-        ("advise", "--q", 0.3, 0.1),
-        ("advise", "--q", 2),
-        ("advise", "--sigma", "72"),
-        ("advise", *WATER, "--radius", "1 m"),
-        ("validate", "--tolerance", 0),
-        ("validate", "--tolerance", "nan"),
-        ("validate", "--formula", "1 - q"),
-        ("validate", "--formula", "cantr"),
-        ("validate", "--formula", "q*r/a"),
-        ("table",),
-        ("table", "--beta", 101),
-        ("table", "--q", "0:1:0"),
+        (("advise",), "--q"),
+        (("advise", "--q", 0.3, 0.1), "lower end first"),
+        (("advise", "--q", 2), "not a range within"),
+        (("advise", "--sigma", "72"), "--sigma: "),
+        (("advise", *WATER, "--radius", "1 m"), "beyond the solved range"),
+        (("validate", "--tolerance", 0), "the tolerance is 0"),
+        (("validate", "--tolerance", "nan"), "the tolerance is nan"),
+        (("validate", "--formula", "1 - q"), "Divide it by 2"),
+        (("validate", "--formula", "cantr"), "Did you mean 'cantor'?"),
+        (("validate", "--formula", "q*r/a"), "both q and r/a"),
+        (("table",), "--beta or --q"),
+        (("table", "--beta", 101), "outside the solved range"),
+        (("table", "--q", "0:1:0"), "not a grid"),
     ],
 )
-def test_bad_questions(cli, arguments):
-    assert cli(*arguments).status == 2
+def test_a_bad_question_is_refused_for_its_cause(cli, arguments, cause):
+    run = cli(*arguments)
+    assert run.status == 2
+    assert cause in run.err
 
 
 def test_printed_limits_hold_and_the_verdict_is_stated(cli):
-    for id in ("schroedinger", "cantor", "dugne-2", "bendure"):
-        shown = cli("validate", "--formula", id).out
+    for formula_id in ("schroedinger", "cantor", "dugne-2", "bendure"):
+        shown = cli("validate", "--formula", formula_id).out
         end = shown.split(" 0 to ")[-1].split(";")[0].strip()
-        assert "may NOT be used" in shown and cli("advise", "--formula", id, "--q", 0, end).status == 0
+        assert "may NOT be used" in shown
+        assert cli("advise", "--formula", formula_id, "--q", 0, end).status == 0
 
 
 def test_table(cli):
@@ -176,4 +206,6 @@ def test_the_report(cli, here):
     assert cli("validate", "--out", "qa", "--format", "html,pdf").status == 0
     assert sorted(path.suffix for path in (here / "qa").iterdir()) == [".csv"] * 4 + [".html", ".pdf"]
     page = next((here / "qa").glob("*.html")).read_text(encoding="utf-8")
-    assert all(id in page for id in formulas.catalogue()) and "not confirmed" in page
+    for formula_id in formulas.catalogue():
+        assert formula_id in page
+    assert "not confirmed" in page
