@@ -16,34 +16,41 @@ from metrolab.uncertainty.student import coverage_factor
 from tests import simulated_traces
 from tests.simulated_traces import HIGH, SHAPES
 
-SAMPLES, NOISES = (40, 100, 500), (0.03, 0.3, 1.5, 6.0)  # a bubble; Pa, on a swing of 350 Pa
+SAMPLES = (40, 100, 500)  # in a bubble
+NOISES = (0.03, 0.3, 1.5, 6.0)  # Pa, on a swing of 350 Pa
+BUBBLE_COUNTS = (8, 20, 50)
 
 
 def interval(t, p):
-    """The mean of the maxima and its U at 95 %, from their scatter and the adapter's own components."""
+    """Return the mean of the maxima and its U at 95 %, from their scatter and the adapter's own components."""
     bubbles = maxima.find(t, p)
     count = len(bubbles.pressure)
     type_a = bubbles.pressure.var(ddof=1) / count
-    type_b = sum(float(line.half_width.split()[0]) ** 2 / 3 for line in peaks.components(bubbles, "Pa"))
+    half_widths = [float(component.half_width.removesuffix(" Pa")) for component in peaks.components(bubbles, "Pa")]
+    type_b = sum(half_width**2 / 3 for half_width in half_widths)
     dof = (count - 1) * (1 + type_b / type_a) ** 2
     return bubbles.pressure.mean(), coverage_factor(0.95, dof) * np.sqrt(type_a + type_b)
 
 
 def study(shape, samples, noise, seeds):
-    """For each seed, the error over U, and U over the rise per sample plus the noise.
+    """Return, for each seed, the error over U, and U over the rise per sample plus the noise.
 
     All tops are equal, so that no scatter of theirs hides a bias. Every fourth trace runs in step with the logger.
     """
     allowed = simulated_traces.rise_per_sample(shape, samples) + noise
     outcomes = []
     for seed in seeds:
-        jitter = 0.05 * bool(seed % 4)
-        mean, U = interval(*simulated_traces.trace(shape, samples, noise, (8, 20, 50)[seed % 3], seed, jitter))
+        jitter = 0.05
+        if seed % 4 == 0:
+            jitter = 0.0
+        t, p = simulated_traces.trace(shape, samples, noise, bubbles=BUBBLE_COUNTS[seed % 3], seed=seed, jitter=jitter)
+        mean, U = interval(t, p)
         outcomes.append(((mean - HIGH) / U, U / allowed))
     return np.array(outcomes)
 
 
 def coverage():
+    """Print a table of the coverage for each shape of top."""
     print("| Top | Covered | In the worst setting | Largest mean error / U | U / (rise + noise): mean | largest |")
     print("|---|---|---|---|---|---|")
     for shape in SHAPES:
@@ -57,6 +64,7 @@ def coverage():
 
 
 def speed():
+    """Print the time to read a long trace, against pandas.read_csv alone."""
     write = (
         "import sys, pandas; from tests.simulated_traces import trace; total, samples = map(int, sys.argv[1:3]);"
         "t, p = trace('rounded, then sharp', samples, 0.5, total // samples);"

@@ -1,3 +1,5 @@
+"""The maxima of pressure traces."""
+
 from itertools import product
 from pathlib import Path
 
@@ -11,9 +13,8 @@ from benchmarks import traces as benchmark
 from metrolab import InputError, adapters
 from metrolab.adapters.readings import Request
 from metrolab.adapters.traces import bubbles, lifetimes, noise
-from tests import simulated
 from tests.conftest import BUDGETS
-from tests.simulated_traces import HIGH, SHAPES, STEP, rise_per_sample, trace
+from tests.simulated_traces import HIGH, SHAPES, STEP, aligned_trace, rise_per_sample, trace
 
 
 def read(path, **keys):
@@ -34,7 +35,9 @@ def codes(readings, level=None):
 
 
 def evaluated(path, unit=None, **keys):
-    p = {"readings": {"file": str(path), "adapter": "bubble-peaks", **keys}} | ({"unit": unit} if unit else {})
+    p = {"readings": {"file": str(path), "adapter": "bubble-peaks", **keys}}
+    if unit:
+        p["unit"] = unit
     budget = metrolab.build(inputs={"p": p}, equations={"y": "p"}, outputs={"y": "Pa"}, evaluation={"coverage": 0.95})
     return metrolab.evaluate(budget, trials=0)
 
@@ -42,7 +45,8 @@ def evaluated(path, unit=None, **keys):
 @pytest.mark.parametrize(("name", "truth", "sd"), [("water", 294.269, 0.3), ("water-noisy", 294.241, 1.5)])
 def test_the_shared_traces(shared, name, truth, sd):
     readings = read(shared / f"cases/traces/{name}.csv")
-    assert len(readings.values) == 12 and abs(np.mean(readings.values) - truth) < sd / 5
+    assert len(readings.values) == 12
+    assert abs(np.mean(readings.values) - truth) < sd / 5
 
 
 @pytest.mark.parametrize("name", ["sharp-fall", "suction"])
@@ -57,7 +61,8 @@ def test_the_interval_covers_the_true_top(shape):
     settings = product(benchmark.SAMPLES, benchmark.NOISES)
     runs = [benchmark.study(shape, *setting, range(5 * i, 5 * i + 5)) for i, setting in enumerate(settings)]
     errors, sizes = np.concatenate(runs).T
-    assert np.mean(np.abs(errors) <= 1) >= 0.9 and sizes.max() < 1
+    assert np.mean(np.abs(errors) <= 1) >= 0.9
+    assert sizes.max() < 1
 
 
 def test_the_study_states_the_interval_that_a_budget_does(here):
@@ -69,19 +74,24 @@ def test_the_study_states_the_interval_that_a_budget_does(here):
 @pytest.mark.parametrize("shape", ["rounded", "sharp", "exponential", "sine", "triangle"])
 @pytest.mark.parametrize(("sd", "samples"), [(0.1, 400), (2.0, 400), (0.5, 80)])
 def test_a_top_on_a_sample_is_not_overcorrected(here, shape, sd, samples):
-    t, p, truth = simulated.trace(150, sd, shape, samples)
+    t, p, truth = aligned_trace(150, sd, shape, samples)
     readings = peaks(t, p)
     assert abs(np.mean(readings.values - truth)) < sd / 5
     assert 0.4 < np.median(readings.columns["lifetime (s)"]) / (samples * 0.005) < 1.05
 
 
 @pytest.mark.parametrize("shape", ["sharp", "slow, fall in 20 %", "rounded, then sharp"])
-@pytest.mark.parametrize("spoil", ["none", "filtered", "quantised", "dense"])
-def test_other_noise(shape, spoil):
-    t, p = trace(shape, 20_000 if spoil == "dense" else 300, 0)
+@pytest.mark.parametrize(("kind", "samples"), [("none", 300), ("filtered", 300), ("quantised", 300), ("white", 20_000)])
+def test_other_noise(shape, kind, samples):
+    t, p = trace(shape, samples, noise=0)
     white = np.random.default_rng(3).normal(0, 1, len(p))
-    spoilt = {"none": p, "filtered": p + lfilter([0.6], [1, -0.8], white), "quantised": (p + 0.3).round() - 0.3}
-    mean, U = benchmark.interval(t, spoilt.get(spoil, p + white))
+    noisy = {
+        "none": p,
+        "filtered": p + lfilter([0.6], [1, -0.8], white),
+        "quantised": (p + 0.3).round() - 0.3,
+        "white": p + white,
+    }
+    mean, U = benchmark.interval(t, noisy[kind])
     assert abs(mean - HIGH) < U < rise_per_sample(shape, 300) + 1
 
 
@@ -96,7 +106,8 @@ def test_a_trace_without_a_unit_takes_that_of_its_input(here):
 def test_suction_is_the_same_trace_reversed(here, shape):
     t, p = trace(shape)
     drawn = peaks(t, -p)
-    assert drawn.values == peaks(t, p).values and "trace-suction" in codes(drawn, "note")
+    assert drawn.values == peaks(t, p).values
+    assert "trace-suction" in codes(drawn, "note")
 
 
 def test_where_sign_and_shape_disagree(here):
@@ -109,22 +120,24 @@ def test_where_sign_and_shape_disagree(here):
 
 
 def test_spikes_and_cut_off_bubbles_are_left_out_and_named(here):
-    t, p, truth = simulated.trace(8, 0.5)
+    t, p, truth = aligned_trace(8, 0.5)
     p[[700, 1180, 1181, 2000]] += [60, 40, 45, -90]
     readings = peaks(t[200:], p[200:])
     assert readings.values == pytest.approx(truth[1:], abs=0.4)
-    assert all(word in str(readings.findings) for word in ("first bubble", "last bubble", "4 spikes"))
+    for words in ("first bubble", "last bubble", "4 spikes"):
+        assert words in str(readings.findings)
 
 
 @pytest.mark.parametrize(("shape", "samples"), list(product(SHAPES, (40, 200))))
 def test_an_ordinary_trace_has_no_spikes_and_no_warning(here, shape, samples):
     readings = peaks(*trace(shape, samples, 0.2))
-    assert len(readings.values) == 20 and set(codes(readings)) <= {"trace-first-bubble", "trace-last-bubble"}
+    assert len(readings.values) == 20
+    assert set(codes(readings)) <= {"trace-first-bubble", "trace-last-bubble"}
 
 
 def test_doubtful_bubbles_are_named(here):
     assert codes(peaks(*trace(samples=25)), "warning") == ["trace-few-samples"]
-    t, p, truth = simulated.trace(8, 0.3, "sharp")
+    t, p, truth = aligned_trace(8, 0.3, "sharp")
     top = p[:500].argmax()
     p[top - 3 : top] += 20
     readings = peaks(t, p)
@@ -136,18 +149,22 @@ def test_a_top_in_a_pause_of_the_logger_is_left_out(here):
     t, p = trace()
     top = 300 + p[300:400].argmax()
     readings = peaks(*(np.delete(column, range(top - 20, top + 1)) for column in (t, p)))
-    assert len(readings.values) == 19 and min(readings.values) > HIGH - 4 and "trace-gaps" in codes(readings)
+    assert len(readings.values) == 19
+    assert min(readings.values) > HIGH - 4
+    assert "trace-gaps" in codes(readings)
 
 
 def test_a_clock_that_is_coarser_than_the_rate(here):
     t, p = trace()
-    fine, coarse = peaks(t, p), peaks(np.floor(t + 0.305), p)
-    assert coarse.values == fine.values and "trace-coarse-clock" in codes(coarse)
+    fine = peaks(t, p)
+    coarse = peaks(np.floor(t + 0.305), p)
+    assert coarse.values == fine.values
+    assert "trace-coarse-clock" in codes(coarse)
     assert coarse.columns["lifetime (s)"] == pytest.approx(fine.columns["lifetime (s)"], abs=STEP)
 
 
 def test_traces_that_are_refused(here):
-    t, p, _ = simulated.trace(8, 0.5)
+    t, p, _ = aligned_trace(8, 0.5)
     coarse = trace(samples=40)
     for times, pressures, cause in (
         (t, np.random.default_rng(0).normal(200, 1, len(t)), "no whole bubble"),
@@ -171,11 +188,12 @@ def test_a_changing_rate_is_not_averaged_silently(here):
 
 def test_a_changing_rate_as_a_series(here):
     readings = peaks(*trace(samples=RATES, bubbles=32, tops=AGEING), dynamic=True)
-    assert [float(point["at"].split()[0]) for point in readings.points] == pytest.approx(RATES[::8] * STEP, rel=0.04)
-    assert [np.mean(point["inputs"][""]["observations"]) for point in readings.points] == pytest.approx(
-        AGEING[::8], abs=1.5
-    )
-    assert "trace-static-model" in codes(readings) and not codes(readings, "warning")
+    ages = [float(point["at"].removesuffix(" s")) for point in readings.points]
+    means = [np.mean(point["inputs"][""]["observations"]) for point in readings.points]
+    assert ages == pytest.approx(RATES[::8] * STEP, rel=0.04)
+    assert means == pytest.approx(AGEING[::8], abs=1.5)
+    assert "trace-static-model" in codes(readings)
+    assert not codes(readings, "warning")
 
 
 def test_lifetimes_are_grouped_in_steps_and_in_a_sweep():
@@ -186,7 +204,9 @@ def test_lifetimes_are_grouped_in_steps_and_in_a_sweep():
     sweep = np.geomspace(30, 0.1, 100)
     groups = lifetimes.groups(sweep)
     assert sorted(np.concatenate(groups)) == list(range(100))
-    assert all(len(group) >= 3 and sweep[group].max() < 1.5 * sweep[group].min() for group in groups)
+    for group in groups:
+        assert len(group) >= 3
+        assert sweep[group].max() < 1.5 * sweep[group].min()
 
 
 @pytest.mark.parametrize("length", [20, noise.BLOCK + 1, 2 * noise.BLOCK + 500])
@@ -206,7 +226,8 @@ def test_the_shipped_series_follows_the_curve_that_it_was_simulated_from():
     for point, lifetime in zip(record.series.points, (0.4, 1, 2.5, 6, 15), strict=True):
         assert point.at == pytest.approx(lifetime, rel=0.03)
         assert abs(point.value - (38 + 34 / (1 + (lifetime / 1.5) ** 1.2))) < point.U / 2
-    assert not record.warnings and "model is static" in str(record.findings)
+    assert not record.warnings
+    assert "model is static" in str(record.findings)
 
 
 @pytest.mark.parametrize(("heading", "per_second"), [("TIME (S)", 1), ("TIME [MS]", 1000)])
