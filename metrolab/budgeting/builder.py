@@ -1,53 +1,50 @@
-"""One measurement of a budget, complete: every file read, every unit checked, and the model ready to evaluate."""
+"""Building one measurement of a budget: every file is read, every unit checked, and the model made ready."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from types import MappingProxyType
-from typing import Any
 
-import msgspec
-
-from metrolab import limits, methods
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import outputs
-from metrolab.budgeting.curves import Curves
-from metrolab.budgeting.deviation import standard_deviation
-from metrolab.budgeting.inputs import correlations as relations
-from metrolab.budgeting.inputs import prior_results
-from metrolab.budgeting.inputs.input_tables import History, ReportItems, request_of, statements, to_input
+from metrolab.budgeting import method_choice, outputs
+from metrolab.budgeting.curves.curve_set import CurveSet
+from metrolab.budgeting.inputs.input_set import InputSet
+from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.outputs import Output
-from metrolab.budgeting.requirements import specifications as requirements
+from metrolab.budgeting.requirements import specifications
 from metrolab.budgeting.requirements.specifications import Requirements
-from metrolab.budgeting.sources import Library
+from metrolab.budgeting.sources import PointReader
+from metrolab.budgeting.standard_deviation import sd_function
 from metrolab.budgeting.valid_ranges import ValidRange
-from metrolab.budgeting.wiring import Chosen, Wiring, require_name, sources_of
-from metrolab.errors import InputError, at, quoted, suggest
-from metrolab.methods.method import Method, Setup
+from metrolab.budgeting.wiring import Wiring
+from metrolab.errors import at_key
+from metrolab.methods.method import Setup
 from metrolab.models.equations import SpecialFunction, names_in
 from metrolab.models.graph import Node, inputs_of
 from metrolab.models.python.model import Model
 from metrolab.models.terms import Term
-from metrolab.quantities.quantity_text import quantity
+from metrolab.quantities.quantity_text import Quantity, quantity
 from metrolab.quantities.units import parse_unit
-from metrolab.records.checking import checked
-from metrolab.records.schema import BudgetFile, OutputTable, Point, as_table, output_tables
+from metrolab.records.schema import BudgetFile, Point, output_tables
 from metrolab.report_items import Section
-from metrolab.uncertainty.inputs.components import Correlation, Input, InputQuantities
-from metrolab.wording import Finding, finding, phrase
+from metrolab.uncertainty.inputs.components import Input, InputQuantities
+from metrolab.wording import Finding, finding
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Made by `metrolab.load` or `metrolab.build`, and given to `metrolab.evaluate`."""
+    """A measurement that is ready to be evaluated: its files are read and its units are checked.
 
-    spec: BudgetFile = field(repr=False)
+    `metrolab.load` and `metrolab.build` make one, and `metrolab.evaluate` takes it. The budget of a series is that of
+    its last point, with the budgets of all points in `points`.
+    """
+
+    spec: BudgetFile = field(repr=False)  # the tables of the budget file
     quantities: InputQuantities = field(repr=False)
     outputs: Mapping[str, Output] = field(repr=False)
     intermediates: Mapping[str, Term] = field(repr=False)
-    chosen: Chosen | None = field(repr=False)
+    chosen: MethodChoice | None = field(repr=False)
     setup: Setup | None = field(repr=False)
-    arguments: Mapping[str, Node] = field(repr=False)
+    arguments: Mapping[str, Node] = field(repr=False)  # of the method
     python_model: Model | None = field(repr=False)
     readings: Mapping[str, Readings] = field(repr=False)
     sections: tuple[Section, ...] = field(repr=False)
@@ -55,216 +52,95 @@ class Budget:
     requirements: Mapping[str, Requirements] = field(repr=False)
     descriptions: Mapping[str, str] = field(repr=False)
     guards: tuple[ValidRange, ...] = field(repr=False)
-    regions: tuple[tuple[str, str], ...] = field(repr=False)  # pairs of outputs
-    derived: frozenset[str] = field(repr=False)  # inputs that are worked out from the observations of others
+    regions: tuple[tuple[str, str], ...] = field(repr=False)  # the pairs of outputs that get a coverage region
+    derived: frozenset[str] = field(repr=False)  # the inputs that are calculated from the observations of others
     series: tuple[Point, ...] = field(default=(), repr=False)
-    series_findings: tuple[Finding, ...] = field(default=(), repr=False)  # of the file that holds the points
-    points: tuple["Budget", ...] = field(default=(), repr=False)  # of a series; the budget itself is the last
+    series_findings: tuple[Finding, ...] = field(default=(), repr=False)  # about the file that holds the points
+    points: tuple["Budget", ...] = field(default=(), repr=False)
     file: str = ""
     sha256: str = field(default="", repr=False)
     encoding: str = field(default="utf-8", repr=False)
 
 
-def method_of(spec: BudgetFile) -> tuple[Method, Any, Mapping[str, Request]]:
-    """The method, its options, and the files that they name."""
-    with at("method"):
-        method = methods.find(spec.method or "")
-    options = checked(spec.options, method.options, "options")
-    with at("options"):
-        return method, options, method.files(options)
-
-
-def _as_method(model: Model) -> Method:
-    inputs, results = ({name: unit.text for name, unit in units.items()} for units in (model.inputs, model.outputs))
-    return Method(title="", reference="", inputs=inputs, outputs=results, set_up=lambda context: Setup(model))
-
-
-def _regions(spec: BudgetFile, wanted: Mapping[str, str], results: Mapping[str, Output]) -> tuple[tuple[str, str], ...]:
-    """The two parts of each complex output, and the pairs that the budget asks for."""
-    pairs = [(f"{name}_re", f"{name}_im") for name in wanted if name not in results]
-    with at("evaluation.regions"):
-        for names in spec.evaluation.regions:
-            if len(set(names)) != 2 or len(names) != 2:
-                raise InputError('a region is one of two outputs. Write it as in regions = [["R", "X"]].')
-            for name in set(names) - results.keys():
-                raise InputError(f"{quoted(name)} is not an output. {suggest(name, results)}")
-            pairs.append((names[0], names[1]))
-    return tuple(dict.fromkeys(pairs))
-
-
-def _intermediates(wiring: Wiring, results: Mapping[str, Output]) -> dict[str, Term]:
-    parts = {part: real for name, term in wiring.terms.items() for part, real in term.real_parts(name).items()}
-    return {name: term for name, term in parts.items() if name not in wiring.inputs and name not in results}
-
-
-def _descriptions(tables: Mapping[str, OutputTable], results: Mapping[str, Output]) -> dict[str, str]:
-    descriptions = {name: table.description for name, table in tables.items()}
-    for name, table in tables.items():
-        if name not in results and table.description:
-            descriptions |= {f"{name}_{part}": phrase(f"{part}-part", of=table.description) for part in ("re", "im")}
-    return descriptions
-
-
 class Builder:
-    def __init__(
-        self,
-        spec: BudgetFile,
-        library: Library,
-        python_model: Model | None,
-        point: Point | None = None,
-        number: int = 0,
-    ) -> None:
-        """`number` is the place of the point in its series."""
-        self.spec, self.library, self.python_model, self.point, self.number = spec, library, python_model, point, number
-        self.tables = {name: as_table(given) for name, given in spec.inputs.items()}
-        self.report = ReportItems()
-        self.curves = Curves(spec, self._read, self.report)
+    """Builds the Budget of one measurement. For a point of a series, `spec` has the point's keys laid over it."""
+
+    def __init__(self, spec: BudgetFile, reader: PointReader, python_model: Model | None) -> None:
+        self.spec = spec
+        self.reader = reader
+        self.python_model = python_model
+        self.report = reader.report
+        self.curves = CurveSet(spec, reader.read, self.report)
 
     def budget(self) -> Budget:
-        spec, chosen, report = self.spec, self._method(), self.report
-        inputs, correlations = self._inputs()
-        wiring = Wiring(inputs, correlations, spec.equations, chosen, self._forms)
-        tables = output_tables(spec)
-        wanted = {**(chosen.method.outputs if chosen else {}), **{name: table.unit for name, table in tables.items()}}
-        results = outputs.resolve(wanted, wiring, report)
-        with at("at"):
-            position = quantity(self.point.at) if self.point else None
-        required = requirements.resolve(spec, results, wiring, position, report)
-        used = inputs_of(*(output.node for output in results.values()), *wiring.arguments.values(), *report.used)
-        used |= self.curves.review(used)
-        used |= {component.relative_to or "" for given in inputs.values() for component in given.components}
-        used |= {name for text in spec.equations.values() if wiring.derived for name in names_in(text)}
-        report.findings += [finding("unused-input", name) for name in inputs if name not in used and self._counts(name)]
+        """Read the inputs, join them to the model, and resolve the outputs and what is required of them."""
+        spec = self.spec
+        choice = method_choice.choose(spec, self.python_model, self.reader)
+        input_set = InputSet(spec, choice, self.curves, self.reader)
+        inputs, correlations = input_set.evaluate()
+        wiring = Wiring(inputs, correlations, spec.equations, choice, self._special_functions)
+        output_units = outputs.units_wanted(spec, choice)
+        results = outputs.resolve(output_units, wiring, self.report)
+        requirements = specifications.resolve(spec, results, wiring, self._position(), self.report)
+        used_names = self._used_inputs(inputs, results, wiring)
+        for name in inputs:
+            if name not in used_names and not input_set.only_labels_the_point(name):
+                self.report.findings.append(finding("unused-input", name))
         if spec.certificate.logo:
-            self._read("certificate.logo", Request(file=spec.certificate.logo, adapter="logo"))
-        setup = wiring.setup
+            self.reader.read_at(("certificate", "logo"), Request(file=spec.certificate.logo, adapter="logo"))
         return Budget(
             spec=spec,
             quantities=InputQuantities(MappingProxyType(wiring.inputs), wiring.correlations),
             outputs=MappingProxyType(results),
-            intermediates=_intermediates(wiring, results),
-            chosen=chosen,
-            setup=setup,
+            intermediates=outputs.intermediates(wiring, results),
+            chosen=choice,
+            setup=wiring.setup,
             arguments=wiring.arguments,
             python_model=self.python_model,
-            readings=MappingProxyType(self.library.readings),
-            sections=(*(setup.sections if setup else ()), *report.sections),
-            findings=(
-                *(setup.findings if setup else ()),
-                *(finding("method-warning", text=text) for text in (setup.warnings if setup else ())),
-                *report.findings,
-            ),
-            requirements=required,
-            descriptions=_descriptions(tables, results),
-            guards=tuple(report.guards),
-            regions=_regions(spec, wanted, results),
+            readings=MappingProxyType(self.reader.library.readings),
+            sections=self._sections(wiring.setup),
+            findings=self._findings(wiring.setup),
+            requirements=requirements,
+            descriptions=outputs.descriptions(spec, results),
+            guards=tuple(self.report.valid_ranges),
+            regions=outputs.regions(spec, output_units, results),
             derived=frozenset(wiring.derived),
         )
 
-    def _counts(self, name: str) -> bool:
-        """An exact value that merely names a point, such as its nominal value, need not enter a result."""
-        return (
-            not (self.point and name in self.point.inputs)
-            or bool(statements(self.tables[name]))
-            or (self.tables[name].value is None)
-        )
-
-    def _forms(self, wiring: Wiring) -> Mapping[str, SpecialFunction]:
-        units = []
+    def _special_functions(self, wiring: Wiring) -> Mapping[str, SpecialFunction]:
+        """Return the functions that this budget adds to its equations: `sd`, and those of its curves."""
+        output_units = []
         for name, table in output_tables(self.spec).items():
-            with at(f"outputs.{name}"):
-                units.append(parse_unit(table.unit))
-        return {"sd": standard_deviation(wiring, units), **self.curves.forms(wiring)}
+            with at_key("outputs", name):
+                output_units.append(parse_unit(table.unit))
+        return {"sd": sd_function(wiring, output_units), **self.curves.functions(wiring)}
 
-    def _read(self, place: str, request: Request) -> Readings:
-        kind, _, name = place.partition(".")
-        own = self.point is not None and name in {"inputs": self.point.inputs, "options": self.point.options}.get(
-            kind, ()
-        )
-        key = f"series[{self.number}].{place}" if own or self.library.has_another(place, request) else place
-        readings = self.library.read(place, request, key)
-        if readings.points:
-            raise InputError(f"{place}: {readings.file} holds a series of its own. Use it in a budget without one.")
-        self.report.findings += self.library.findings(key)
-        return readings
-
-    def _method(self) -> Chosen | None:
-        if self.spec.method is None and self.spec.options:
-            raise InputError("options: they belong to a method, and the budget has none. Add `method`, or remove them.")
-        if self.python_model:
-            if self.spec.method:
-                raise InputError("method: the budget has a Python model too. Remove one of the two.")
-            return Chosen(_as_method(self.python_model), None, {}, None)
-        if self.spec.method is None:
+    def _position(self) -> Quantity | None:
+        """Return where in its series the measurement was made, or None if it is not part of one."""
+        if self.reader.point is None:
             return None
-        method, options, requests = method_of(self.spec)
-        read = {key: self._read(f"options.{key}", request) for key, request in requests.items()}
-        return Chosen(
-            method, options, read, self._repeated(method, *method.repeats(options)) if method.repeats else None
-        )
+        with at_key("at"):
+            return quantity(self.reader.point.at)
 
-    def _repeated(self, method: Method, name: str, discard_first: bool) -> str | None:
-        """The observed input behind `name`, and behind none of the method's other inputs."""
-        others = [
-            sources_of(other, self.spec.equations) for other in (*method.inputs, *method.optional) if other != name
-        ]
-        own = sources_of(name, self.spec.equations).difference(*others)
-        observed = [
-            key
-            for key, table in self.tables.items()
-            if key in own and (table.observations is not None or table.readings)
-        ]
-        observed = [key for key in observed if self.tables[key].discard_first] or observed
-        if len(observed) > 1:
-            raise InputError(
-                f"equations.{name}: both {observed[0]} and {observed[1]} have observations. Mark the one that was "
-                "observed for each repeat with discard_first = true."
-            )
-        if observed and discard_first:
-            self.tables[observed[0]] = msgspec.structs.replace(self.tables[observed[0]], discard_first=True)
-        return observed[0] if observed else None
+    def _used_inputs(self, inputs: Mapping[str, Input], results: Mapping[str, Output], wiring: Wiring) -> set[str]:
+        """Return the names of the inputs that serve a purpose, so that they draw no warning of being unused."""
+        result_nodes = [output.node for output in results.values()]
+        names = inputs_of(*result_nodes, *wiring.arguments.values(), *self.report.used_nodes)
+        names |= self.curves.review(names)
+        for input_quantity in inputs.values():
+            names |= {component.relative_to for component in input_quantity.components if component.relative_to}
+        if wiring.derived:  # the argument of sd() is used, though no result's graph leads to it
+            for text in self.spec.equations.values():
+                names.update(names_in(text))
+        return names
 
-    def _inputs(self) -> tuple[dict[str, Input], tuple[Correlation, ...]]:
-        read = {}
-        for name, table in self.tables.items():
-            if table.result:
-                request = Request(file=table.result.file, adapter="record", column=table.result.output)
-                read[name] = self._read(f"inputs.{name}", request)
-            elif readings := request_of(table):
-                read[name] = self._read(f"inputs.{name}", readings)
-        inputs = self._declared(read)
-        results = {name: readings for name, readings in read.items() if self.tables[name].result}
-        pairs, inherited, findings = prior_results.relate(results, inputs, self.spec.correlations)
-        self.report.findings += findings
-        inherited += self.curves.add_parameters(inputs, pairs)
-        return inputs, (*inherited, *relations.correlations(self.spec.correlations, pairs, inputs, read))
+    def _sections(self, setup: Setup | None) -> tuple[Section, ...]:
+        if setup is None:
+            return tuple(self.report.sections)
+        return (*setup.sections, *self.report.sections)
 
-    def _history(self, name: str) -> History | None:
-        table = self.tables[name]
-        if table.validation:
-            from metrolab.budgeting.inputs.validation_data import components
-
-            return partial(components, name, table.validation, self._read, self.report)
-        with at(f"inputs.{name}.scatter"):
-            return None if table.scatter is None else self.curves.scatter(table.scatter)
-
-    def _declared(self, read: Mapping[str, Readings]) -> dict[str, Input]:
-        """Those whose uncertainty is a part of another input come after the rest."""
-        inputs: dict[str, Input] = {}
-        dependent = {name for name, table in self.tables.items() if any(stated.of for _, stated in statements(table))}
-        for name in sorted(self.tables, key=dependent.__contains__):
-            history = self._history(name)
-            with at(f"inputs.{name}"):
-                require_name(name)
-                inputs[name] = given = to_input(name, self.tables[name], read.get(name), self.report, inputs, history)
-            of_itself = any(component.relative and not component.relative_to for component in given.components)
-            if (
-                of_itself
-                and given.value == 0
-                and not given.observations
-                and not (self.point and name in self.point.inputs)
-            ):
-                self.report.findings.append(finding("part-of-zero", name))
-        if sum(len(given.components) for given in inputs.values()) > limits.COMPONENTS:
-            raise InputError(f"inputs: they have more than {limits.COMPONENTS} components. Combine some.")
-        return {name: inputs[name] for name in self.tables}
+    def _findings(self, setup: Setup | None) -> tuple[Finding, ...]:
+        if setup is None:
+            return tuple(self.report.findings)
+        method_warnings = [finding("method-warning", text=text) for text in setup.warnings]
+        return (*setup.findings, *method_warnings, *self.report.findings)

@@ -1,33 +1,42 @@
-"""What ISO/IEC 17025:2017, 7.8, asks a report to carry."""
+"""The particulars that ISO/IEC 17025:2017, 7.8, requires a report to carry."""
 
 import re
 
 from metrolab.errors import InputError
 from metrolab.records.schema import BudgetFile, Certificate
 
-_REQUIRED = (
+_ALWAYS_REQUIRED = (
     "number", "laboratory", "laboratory_address", "location", "customer", "customer_address", "item", "condition",
     "received", "measured", "issued", "authorised_by",
 )  # fmt: skip
 
 
-def check(fields: Certificate) -> None:
-    dates = [date for date in (fields.received, fields.measured, fields.issued) if date]
+def check(certificate: Certificate) -> None:
+    """Raise an InputError if the dates, the country or the number of a certificate cannot be right."""
+    dates = [date for date in (certificate.received, certificate.measured, certificate.issued) if date]
     if dates != sorted(dates):
-        raise InputError("certificate: received, measured and issued are not in that order. Correct the dates.")
-    if fields.country and not re.fullmatch("[A-Z]{2}", fields.country):
-        raise InputError('certificate.country: it is not an ISO 3166 code. Give two capital letters, such as "DE".')
-    if fields.replaces and fields.replaces == fields.number:
-        raise InputError("certificate.number: it is that of the document it replaces. Give an amendment a new number.")
+        message = "received, measured and issued are not in that order. Correct the dates."
+        raise InputError(message).at_key("certificate")
+    if certificate.country and not re.fullmatch("[A-Z]{2}", certificate.country):
+        message = 'it is not an ISO 3166 code. Give two capital letters, such as "DE".'
+        raise InputError(message).at_key("certificate", "country")
+    if certificate.replaces and certificate.replaces == certificate.number:
+        message = "it is that of the document it replaces. Give an amendment a new number."
+        raise InputError(message).at_key("certificate", "number")
 
 
 def missing(spec: BudgetFile) -> list[str]:
-    """The keys without which the report is a draft."""
-    fields, required = spec.certificate, list(_REQUIRED)
+    """Return the required keys of the certificate that the budget leaves blank. While there are any, it is a draft."""
+    certificate = spec.certificate
+    required = list(_ALWAYS_REQUIRED)
     if spec.method is None:
         required.append("method")
-    if fields.kind == "calibration-certificate":
+    if certificate.kind == "calibration-certificate":
         required += ["environment", "traceability"]
-    if fields.replaces or fields.amendment:
+    if certificate.replaces or certificate.amendment:
         required += ["replaces", "amendment"]
-    return [f"certificate.{key}" for key in required if not str(getattr(fields, key) or "").strip()]
+    return [f"certificate.{key}" for key in required if _is_blank(getattr(certificate, key))]
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or not str(value).strip()

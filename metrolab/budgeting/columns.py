@@ -8,92 +8,156 @@ import numpy as np
 
 from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
-from metrolab.errors import InputError, at
+from metrolab.budgeting.error_paths import Keys, within
+from metrolab.errors import InputError, at_key, dotted
 from metrolab.models.graph import Array
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import Column
 from metrolab.uncertainty.inputs.widths import width
 
-Read = Callable[[str, Request], Readings]  # from a place in the budget and what it asks for there
+Read = Callable[[Keys, Request], Readings]  # returns the readings that the budget asks for at these keys
+
+_SMALLEST_K = 0.1
+_LARGEST_K = 1000
 
 
-def require_paired(files: Sequence[Readings]) -> None:
-    """Readings of one file that belong together must come from the same rows."""
-    for a, b in combinations(files, 2):
-        same_sheet = (a.sha256, a.sheet) == (b.sha256, b.sheet)
-        if same_sheet and (odd := set(a.rows) ^ set(b.rows)) and set(a.rows) & set(b.rows):
+def require_paired(columns: Sequence[Readings]) -> None:
+    """Raise an InputError if columns that belong together, and stand side by side in a file, do not share all rows."""
+    for first, second in combinations(columns, 2):
+        same_sheet = first.sha256 == second.sha256 and first.sheet == second.sheet
+        shared_rows = set(first.rows) & set(second.rows)
+        unpaired_rows = set(first.rows) ^ set(second.rows)
+        if same_sheet and shared_rows and unpaired_rows:
             raise InputError(
-                f"{a.file}: row {min(odd)} has only one of {a.column} and {b.column}. Complete or remove it."
+                f"{first.file}: row {min(unpaired_rows)} has only one of {first.column} and {second.column}. "
+                "Complete or remove it."
             )
 
 
 @dataclass
 class Columns:
-    """Those of one table, which have an entry for each of the same rows. Errors name their whole place."""
+    """Reads the columns of one table of the budget, and checks that each has an entry for every row.
 
-    place: str
+    `table_keys` lead to the table, and are put in front of any error, as are the keys of the column. `read` is given
+    the same keys.
+    """
+
+    table_keys: Keys
     read: Read
     files: list[Readings] = field(default_factory=list)
-    first: tuple[str, int] | None = None  # its key and its length
+    first_column: Keys = ()
+    row_count: int = 0
 
-    def values(self, key: str, column: Column | list[float], stated: str | None, hint: str) -> tuple[Array, Unit]:
-        """In the stated unit, or else in their own. `hint` is the key that states it."""
-        source = self._source(key, column)
-        with at(f"{self.place}.{key}"):
-            if isinstance(source, list):
-                unit = quantity(source[0]).unit if stated is None else parse_unit(stated)
-                return np.array(
-                    [
-                        x if stated is not None and isinstance(x, float) else in_unit(x, unit, stated or "")
-                        for x in source
-                    ]
-                ), unit
-            if source.unit is None and stated is None:
-                raise InputError(
-                    f'{source.file} does not give the unit of {source.column}. Set {hint}, to "" for pure numbers.'
-                )
-            own = parse_unit(stated or "" if source.unit is None else source.unit)
-            unit = own if stated is None else parse_unit(stated)
-            return own.convert(np.array(source.values), unit), unit
+    def values(
+        self, keys: Keys, column: Column | list[float], unit_text: str | None, unit_key: str
+    ) -> tuple[Array, Unit]:
+        """Return the values of a column with their unit, which is `unit_text` or else the unit that they come with.
+
+        `unit_key` is the key by which the budget gives `unit_text`. An error names it if the unit is unknown.
+        """
+        with at_key(*self.table_keys, *keys):
+            entries = self._entries(keys, column)
+            if isinstance(entries, list):
+                return _typed_values(entries, unit_text)
+            return _file_values(entries, unit_text, unit_key)
 
     def widths(
-        self, key: str, given: Written | Column | list[float], at_values: Array, unit: Unit, signed: bool = False
+        self, key: str, sizes: Written | Column | list[float], values: Array, unit: Unit, signed: bool = False
     ) -> Array:
-        """One for all rows, or one for each. With `signed`, a percentage has the sign of the value."""
-        written: Sequence[Written]
-        if isinstance(given, str | float):
-            written = [given]
-        elif isinstance(source := self._source(key, given), list):
-            written = source
+        """Return the size of an uncertainty at each of the values, from one size for all rows or one for each.
+
+        With `signed`, a percentage takes the sign of the value, as an error that all rows share does.
+        """
+        with at_key(*self.table_keys, key):
+            parsed = [width(written, unit, unit.text) for written in self._written_sizes(key, sizes)]
+        floor = np.array([size.floor for size in parsed])
+        relative = np.array([size.relative for size in parsed])
+        if not signed:
+            values = np.abs(values)
+        return np.asarray(floor + relative * values)
+
+    def _written_sizes(self, key: str, sizes: Written | Column | list[float]) -> Sequence[Written]:
+        if isinstance(sizes, str | float):
+            return [sizes]
+        entries = self._entries((key,), sizes)
+        if isinstance(entries, list):
+            return entries
+        if entries.unit:
+            return [f"{value!r} {entries.unit}" for value in entries.values]
+        return list(entries.values)
+
+    def _entries(self, keys: Keys, column: Column | list[float]) -> Readings | list[Written]:
+        """Return a column as it is typed or as its file has it, once it is known to match the other columns."""
+        if not isinstance(column, Request):
+            _check_count(len(column))
+            self._require_same_length(keys, len(column))
+            return list(column)
+        readings = self.read((*self.table_keys, *keys), column)
+        _check_count(len(readings.values))
+        self.files.append(readings)
+        require_paired(self.files)
+        self._require_same_length(keys, len(readings.values))
+        return readings
+
+    def _require_same_length(self, keys: Keys, count: int) -> None:
+        if not self.first_column:
+            self.first_column = keys
+            self.row_count = count
+        if count != self.row_count:
+            raise InputError(
+                f"it has {count} entries, but {dotted(self.first_column)} has {self.row_count}. Give one of each for "
+                "every row, with a point as the decimal mark."
+            )
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= limits.OBSERVATIONS:
+        raise InputError(f"it has {count} entries. Give 1 to {limits.OBSERVATIONS}.")
+
+
+def _typed_values(entries: list[Written], unit_text: str | None) -> tuple[Array, Unit]:
+    if unit_text is None:
+        with within(0):
+            unit = quantity(entries[0]).unit
+    else:
+        unit = parse_unit(unit_text)
+    values = []
+    for index, entry in enumerate(entries):
+        if unit_text is not None and isinstance(entry, float):
+            values.append(entry)
         else:
-            written = [f"{x!r} {source.unit}" if source.unit else x for x in source.values]
-        with at(f"{self.place}.{key}"):
-            floor, relative = np.array([(w.floor, w.relative) for w in (width(x, unit, unit.text) for x in written)]).T
-        return np.asarray(floor + relative * (at_values if signed else np.abs(at_values)))
-
-    def _source(self, key: str, column: Column | list[float]) -> Readings | list[Written]:
-        source = self.read(f"{self.place}.{key}", column) if isinstance(column, Request) else list(column)
-        count = len(source if isinstance(source, list) else source.values)
-        with at(f"{self.place}.{key}"):
-            if not 0 < count <= limits.OBSERVATIONS:
-                raise InputError(f"it has {count} entries. Give 1 to {limits.OBSERVATIONS}.")
-            if isinstance(source, Readings):
-                self.files.append(source)
-                require_paired(self.files)
-            self.first = self.first or (key, count)
-            if count != self.first[1]:
-                raise InputError(
-                    f"it has {count} entries, but {self.first[0]} has {self.first[1]}. Give one of each for every row, "
-                    "with a point as the decimal mark."
-                )
-        return source
+            with within(index):
+                values.append(in_unit(entry, unit, unit_text or ""))
+    return np.array(values), unit
 
 
-def standard_from_expanded(u_key: str, u: object, expanded_key: str, expanded: object, k: float | None) -> float:
-    """What the one that is given is to be divided by."""
+def _file_values(readings: Readings, unit_text: str | None, unit_key: str) -> tuple[Array, Unit]:
+    if readings.unit is None and unit_text is None:
+        raise InputError(
+            f'{readings.file} does not give the unit of {readings.column}. Set {unit_key}, to "" for pure numbers.'
+        )
+    return converted(readings, unit_text)
+
+
+def converted(readings: Readings, unit_text: str | None) -> tuple[Array, Unit]:
+    """Return readings in the unit that the budget gives, with that unit. Each unit stands in for the other."""
+    file_unit_text = readings.unit
+    if file_unit_text is None:
+        file_unit_text = unit_text
+    if unit_text is None:
+        unit_text = file_unit_text
+    file_unit = parse_unit(file_unit_text or "")
+    unit = parse_unit(unit_text or "")
+    return file_unit.convert(np.array(readings.values), unit), unit
+
+
+def coverage_divisor(u_key: str, u: object, expanded_key: str, expanded: object, k: float | None) -> float:
+    """Return k for an expanded uncertainty, or 1 for a standard one. The two keys are named in any error."""
     if u is not None and expanded is not None:
         raise InputError(f"it has {u_key} and {expanded_key}. Give one of them.")
-    if (expanded is None) != (k is None) or not 0.1 <= (1 if k is None else k) <= 1000:
+    if expanded is None and k is None:
+        return 1.0
+    if expanded is None or k is None or not _SMALLEST_K <= k <= _LARGEST_K:
         raise InputError(f"{expanded_key} and k go together. Give both as the certificate does, usually with k = 2.")
-    return k or 1.0
+    return k

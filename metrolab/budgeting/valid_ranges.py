@@ -1,4 +1,4 @@
-"""Ranges within which a budget was built to hold."""
+"""The ranges within which a built budget holds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,9 +9,10 @@ from metrolab.wording import Finding
 
 @dataclass(frozen=True)
 class ValidRange:
-    """A range of one node, in SI. `outside` says what a value beyond it means.
+    """The range, in SI, within which the value of one node should lie.
 
-    Without `outside`, the budget would have been built otherwise there, so such a sample of a batch gets its own.
+    `outside` returns the finding for a value beyond the range. If it is None, the budget would have been built
+    differently for such a value, so a sample of a batch that lies there needs a budget of its own.
     """
 
     node: Node

@@ -7,7 +7,8 @@ from itertools import combinations
 
 import numpy as np
 
-from metrolab.budgeting.inputs.correlations import Pairs
+from metrolab.budgeting.error_paths import Keys
+from metrolab.budgeting.inputs.correlations import Coefficients
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
 from metrolab.quantities.units import Unit
@@ -20,7 +21,7 @@ from metrolab.wording import phrase
 
 @dataclass(frozen=True)
 class Axes:
-    """A curve works on the numbers x − x0 and y, in these units."""
+    """The units of a curve's axes, and the origin of x. The curve relates the numbers x − x0 and y."""
 
     x: Unit
     y: Unit
@@ -29,7 +30,7 @@ class Axes:
 
 @dataclass(frozen=True)
 class Scatter:
-    """Of one reading about the curve, in y's unit."""
+    """The standard deviation of one reading about the curve, in the unit of y, and its degrees of freedom."""
 
     sd: Width
     dof: float
@@ -37,10 +38,14 @@ class Scatter:
 
 @dataclass(frozen=True)
 class Calibration:
-    """Each parameter has the same components in the same order, and `matrices` has the correlations of each."""
+    """A fitted or interpolated curve, with its parameters as input quantities.
+
+    All parameters of a fit have the same components in the same order. `matrices` holds, for each of those components,
+    its correlation matrix across the parameters.
+    """
 
     name: str
-    place: str
+    keys: Keys  # of its table in the budget
     curve: Curve
     axes: Axes
     parameters: dict[str, Input]
@@ -50,35 +55,54 @@ class Calibration:
     coefficients: dict[str, tuple[Unit, Array]] = field(default_factory=dict)  # each a weighted sum of the parameters
 
     def repeatability(self, value: float, unit: Unit, n: int) -> list[Component]:
+        """Return the repeatability of a mean of n readings that scatter as the curve's points do."""
         if self.scatter is None:
             raise InputError(
-                f"scatter: {self.name} has no one scatter in y, as it is interpolated, or has u_x or a u_y for each "
-                "point. Give this input its own u, or pooled_sd."
-            )
+                f"{self.name} has no one scatter in y, as it is interpolated, or has u_x or a u_y for each point. "
+                "Give this input its own u, or pooled_sd."
+            ).at_key("scatter")
         if unit.dimension != self.axes.y.dimension:
             raise InputError(
-                f"scatter: that of {self.name} is in {self.axes.y.text or 'pure numbers'}, which this input is not. "
-                "Put it on an input that is read as the curve's y was."
-            )
-        sd, root = self.scatter.sd, math.sqrt(n)
-        u = (sd.floor * self.axes.y.size_in(unit) + sd.relative * abs(value)) / root
+                f"that of {self.name} is in {self.axes.y.text or 'pure numbers'}, which this input is not. Put it on "
+                "an input that is read as the curve's y was."
+            ).at_key("scatter")
+        sd = self.scatter.sd
+        u = (sd.floor * self.axes.y.size_in(unit) + sd.relative * abs(value)) / math.sqrt(n)
         component = type_a.component(phrase("curve-scatter", curve=self.name), u, self.scatter.dof)
-        return [replace(component, follows="estimate" if sd.relative else None, relative=sd.relative / root)]
+        if sd.relative:
+            component = replace(component, follows="estimate", relative=sd.relative / math.sqrt(n))
+        return [component]
 
-    def pairs(self) -> Pairs:
-        uncertain = [(i, name) for i, (name, given) in enumerate(self.parameters.items()) if given.u]
-        return {frozenset((a, b)): float(self.matrices[0][i, j]) for (i, a), (j, b) in combinations(uncertain, 2)}
+    def correlation_coefficients(self) -> Coefficients:
+        """Return the correlation coefficient that the fit gives to each pair of uncertain parameters."""
+        names = list(self.parameters)
+        coefficients = {}
+        for i, j in combinations(self.uncertain_positions(), 2):
+            coefficients[frozenset((names[i], names[j]))] = float(self.matrices[0][i, j])
+        return coefficients
 
-    def correlations(self, readers: Mapping[str, Input]) -> list[Correlation]:
-        """The parameters, and the readings that take its scatter, all rest on one s. So they are one sample."""
-        correlations = [
-            Correlation(tuple((name, number) for name in self.parameters), matrix)
-            for number, matrix in enumerate(self.matrices)
-        ]
+    def uncertain_positions(self) -> list[int]:
+        """Return the positions of the parameters that are not exact."""
+        return [position for position, parameter in enumerate(self.parameters.values()) if parameter.u]
+
+    def correlations(self, sharers: Mapping[str, Input]) -> list[Correlation]:
+        """Return the correlation of each component of the parameters.
+
+        `sharers` are the inputs that take their repeatability from this curve. That and the fit's component rest on
+        the same residual standard deviation, so they form one group with its degrees of freedom.
+        """
+        correlations = []
+        for position, matrix in enumerate(self.matrices):
+            members = tuple((name, position) for name in self.parameters)
+            correlations.append(Correlation(members, matrix))
         if math.isinf(self.dof):
             return [correlation for correlation in correlations if len(correlation.members) > 1]
-        label, count = phrase("curve-scatter", curve=self.name), len(self.parameters)
-        readings = [(name, [part.name for part in given.components].index(label)) for name, given in readers.items()]
-        matrix = np.eye(count + len(readings))
-        matrix[:count, :count] = self.matrices[0]
-        return [Correlation((*correlations[0].members, *readings), matrix, self.dof), *correlations[1:]]
+        of_fit, *of_common_errors = correlations
+        group = list(of_fit.members)
+        for name, sharer in sharers.items():
+            component_names = [component.name for component in sharer.components]
+            group.append((name, component_names.index(phrase("curve-scatter", curve=self.name))))
+        count = len(self.parameters)
+        group_matrix = np.eye(len(group))
+        group_matrix[:count, :count] = self.matrices[0]
+        return [Correlation(tuple(group), group_matrix, self.dof), *of_common_errors]

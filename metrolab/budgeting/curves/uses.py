@@ -2,22 +2,22 @@
 
 import ast
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 
-from metrolab.budgeting.curves import nodes
+from metrolab.budgeting.curves import line_patterns, nodes
 from metrolab.budgeting.curves.calibration import Calibration
-from metrolab.budgeting.curves.sections import shown
-from metrolab.budgeting.inputs.input_tables import ReportItems
+from metrolab.budgeting.curves.sections import with_unit
+from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.budgeting.wiring import Wiring, require_name
-from metrolab.errors import InputError, at, quoted, suggest
+from metrolab.errors import InputError, at, at_key, quoted, suggest
 from metrolab.methods.functions import FUNCTIONS
 from metrolab.models import equations
 from metrolab.models.equations import SpecialFunction
-from metrolab.models.graph import Array, Node, Operation, in_order, inputs_of
+from metrolab.models.graph import Array, Node, Operation, inputs_of
 from metrolab.models.operations import elementary
 from metrolab.models.semantics import meaning
 from metrolab.models.semantics.meaning import Meanings, marked
@@ -32,44 +32,79 @@ from metrolab.wording import Finding, as_note, finding
 
 Translate = Callable[[ast.expr], Term]
 
-_SLACK = 0.01  # of the outermost interval: a reading on the last point is not beyond it
-_TOO_SMALL = 0.7  # a reading's u, as a part of what the curve's scatter gives
+_SLACK = 0.01  # of the outermost interval, so that a reading on the last point does not count as beyond it
+_TOO_SMALL = 0.7  # a reading's u is warned of below this fraction of what the curve's scatter gives
+_ROUNDING_NOISE = 1e-12  # a relative size below this is taken as zero
 
 
-class Uses:
+class CurveUses:
+    """Translates the calls of curves in the equations, and reports on each use."""
+
     def __init__(
-        self, spec: BudgetFile, calibrations: Mapping[str, Calibration], wiring: Wiring, report: ReportItems
+        self, spec: BudgetFile, calibrations: Mapping[str, Calibration], wiring: Wiring, report: ReportParts
     ) -> None:
-        self.spec, self.calibrations, self.wiring, self.report = spec, calibrations, wiring, report
-        self.called, self.meanings = set[str](), Meanings()
-        self.readings: list[tuple[Calibration, Node]] = []  # each y from which an x is found, in SI
+        self.spec = spec
+        self.calibrations = calibrations
+        self.wiring = wiring
+        self.report = report
+        self.meanings = Meanings()
+        self.called: set[str] = set()
+        self.readings: list[tuple[Calibration, Node]] = []  # each y, in SI, from which a curve gives an x
 
-    def forms(self) -> dict[str, SpecialFunction]:
-        forms = {"inverse": SpecialFunction(self._inverse)}
+    def functions(self) -> dict[str, SpecialFunction]:
+        """Return `inverse` and a function for each curve, and add the curves' named coefficients to the wiring."""
+        functions = {"inverse": SpecialFunction(self._inverse)}
         for name in self.spec.curves:
             calibration = self.calibrations[name]
-            with at(calibration.place):
+            with at_key(*calibration.keys):
                 require_name(name)
-                if name in (*forms, "sd", *FUNCTIONS, *equations.ELEMENTARY):
+                if name in (*functions, "sd", *FUNCTIONS, *equations.ELEMENTARY):
                     raise InputError(f"{name} is a function already. Choose another name.")
-            forms[name] = SpecialFunction(partial(self._forward, calibration))
+            functions[name] = SpecialFunction(partial(self._forward, calibration))
             for coefficient, (unit, weights) in calibration.coefficients.items():
                 number = nodes.weighted_sum(calibration, weights, self._parameters(calibration))
                 self.wiring.terms[coefficient] = self._term(coefficient, number, unit)
-        return forms
+        return functions
+
+    def review(self, used_inputs: set[str]) -> set[str]:
+        """Report unused curves and readings with too small a u, and return the names of all the curves' parameters."""
+        for name in self.spec.lines:
+            self._note_uses_of_line(self.calibrations[name])
+        findings_by_text = {}
+        for calibration, reading in self.readings:
+            warning = self._scatter_left_out(calibration, reading)
+            if warning:
+                findings_by_text[warning.text] = warning
+        self.report.findings += findings_by_text.values()
+        parameters: set[str] = set()
+        for name, calibration in self.calibrations.items():
+            parameters.update(calibration.parameters)
+            if not self._is_used(calibration, used_inputs):
+                self.report.findings.append(finding("curve-unused", name))
+        return parameters
+
+    def _is_used(self, calibration: Calibration, used_inputs: set[str]) -> bool:
+        if not calibration.parameters:  # a table of exact points
+            return calibration.name in self.called
+        return not used_inputs.isdisjoint(calibration.parameters)
 
     def _term(self, name: str, number: Node, unit: Unit, origin: float = 0.0) -> Term:
+        """Return the term for a number in this unit, which keeps the unit's meaning and any doubt about the number."""
         node = nodes.to_si(number, unit.scale, unit.to_si(origin))
-        declared = meaning.given(name, unit, self.wiring.estimate(node)).doubting(self.meanings[node].doubts)
-        return Term(marked(node, declared), unit.dimension, unit)
+        meaning_of_unit = meaning.given(name, unit, self.wiring.estimate(node))
+        return Term(marked(node, meaning_of_unit.doubting(self.meanings[node].doubts)), unit.dimension, unit)
 
-    def _argument(self, term: Term, unit: Unit, what: str) -> Node:
+    def _argument(self, term: Term, unit: Unit, description: str) -> Node:
+        """Return the node of an argument, once it is known to suit the unit of its axis."""
         if term.dimension != unit.dimension:
-            kind = f"in {unit.text}" if unit.text else "a pure number"
+            kind = "a pure number"
+            if unit.text:
+                kind = f"in {unit.text}"
             raise InputError(
-                f"{what} is {kind}, and its argument is not. Correct the argument, or the curve's x_unit and y_unit."
+                f"{description} is {kind}, and its argument is not. Correct the argument, or the curve's x_unit and "
+                "y_unit."
             )
-        with at(what):
+        with at(description):
             return as_argument(term.node, unit, self.meanings)
 
     def _parameters(self, calibration: Calibration) -> list[Node]:
@@ -81,110 +116,116 @@ class Uses:
             raise InputError(f"a curve takes one argument. Write {calibration.name}(x); the decimal mark is a point.")
         argument = self._argument(translate(call.args[0]), axes.x, f"the x of {calibration.name}")
         x = nodes.to_number(argument, axes.x.scale, axes.x.to_si(axes.x0))
-        self._guard(calibration, x)
+        self._note_use_at(calibration, x)
         y = nodes.forward(calibration, x, self._parameters(calibration))
         return self._term(ast.unparse(call), y, axes.y)
 
     def _inverse(self, call: ast.Call, translate: Translate) -> Term:
         if len(call.args) != 2 or not isinstance(call.args[0], ast.Name):
             raise InputError("inverse takes the name of a curve and a y. Write it as in inverse(cal, A).")
-        if (name := call.args[0].id) not in self.spec.curves:
+        name = call.args[0].id
+        if name not in self.spec.curves:
             raise InputError(f"{quoted(name)} is not under [curves]. {suggest(name, self.spec.curves)}")
         calibration = self.calibrations[name]
         axes = calibration.axes
-        if (turn := calibration.curve.turning_point()) is not None:
+        turning_point = calibration.curve.turning_point()
+        if turning_point is not None:
             raise InputError(
-                f"{name} is level or turns back near x = {shown(turn + axes.x0, axes.x, 4)}, so a y does not tell its "
-                "x. Leave out the points beyond that, or choose another curve."
+                f"{name} is level or turns back near x = {with_unit(turning_point + axes.x0, axes.x, 4)}, so a y does "
+                "not tell its x. Leave out the points beyond that, or choose another curve."
             )
         reading = self._argument(translate(call.args[1]), axes.y, f"the y of {name}")
-        x = nodes.inverse(
-            calibration, nodes.to_number(reading, axes.y.scale, axes.y.offset), self._parameters(calibration)
-        )
-        self._guard(calibration, x)
+        y = nodes.to_number(reading, axes.y.scale, axes.y.offset)
+        x = nodes.inverse(calibration, y, self._parameters(calibration))
+        self._note_use_at(calibration, x)
         self.readings.append((calibration, reading))
         return self._term(ast.unparse(call), x, axes.x, axes.x0)
 
-    def _guard(self, calibration: Calibration, x: Node) -> None:
-        """`x` is the number x − x0."""
-        points, axes, name = calibration.curve.x, calibration.axes, calibration.name
-        self.called.add(name)
+    def _note_use_at(self, calibration: Calibration, x: Node) -> None:
+        """Note a use at the number x − x0, and have it warned of if that lies beyond the calibration points."""
+        self.called.add(calibration.name)
+        axes = calibration.axes
+        points = calibration.curve.x
         if len(points) == 1:  # one standard and the origin
             points = np.sort([0.0, points[0]])
-        low, high = (shown(end + axes.x0, axes.x, 6) for end in points[[0, -1]])
 
-        def beyond(value: float) -> Finding:
-            return finding("curve-beyond-points", name, x=shown(value + axes.x0, axes.x, 6), low=low, high=high)
+        def as_text(number: float) -> str:
+            return with_unit(number + axes.x0, axes.x, 6)
+
+        def outside(value: float) -> Finding:
+            low, high = as_text(points[0]), as_text(points[-1])
+            return finding("curve-beyond-points", calibration.name, x=as_text(value), low=low, high=high)
 
         slack = _SLACK * np.diff(points)
-        self.report.guards.append(ValidRange(x, points[0] - slack[0], points[-1] + slack[-1], beyond))
+        self.report.valid_ranges.append(ValidRange(x, points[0] - slack[0], points[-1] + slack[-1], outside))
         if isinstance(calibration.curve.shape, Interpolation):
-            self._guard_chord(calibration, calibration.curve.shape, x)
+            self._check_interpolation_error(calibration, calibration.curve.shape, x)
 
-    def _guard_chord(self, calibration: Calibration, table: Interpolation, x: Node) -> None:
-        def uncovered(x: Array) -> Array:
+    def _check_interpolation_error(self, calibration: Calibration, table: Interpolation, x: Node) -> None:
+        """Have a use warned of where the table bends away from its chord by more than its uncertainty."""
+
+        def uncovered_sag(x: Array) -> Array:
             sag = table.sag(x)
-            return np.where(sag > table.uncertainty(x) + 1e-12 * np.abs(table.y).max(), sag, 0.0)
+            covered = table.uncertainty(x) + _ROUNDING_NOISE * np.abs(table.y).max()
+            return np.where(sag > covered, sag, 0.0)
 
         def bends(sag: float) -> Finding:
-            noted = finding("table-bends", calibration.name, sag=shown(sag, calibration.axes.y.difference, 2))
-            return as_note(noted, not table.u.any())
+            warning = finding("table-bends", calibration.name, sag=with_unit(sag, calibration.axes.y.difference, 2))
+            table_is_exact = not table.u.any()
+            return as_note(warning, table_is_exact)
 
-        self.report.guards.append(ValidRange(Node(Operation("sag", uncovered), (x,)), 0.0, 0.0, bends))
+        sag_node = Node(Operation("sag", uncovered_sag), (x,))
+        self.report.valid_ranges.append(ValidRange(sag_node, low=0.0, high=0.0, outside=bends))
 
-    def review(self, used: set[str]) -> set[str]:
-        for name in self.spec.lines:
-            self._find_uses_of_line(self.calibrations[name])
-        self.report.findings += {noted.text: noted for noted in self._scatter_left_out()}.values()
-        for name, calibration in self.calibrations.items():
-            if used.isdisjoint(calibration.parameters) and (calibration.parameters or name not in self.called):
-                self.report.findings.append(finding("curve-unused", name))
-        return {name for calibration in self.calibrations.values() for name in calibration.parameters}
-
-    def _find_uses_of_line(self, line: Calibration) -> None:
-        """Equations spell a line out, as a + b·x or as (y − a)/b, so those are looked for in the graph."""
-        *intercept, slope = self._parameters(line)
-        axes, terms = line.axes, self.wiring.terms.values()
-        graph = in_order(term.node for term in terms)
-        sums, differences, products, quotients = (
-            [node.arguments for node in graph if node.operation and node.operation.name == name]
-            for name in ("add", "subtract", "multiply", "divide")
-        )
-        divides = any(slope in in_order([divisor]) for _, divisor in quotients)
-        if intercept:
-            readings = [y for y, subtracted in differences if subtracted is intercept[0] and divides]
-            addends = [a if b is intercept[0] else b for a, b in sums if intercept[0] in (a, b)]
-            factors = [
-                a if b is slope else b
-                for a, b in products
-                if slope in (a, b) and any(n.arguments == (a, b) for n in addends)
-            ]
+    def _note_uses_of_line(self, line: Calibration) -> None:
+        terms = self.wiring.terms.values()
+        parameters = self._parameters(line)
+        slope = parameters[-1]
+        has_intercept = len(parameters) == 2
+        if has_intercept:
+            uses = line_patterns.with_intercept(terms, parameters[0], slope)
         else:
-            like_x, like_y = (
-                {term.node for term in terms if term.dimension == unit.dimension} for unit in (axes.x, axes.y)
-            )
-            readings = [y for y, divisor in quotients if divisor is slope and y in like_y]
-            factors = [x for pair in products if slope in pair for x in pair if x is not slope and x in like_x]
-        for y in dict.fromkeys(readings):
+            uses = line_patterns.through_origin(terms, slope, line.axes)
+        x_nodes = list(uses.x_nodes)
+        for y in dict.fromkeys(uses.y_nodes):
             self.readings.append((line, y))
-            factors.append(elementary("divide", elementary("subtract", y, intercept[0]) if intercept else y, slope))
-        for x in dict.fromkeys(factors):
-            self._guard(line, nodes.to_number(x, axes.x.scale, 0.0))
+            rise = y
+            if has_intercept:
+                rise = elementary("subtract", y, parameters[0])
+            x_nodes.append(elementary("divide", rise, slope))
+        for x in dict.fromkeys(x_nodes):
+            self._note_use_at(line, nodes.to_number(x, line.axes.x.scale, 0.0))
 
-    def _scatter_left_out(self) -> Iterator[Finding]:
-        """A reading is no more repeatable than the points were, unless the budget says how it knows better."""
-        tables = {name: as_table(given) for name, given in self.spec.inputs.items()}
-        validated = any(table.validation and table.validation.has_precision for table in tables.values())
+    def _scatter_left_out(self, calibration: Calibration, reading: Node) -> Finding | None:
+        """Return a finding if a reading claims to be more repeatable than the calibration points were.
+
+        There is none if the reading takes its repeatability from other data, and it is only a note if any input does
+        so from a validation.
+        """
+        tables = {name: as_table(entry) for name, entry in self.spec.inputs.items()}
+        names = [name for name in tables if name in inputs_of(reading)]
+        if not names or any(tables[name].has_pooled_scatter for name in names):
+            return None
+        if calibration.scatter is None or math.isinf(calibration.dof):
+            return None
         inputs = self.wiring.inputs
-        for calibration, reading in self.readings:
-            names = [name for name in tables if name in inputs_of(reading)]
-            has_history = any(tables[name].has_pooled_scatter for name in names)
-            if not names or has_history or not calibration.scatter or math.isinf(calibration.dof):
-                continue
-            first = first_order.propagate({"y": reading}, InputQuantities(inputs, self.wiring.correlations))[0]["y"]
-            unit, n = calibration.axes.y, max(len(inputs[name].observations) or 1 for name in names)
-            u, expected = first.u / unit.scale, calibration.scatter.sd.at(unit.from_si(first.value)) / math.sqrt(n)
-            if u < _TOO_SMALL * expected and expected > 1e-12 * abs(unit.from_si(first.value)):
-                sizes = {key: shown(size, unit.difference, 2) for key, size in (("u", u), ("expected", expected))}
-                about = next((name for name in names if inputs[name].unit.dimension == unit.dimension), names[0])
-                yield as_note(finding("curve-scatter-left-out", about, curve=calibration.name, **sizes), validated)
+        unit = calibration.axes.y
+        results, _ = first_order.propagate({"y": reading}, InputQuantities(inputs, self.wiring.correlations))
+        y = unit.from_si(results["y"].value)
+        u = results["y"].u / unit.scale
+        n = max(len(inputs[name].observations) or 1 for name in names)
+        expected_u = calibration.scatter.sd.at(y) / math.sqrt(n)
+        is_too_small = u < _TOO_SMALL * expected_u
+        if not is_too_small or expected_u <= _ROUNDING_NOISE * abs(y):
+            return None
+        like_y = [name for name in names if inputs[name].unit.dimension == unit.dimension]
+        subject = (like_y or names)[0]
+        warning = finding(
+            "curve-scatter-left-out",
+            subject,
+            curve=calibration.name,
+            u=with_unit(u, unit.difference, 2),
+            expected=with_unit(expected_u, unit.difference, 2),
+        )
+        is_validated = any(table.validation and table.validation.has_precision for table in tables.values())
+        return as_note(warning, is_validated)

@@ -1,54 +1,53 @@
-"""Results of earlier records as inputs, with the correlations and the degrees of freedom that they had there."""
+"""Reading a result of an earlier record, to use it as an input.
+
+Besides the value, the readings keep these figures in their `columns`, each as a list of one number:
+
+- `u` and `dof`, the result's standard uncertainty and degrees of freedom;
+- `r(NAME)`, its correlation coefficient with each result of that record;
+- `u:PART` and `dof:PART`, the signed contribution and the degrees of freedom of each independent component for which
+  these are finite.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from itertools import combinations
-
-import numpy as np
+from collections import Counter
 
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError, quoted, suggest
 from metrolab.records import storage
-from metrolab.records.record import Record, Result
-from metrolab.records.schema import CorrelationTable
+from metrolab.records.record import MonteCarlo, Record, Result
 from metrolab.uncertainty.gum.second_order import NOTICEABLE
-from metrolab.uncertainty.inputs.components import Component, Correlation, Input
+from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.inputs.distributions import Normal, StudentT
 from metrolab.wording import Finding, finding, phrase
 
-Pairs = dict[frozenset[str], float]
-Columns = dict[str, list[float | None]]
+_Figures = dict[str, list[float | None]]
 
-_NONLINEAR = ("bends", "bends-unchecked", "second-order", "second-order-unchecked")
-_REJECTED = ("covers-too-little", "far-too-wide")
+_NONLINEAR_CODES = ("bends", "bends-unchecked", "second-order", "second-order-unchecked")
+_REJECTED_CODES = ("covers-too-little", "far-too-wide")
+_NOTICEABLE_SHARE = 0.01  # of u²
+_DOF_AS_NORMAL = 1e6  # with more degrees of freedom than this, a t distribution is drawn as a normal one
 
 
 def read(data: bytes, request: Request, sha256: str) -> Readings:
+    """Return the result that the request names, from the bytes of a record."""
     stored = storage.decode(data)
-    record = stored.record
     if not stored.is_intact:
         raise InputError("the record was changed after it was written. Use the original, or run its budget again.")
-    name = str(request.column or "")
-    if not name and len(record.results) == 1:
-        (name,) = record.results
-    if name not in record.results:
-        raise InputError(f"the record has no result {quoted(name)}; set `output`. {suggest(name, record.results)}")
-    if record.results[name].bias:
+    record = stored.record
+    name = _output_name(record, request)
+    result = record.results[name]
+    if result.bias:
         raise InputError(f"{name} has an uncorrected bias, which u does not carry. Run its budget with correct = true.")
     by_trials = _first_order_failed(record, name)
-    value, columns = _from_trials(record.results[name]) if by_trials else _from_first_order(record.results[name])
-    columns[f"r({name})"] = [1.0]
-    for pair in record.correlations:
-        if name in pair.outputs:
-            other = pair.outputs[pair.outputs[0] == name]
-            columns[f"r({other})"] = [pair.monte_carlo if by_trials or _is_nonlinear(record, other) else pair.r]
-    earlier = [readings for readings in record.readings.values() if readings.adapter == "record"]
+    if by_trials and result.monte_carlo:
+        value, figures = _from_trials(result, result.monte_carlo)
+    else:
+        value, figures = result.value, _first_order_figures(result)
     return Readings(
-        ancestors=sorted({sha for readings in earlier for sha in (readings.sha256, *readings.ancestors)}),
+        ancestors=_ancestors(record),
         values=[value],
-        unit=record.results[name].unit,
-        columns=columns,
+        unit=result.unit,
+        columns=figures | _correlation_figures(record, name, by_trials),
         column=name,
         findings=_findings(record, by_trials),
         file=request.file,
@@ -57,127 +56,125 @@ def read(data: bytes, request: Request, sha256: str) -> Readings:
     )
 
 
+def component(readings: Readings, scale: float, normal: bool) -> Component:
+    """Return the uncertainty of an earlier result as a component.
+
+    `scale` converts the record's unit to the input's. With `normal`, the component is drawn from a normal distribution
+    whatever its degrees of freedom.
+    """
+    (u,) = readings.columns["u"]
+    (dof,) = readings.columns["dof"]
+    distribution: Normal | StudentT = Normal()
+    if dof and dof <= _DOF_AS_NORMAL and not normal:
+        distribution = StudentT(dof=dof)
+    return Component(
+        name=phrase("earlier-result"),
+        u=(u or 0.0) * scale,
+        distribution=distribution,
+        dof=dof or math.inf,
+        source=f"{readings.file}, {readings.column}",
+    )
+
+
+def _output_name(record: Record, request: Request) -> str:
+    name = str(request.column or "")
+    if not name and len(record.results) == 1:
+        (name,) = record.results
+    if name not in record.results:
+        raise InputError(f"the record has no result {quoted(name)}; set `output`. {suggest(name, record.results)}")
+    return name
+
+
+def _ancestors(record: Record) -> list[str]:
+    """Return the SHA-256 of every record from which this one took a result, directly or not."""
+    hashes = set()
+    for readings in record.readings.values():
+        if readings.adapter == "record":
+            hashes.add(readings.sha256)
+            hashes.update(readings.ancestors)
+    return sorted(hashes)
+
+
 def _is_nonlinear(record: Record, name: str) -> bool:
     result = record.results[name]
     if result.u_second_order is not None and abs(result.u_second_order - result.u) > NOTICEABLE * result.u:
         return True
-    return any(noted.code in _NONLINEAR and noted.about == name for noted in record.findings)
+    return any(earlier.code in _NONLINEAR_CODES and earlier.about == name for earlier in record.findings)
 
 
 def _first_order_failed(record: Record, name: str) -> bool:
-    result, nonlinear = record.results[name], _is_nonlinear(record, name)
+    """Tell whether a result must be taken from the Monte Carlo trials. Raise an InputError if there then are none."""
+    result = record.results[name]
+    is_nonlinear = _is_nonlinear(record, name)
     if not result.monte_carlo:
-        if nonlinear:
+        if is_nonlinear:
             raise InputError(
                 f"the model of {name} is too nonlinear for the first-order u in that record. Run its budget again with "
                 "Monte Carlo."
             )
         return False
-    # Where t distributions were drawn, the trials scatter more than u, which its degrees of freedom say as well.
-    drew_t = any(row.distribution == "t" and row.share > 0.01 for row in result.budget)
-    return not result.monte_carlo.validates_gum and (nonlinear or (result.monte_carlo.rejects_gum and not drew_t))
+    if result.monte_carlo.validates_gum:
+        return False
+    if is_nonlinear:
+        return True
+    # Trials from t distributions scatter more than u. The degrees of freedom already say so, so first order stands.
+    drew_t = any(row.distribution == "t" and row.share > _NOTICEABLE_SHARE for row in result.budget)
+    return result.monte_carlo.rejects_gum and not drew_t
 
 
-def _from_trials(result: Result) -> tuple[float, Columns]:
-    trials = result.monte_carlo
-    assert trials
+def _from_trials(result: Result, trials: MonteCarlo) -> tuple[float, _Figures]:
+    """Return the mean of the trials and their u. If the distribution has none, its coverage interval gives both."""
+    if trials.mean is not None and trials.u is not None:
+        return trials.mean, {"u": [trials.u], "dof": [None]}
     low, high = trials.symmetric
-    if trials.mean is None or trials.u is None:
-        return (low + high) / 2, {"u": [(high - low) / 2 / result.k], "dof": [result.dof]}
-    return trials.mean, {"u": [trials.u], "dof": [None]}
+    return (low + high) / 2, {"u": [(high - low) / 2 / result.k], "dof": [result.dof]}
 
 
-def _from_first_order(result: Result) -> tuple[float, Columns]:
-    """With the signed part of u that comes from each independent sample of finite degrees of freedom."""
-    columns: Columns = {"u": [result.u], "dof": [result.dof]}
-    correlated = {name for row in result.budget if row.type is None for name in row.input.split(", ")}
-    rows = [row for row in result.budget if row.type and row.input not in correlated]
-    for position, row in enumerate(rows):
+def _first_order_figures(result: Result) -> _Figures:
+    figures: _Figures = {"u": [result.u], "dof": [result.dof]}
+    correlated_inputs = set()
+    for row in result.budget:
+        if row.type is None:  # the row of a correlation lists its inputs
+            correlated_inputs.update(row.input.split(", "))
+    rows_so_far: Counter[str] = Counter()
+    for row in result.budget:
+        if row.type is None or row.input in correlated_inputs:
+            continue
+        rows_so_far[row.input] += 1
         if row.dof and row.sensitivity and row.u:
-            number = sum(other.input == row.input for other in rows[:position])
-            part = row.input + (f" ({number + 1})" if number else "")
-            columns |= {f"u:{part}": [row.sensitivity * row.u], f"dof:{part}": [row.dof]}
-    return result.value, columns
+            part = row.input
+            if rows_so_far[row.input] > 1:
+                part += f" ({rows_so_far[row.input]})"
+            figures[f"u:{part}"] = [row.sensitivity * row.u]
+            figures[f"dof:{part}"] = [row.dof]
+    return figures
+
+
+def _correlation_figures(record: Record, name: str, by_trials: bool) -> _Figures:
+    figures: _Figures = {f"r({name})": [1.0]}
+    for correlation in record.correlations:
+        first, second = correlation.outputs
+        if name == first:
+            other = second
+        elif name == second:
+            other = first
+        else:
+            continue
+        if by_trials or _is_nonlinear(record, other):
+            figures[f"r({other})"] = [correlation.monte_carlo]
+        else:
+            figures[f"r({other})"] = [correlation.r]
+    return figures
 
 
 def _findings(record: Record, by_trials: bool) -> list[Finding]:
-    settled = [noted.text for noted in record.findings if by_trials and noted.code in _REJECTED]
+    """Pass on the record's warnings, except those about a first-order result that is not the one taken."""
+    settled = []
+    if by_trials:
+        settled = [earlier.text for earlier in record.findings if earlier.code in _REJECTED_CODES]
     findings = [finding("earlier-warning", text=text) for text in record.warnings if text not in settled]
-    return findings + [finding("earlier-by-trials")] * by_trials + [finding("earlier-series")] * bool(record.series)
-
-
-def component(readings: Readings, scale: float, normal: bool) -> Component:
-    """`scale` converts the record's unit to the input's."""
-    (u,), (dof,) = readings.columns["u"], readings.columns["dof"]
-    shape = Normal() if normal or not dof or dof > 1e6 else StudentT(dof=dof)
-    source = f"{readings.file}, {readings.column}"
-    return Component(phrase("earlier-result"), (u or 0.0) * scale, shape, dof or math.inf, source=source)
-
-
-def relate(
-    files: Mapping[str, Readings], inputs: dict[str, Input], stated: Sequence[CorrelationTable]
-) -> tuple[Pairs, list[Correlation], list[Finding]]:
-    """Results of one record keep their correlation. Those of its inputs are replaced that are split into parts."""
-    pairs, correlations = Pairs(), list[Correlation]()
-    restated = {name for table in stated for name in table.inputs}
-    for sha256 in dict.fromkeys(readings.sha256 for readings in files.values()):
-        group = {name: readings for name, readings in files.items() if readings.sha256 == sha256 and inputs[name].u}
-        if len(group) > 1 and restated.isdisjoint(group) and (parts := _parts(group)):
-            correlations += _split(group, parts, inputs)
-            continue
-        for a, b in combinations(group, 2):
-            if r := _r(group[a], group[b]):  # it holds between the earlier results, not what the budget adds to them
-                pairs[frozenset((a, b))] = r * math.prod(inputs[n].components[0].u / inputs[n].u for n in (a, b))
-    findings = [
-        finding("earlier-related", a=a, b=b)
-        for (a, first), (b, second) in combinations(files.items(), 2)
-        if first.sha256 != second.sha256
-        and {first.sha256, *first.ancestors} & {second.sha256, *second.ancestors}
-        and not any({a, b} <= set(table.inputs) for table in stated)
-    ]
-    return pairs, correlations, findings
-
-
-def _figure(readings: Readings, column: str) -> float:
-    return readings.columns.get(column, [None])[0] or 0.0
-
-
-def _r(first: Readings, second: Readings) -> float:
-    return _figure(first, f"r({second.column})")
-
-
-def _parts(group: Mapping[str, Readings]) -> dict[str, float]:
-    """The degrees of freedom of each part."""
-    columns = [(key, _figure(readings, key)) for readings in group.values() for key in readings.columns]
-    return {key.removeprefix("dof:"): dof for key, dof in columns if key.startswith("dof:")}
-
-
-def _split(group: Mapping[str, Readings], parts: Mapping[str, float], inputs: dict[str, Input]) -> list[Correlation]:
-    """Each result becomes its parts and a remainder, so that what cancels takes its degrees of freedom with it."""
-    files, dofs = list(group.values()), np.array(list(parts.values()))
-    shares = np.array([[_figure(file, f"u:{part}") / (_figure(file, "u") or 1) for part in parts] for file in files])
-    rest = np.array([[_r(a, b) for b in files] for a in files]) - shares @ shares.T
-    sizes = np.sqrt(np.where(np.diag(rest) > 1e-12, np.diag(rest), 0))
-    for name, row, size in zip(group, shares, sizes.tolist(), strict=True):
-        whole, *added = inputs[name].components
-        unexplained = 1 / whole.dof - float((row**4 / dofs).sum())
-        components = [_part(whole, whole.name, size, size**4 / unexplained if unexplained > 1e-9 * size else math.inf)]
-        for part, share in zip(parts, row.tolist(), strict=True):
-            components.append(_part(whole, phrase("earlier-part", part=part), abs(share), parts[part]))
-        inputs[name] = replace(inputs[name], components=(*components, *added))
-    matrix = np.clip(rest / np.outer(*[np.where(sizes, sizes, np.inf)] * 2), -1, 1)
-    np.fill_diagonal(matrix, 1)
-    correlations = [Correlation(tuple((name, 0) for name in group), matrix)]
-    for number, (column, dof) in enumerate(zip(shares.T, dofs.tolist(), strict=True), 1):
-        signs, members = np.where(column < 0, -1.0, 1.0), tuple((name, number) for name in group)
-        drawn_as_t = any(isinstance(inputs[name].components[number].distribution, StudentT) for name in group)
-        correlations.append(Correlation(members, np.outer(signs, signs), dof if drawn_as_t else None))
-    return correlations
-
-
-def _part(whole: Component, name: str, share: float, dof: float) -> Component:
-    dof = max(dof, 1.0) if share else math.inf
-    drawn_as_t = isinstance(whole.distribution, StudentT) and math.isfinite(dof)
-    return replace(
-        whole, name=name, u=whole.u * share, dof=dof, distribution=StudentT(dof=dof) if drawn_as_t else Normal()
-    )
+    if by_trials:
+        findings.append(finding("earlier-by-trials"))
+    if record.series:
+        findings.append(finding("earlier-series"))
+    return findings

@@ -1,227 +1,225 @@
-"""What a result is held against: its specification, the lab's capability, and a reference value."""
+"""What a result is compared with: its specification, the laboratory's capability, and a reference value."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from metrolab.budgeting.inputs.input_tables import ReportItems, to_input
+from metrolab.budgeting.error_paths import Keys, error_about, within
+from metrolab.budgeting.inputs.input_tables import to_input
 from metrolab.budgeting.outputs import Output
-from metrolab.budgeting.requirements.proportions import Amount, Basis, Reading
+from metrolab.budgeting.report_parts import ReportParts
+from metrolab.budgeting.requirements import limit_text
+from metrolab.budgeting.requirements.proportions import Amount, Basis, Reading, si_estimates
 from metrolab.budgeting.wiring import Wiring
-from metrolab.errors import InputError, at, quoted, suggest
+from metrolab.errors import InputError, at_key, quoted, suggest
 from metrolab.models.graph import Node
-from metrolab.quantities.quantity_text import Quantity, Written, in_unit, quantity
+from metrolab.quantities.quantity_text import Quantity, Written, quantity
 from metrolab.quantities.units import Unit
-from metrolab.records.schema import BudgetFile, Specification, specifications
+from metrolab.records.schema import BudgetFile, Reference, Specification, specifications
 from metrolab.uncertainty.conformity import Rule
 from metrolab.uncertainty.inputs.components import Input
-from metrolab.uncertainty.inputs.widths import size_at, terms_of, width
+from metrolab.uncertainty.inputs.widths import size_at
 from metrolab.uncertainty.risk import Process
 from metrolab.wording import finding
 
-_MINUS = re.compile(r"(?<=\S) +[-−] *(?=[0-9.])|(?<=%)[-−] *")
+_SMALLEST_RISK = 1e-9
+_LARGEST_RISK = 0.5
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The tolerance limits of one output and its decision rule. The constant of an open end is infinite."""
+
     name: str
     rule: Rule
     lower: Amount
     upper: Amount
     guard_band: Amount | None = None
-    process: Input | None = None  # the items that come to be tested
+    process: Input | None = None  # the distribution of the items that come to be tested
     consumer_risk: float | None = None
 
     @property
     def rests_on_uncertainty(self) -> bool:
-        return self.consumer_risk is not None or (self.rule != "simple" and not self.guard_band)
+        """Tell whether the acceptance limits depend on the uncertainty of the result."""
+        if self.consumer_risk is not None:
+            return True
+        return self.rule != "simple" and self.guard_band is None
 
 
 @dataclass(frozen=True)
 class Requirements:
-    """In the output's unit."""
+    """All that one output is compared with, in that output's unit."""
 
-    reading: Reading  # of which a relative U is a part
+    reading: Reading  # of which a relative U is a fraction
     cmc: Amount | None = None
     limits: Limits | None = None
     reference: tuple[float, float] | None = None  # a value and its U
 
 
 def resolve(
-    spec: BudgetFile, outputs: Mapping[str, Output], wiring: Wiring, point: Quantity | None, report: ReportItems
+    spec: BudgetFile, outputs: Mapping[str, Output], wiring: Wiring, position: Quantity | None, report: ReportParts
 ) -> dict[str, Requirements]:
-    bases = {name: Basis(name, output, wiring, point) for name, output in outputs.items()}
+    """Return the requirements of each output. `position` is that of the measurement in its series, if it has one."""
+    bases = {name: Basis(name, output, wiring, position) for name, output in outputs.items()}
+    limits, named_readings = _specifications(spec, bases)
+    requirements = {}
+    for name, basis in bases.items():
+        reading = named_readings.get(name) or basis.of_the_point()
+        if reading is None and spec.certificate.relative_uncertainty:
+            reading = basis.indication()
+        requirements[name] = Requirements(reading or basis.itself(), limits=limits.get(name))
+    for name, cmc in _capabilities(spec, bases, named_readings).items():
+        requirements[name] = replace(requirements[name], cmc=cmc)
+    if spec.reference:
+        with at_key("reference"):
+            with within("output"):
+                basis = _basis_of(spec.reference.output, bases)
+            reference = _reference(spec.reference, basis.output.unit)
+        requirements[basis.name] = replace(requirements[basis.name], reference=reference)
+    for name, basis in bases.items():
+        report.used_nodes += basis.used_nodes
+        if basis.inferred_name:
+            report.findings.append(finding("reading-inferred", name, reading=basis.inferred_name))
+    return requirements
 
-    def basis_of(name: str | None) -> Basis:
-        name = name or next(iter(outputs))
-        if name not in outputs:
-            raise InputError(f"{quoted(name)} is not an output. {suggest(name, outputs)}")
-        return bases[name]
 
-    limits, readings = dict[str, Limits](), dict[str, Reading]()
-    for number, table in enumerate(specifications(spec), 1):
-        with at(f"specification[{number}]" if isinstance(spec.specification, list) else "specification"):
-            basis = basis_of(table.output)
+def _basis_of(output_name: str | None, bases: Mapping[str, Basis]) -> Basis:
+    """Return the basis of the output of this name, or of the first output if none is named."""
+    if not output_name:
+        return next(iter(bases.values()))
+    if output_name not in bases:
+        raise InputError(f"{quoted(output_name)} is not an output. {suggest(output_name, bases)}")
+    return bases[output_name]
+
+
+def _specifications(spec: BudgetFile, bases: Mapping[str, Basis]) -> tuple[dict[str, Limits], dict[str, Reading]]:
+    """Return the limits of the outputs that have some, and the readings that their specifications name with `of`."""
+    limits: dict[str, Limits] = {}
+    named_readings: dict[str, Reading] = {}
+    for index, table in enumerate(specifications(spec)):
+        keys: Keys = ("specification",)
+        if isinstance(spec.specification, list):
+            keys = ("specification", index)
+        with at_key(*keys):
+            with within("output"):
+                basis = _basis_of(table.output, bases)
             if basis.name in limits:
                 raise InputError(f"{basis.name} has a specification already. Set `output`, or remove one of the two.")
             if table.of:
-                with at("of"):
-                    readings[basis.name] = basis.named(table.of)
-            limits[basis.name] = _limits(table, basis, readings.get(basis.name))
-    required = {}
-    for name, basis in bases.items():
-        reading = readings.get(name) or basis.of_the_point()
-        if spec.certificate.relative_uncertainty:
-            reading = reading or basis.indication()
-        required[name] = Requirements(reading or basis.itself(), limits=limits.get(name))
+                with at_key("of"):
+                    named_readings[basis.name] = basis.named(table.of)
+            limits[basis.name] = _limits(table, basis, named_readings.get(basis.name))
+    return limits, named_readings
+
+
+def _capabilities(
+    spec: BudgetFile, bases: Mapping[str, Basis], named_readings: Mapping[str, Reading]
+) -> dict[str, Amount]:
+    """Return the CMC of each output that has one. A CMC that names no output is that of the first."""
+
+    def capability(output_name: str, written: Written) -> dict[str, Amount]:
+        basis = _basis_of(output_name, bases)
+        return {basis.name: limit_text.margin(written, basis, named_readings.get(basis.name))}
+
     cmc = spec.certificate.cmc
-    for key, written in (cmc if isinstance(cmc, dict) else {} if cmc is None else {"": cmc}).items():
-        with at("certificate.cmc"):
-            basis = basis_of(key)
-            required[basis.name] = replace(required[basis.name], cmc=_margin(written, basis, readings.get(basis.name)))
-    if spec.reference:
-        with at("reference"):
-            basis = basis_of(spec.reference.output)
-            value = _on_scale(spec.reference.value, basis.output.unit)
-            U, _ = size_at(spec.reference.expanded, value, basis.output.unit)
-            required[basis.name] = replace(required[basis.name], reference=(value, U))
-    for name, basis in bases.items():
-        report.used += basis.used
-        report.findings += [finding("reading-inferred", name, reading=basis.inferred)] if basis.inferred else []
-    return required
+    if cmc is None:
+        return {}
+    with at_key("certificate", "cmc"):
+        if not isinstance(cmc, dict):
+            return capability("", cmc)
+        capabilities: dict[str, Amount] = {}
+        for output_name, written in cmc.items():
+            with within(output_name):
+                capabilities |= capability(output_name, written)
+        return capabilities
+
+
+def _reference(table: Reference, unit: Unit) -> tuple[float, float]:
+    with within("value"):
+        value = limit_text.on_scale(table.value, unit)
+    with within("expanded"):
+        U, _ = size_at(table.expanded, value, unit)
+    return value, U
 
 
 def _limits(table: Specification, basis: Basis, reading: Reading | None) -> Limits:
-    lower, upper = (
-        _about_nominal(table, basis, reading) if table.tolerance is not None else _ends(table, basis, reading)
-    )
-    x = {name: given.si_value for name, given in basis.wiring.inputs.items()}
-    if not lower.at(x) < upper.at(x) or (math.isinf(lower.constant) and math.isinf(upper.constant)):
+    if table.tolerance is None:
+        lower, upper = _from_ends(table, basis, reading)
+    else:
+        lower, upper = _from_tolerance(table, table.tolerance, basis, reading)
+    estimates = si_estimates(basis.wiring)
+    are_in_order = lower.at(estimates) < upper.at(estimates)
+    are_both_open = math.isinf(lower.constant) and math.isinf(upper.constant)
+    if are_both_open or not are_in_order:
         raise InputError("it needs lower, upper or both, with lower below upper; or a tolerance. Correct the limits.")
-    limits = Limits(table.name, table.rule, lower, upper)
+    limits = Limits(name=table.name, rule=table.rule, lower=lower, upper=upper)
     if table.guard_band is not None:
-        with at("guard_band"):
+        with at_key("guard_band"):
             if table.rule == "simple":
                 raise InputError('the simple rule has no guard band. Remove it, or set rule = "guard-band".')
-            limits = replace(limits, guard_band=_margin(table.guard_band, basis, reading))
-    return _with_process(limits, table, basis.output.unit)
+            limits = replace(limits, guard_band=limit_text.margin(table.guard_band, basis, reading))
+    if table.process is not None:
+        with at_key("process"):
+            process = to_input("process", table.process, readings=None, report=ReportParts(), other_inputs={})
+            Process.from_input(process, basis.output.unit)  # refuses an input that cannot describe a process
+        limits = replace(limits, process=process)
+    if table.consumer_risk is not None:
+        limits = _with_consumer_risk(limits, table.consumer_risk)
+    return limits
 
 
-def _with_process(limits: Limits, table: Specification, unit: Unit) -> Limits:
-    if table.process is None:
-        if table.consumer_risk is not None:
-            raise InputError("consumer_risk needs `process`, which describes the items that are tested. Add it.")
-        return limits
-    with at("process"):
-        process = to_input("process", table.process, None, ReportItems())
-        Process.from_input(process, unit)
-    if table.consumer_risk is None:
-        return replace(limits, process=process)
-    with at("consumer_risk"):
-        given = quantity(table.consumer_risk)
-        risk = given.unit.to_si(given.value)
-        if given.unit.dimension or not 1e-9 <= risk < 0.5:
-            raise InputError(f'{quoted(table.consumer_risk)} is not a small probability. Write 0.001 or "0.1 %".')
-        if table.guard_band is not None:
+def _with_consumer_risk(limits: Limits, written: Written) -> Limits:
+    """Return the limits with the global consumer's risk from which their guard band is to follow."""
+    if limits.process is None:
+        message = "consumer_risk needs `process`, which describes the items that are tested. Add it."
+        raise error_about("consumer_risk", message)
+    with at_key("consumer_risk"):
+        parsed = quantity(written)
+        risk = parsed.unit.to_si(parsed.value)
+        if parsed.unit.dimension or not _SMALLEST_RISK <= risk < _LARGEST_RISK:
+            raise InputError(f'{quoted(written)} is not a small probability. Write 0.001 or "0.1 %".')
+        if limits.guard_band is not None:
             raise InputError("it sets the guard band, which is given too. Remove one of the two.")
-    return replace(
-        limits, process=process, consumer_risk=risk, rule="guard-band" if table.rule == "simple" else table.rule
-    )
+    if limits.rule == "simple":
+        limits = replace(limits, rule="guard-band")
+    return replace(limits, consumer_risk=risk)
 
 
-def _ends(table: Specification, basis: Basis, reading: Reading | None) -> tuple[Amount, Amount]:
+def _from_ends(table: Specification, basis: Basis, reading: Reading | None) -> tuple[Amount, Amount]:
     if table.nominal is not None:
-        raise InputError("nominal is the middle of a tolerance. Add tolerance in place of lower and upper.")
-    ends = []
-    for key, written, open_end in (("lower", table.lower, -math.inf), ("upper", table.upper, math.inf)):
-        with at(key):
-            ends.append(Amount(open_end) if written is None else _limit(written, basis, reading))
-    return ends[0], ends[1]
+        raise error_about("nominal", "nominal is the middle of a tolerance. Add tolerance in place of lower and upper.")
+    lower = Amount(-math.inf)
+    if table.lower is not None:
+        with at_key("lower"):
+            lower = limit_text.limit(table.lower, basis, reading)
+    upper = Amount(math.inf)
+    if table.upper is not None:
+        with at_key("upper"):
+            upper = limit_text.limit(table.upper, basis, reading)
+    return lower, upper
 
 
-def _about_nominal(table: Specification, basis: Basis, reading: Reading | None) -> tuple[Amount, Amount]:
+def _from_tolerance(
+    table: Specification, tolerance: Written, basis: Basis, reading: Reading | None
+) -> tuple[Amount, Amount]:
     if table.lower is not None or table.upper is not None:
         raise InputError("it has a tolerance, and lower or upper too. Keep one of the two forms.")
-    unit, middle = basis.output.unit, Amount()
-    if table.nominal is None and unit.offset:
-        raise InputError(f"a tolerance in {unit.text} needs its middle. Add nominal, or judge the error in K.")
-    if table.nominal is not None:
-        with at("nominal"):
-            middle = _limit(table.nominal, basis, reading)
-        fixed = Reading("nominal", Node(constant=middle.constant), 0.0, 1.0)
-        reading = reading or (middle.multiples[0][1] if middle.multiples else fixed)
-    with at("tolerance"):
-        written = table.tolerance.strip().removeprefix("±") if isinstance(table.tolerance, str) else table.tolerance
-        assert written is not None
-        half = _half_width(_without_brackets(written), basis, reading)
-    return middle + -half, middle + half
-
-
-def _limit(written: Written, basis: Basis, reading: Reading | None) -> Amount:
-    """A value, a quantity of the budget, or a part of the reading plus a floor. Each may have a sign."""
     unit = basis.output.unit
-    if not isinstance(written, str):
-        return Amount(_on_scale(written, unit))
-    negative, size = written.strip()[:1] in "-−", written.strip().lstrip("+-−").strip()
-    if size.isidentifier():
-        return Amount(multiples=((-1 if negative else 1, replace(basis.named(size), zero=unit.offset)),))
-    bare, subtracted = _without_brackets(size), _MINUS.split(size)
-    is_sum = len(terms_of(bare)) > 1
-    if not is_sum and len(subtracted) == 1 and not _is_part_of_reading(size, unit):
-        return Amount(_on_scale(written, unit))
-    if (len(subtracted) > 1 and not negative) or (negative and is_sum and bare == size):
-        raise InputError(
-            f'{quoted(written)} mixes signs. Write "-(0.1 % + 2 mV)" for a lower limit, or give tolerance, with '
-            "nominal if the result is not an error."
-        )
-    half = _half_width(" + ".join(subtracted) if len(subtracted) > 1 else bare, basis, reading)
-    return -half if negative else half
+    if table.nominal is None:
+        if unit.offset:
+            raise InputError(f"a tolerance in {unit.text} needs its middle. Add nominal, or judge the error in K.")
+        middle = Amount()
+    else:
+        with at_key("nominal"):
+            middle = limit_text.limit(table.nominal, basis, reading)
+        reading = reading or _nominal_as_reading(middle)
+    with at_key("tolerance"):
+        half_width = limit_text.tolerance(tolerance, basis, reading)
+    return middle + -half_width, middle + half_width
 
 
-def _without_brackets(written: Written) -> Written:
-    enclosed = isinstance(written, str) and re.fullmatch(r" *\((.*)\) *", written)
-    return enclosed[1] if enclosed else written
-
-
-def _is_part_of_reading(text: str, unit: Unit) -> bool:
-    if text.endswith(("relative", "reading")):
-        return True
-    given = quantity(text).unit
-    return bool(unit.dimension and given.text and not given.dimension)
-
-
-def _half_width(written: Written, basis: Basis, reading: Reading | None) -> Amount:
-    unit = basis.output.unit
-    if isinstance(written, str):
-        if written.strip().isidentifier():
-            return Amount(multiples=((1, replace(basis.named(written.strip()), zero=0.0)),))
-        if not unit.dimension and len(terms_of(written)) == 1 and not written.endswith(("relative", "reading")):
-            written = written.removesuffix(" absolute") + " absolute"  # as a limit on a ratio is
-    given = width(written, unit)
-    if not given.relative:
-        return Amount(given.floor)
-    if not (reading := reading or basis.of_the_point() or basis.indication()):
-        raise InputError(
-            f'{quoted(written)} is a part of the reading, and it is not clear which that is. Name it, as in of = "V", '
-            "or give nominal and tolerance."
-        )
-    return Amount(given.floor, parts=((given.relative, reading),))
-
-
-def _margin(written: Written, basis: Basis, reading: Reading | None) -> Amount:
-    """A CMC or a guard band. Unless the result is an error, a percentage is one of the result."""
-    given = width(written, basis.output.unit)
-    if not given.relative:
-        return Amount(given.floor)
-    reading = reading or basis.of_the_point() or (basis.indication() if given.floor else None) or basis.itself()
-    return Amount(given.floor, parts=((given.relative, reading),))
-
-
-def _on_scale(written: Written, unit: Unit) -> float:
-    """The limits of a temperature difference are differences too, however they are spelt."""
-    if not unit.is_difference:
-        return in_unit(written, unit)
-    given = quantity(written)
-    given.unit.require(unit.dimension)
-    return given.value * given.unit.scale / unit.scale
+def _nominal_as_reading(nominal: Amount) -> Reading:
+    if nominal.multiples:  # the nominal value names a quantity of the budget
+        _, reading = nominal.multiples[0]
+        return reading
+    return Reading("nominal", Node(constant=nominal.constant), zero=0.0, scale=1.0)

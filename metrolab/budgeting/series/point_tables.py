@@ -1,57 +1,83 @@
 """The table of `series = { file = …, at = … }`, read as a list of points."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import asdict, replace
 
 from metrolab.adapters.readings import Readings
+from metrolab.budgeting.error_paths import error_about
 from metrolab.budgeting.inputs.input_tables import unit_of
-from metrolab.errors import InputError, at, quoted
+from metrolab.errors import InputError, at_key, quoted
 from metrolab.records.schema import BudgetFile, SeriesTable, as_table
+
+if TYPE_CHECKING:
+    from metrolab.adapters.tables.groups.grouped_rows import RowGroups
 
 LIMIT_COLUMNS = ("lower", "upper", "tolerance")
 
 
 class PointsRequest(SeriesTable, frozen=True, kw_only=True):
-    units: dict[str, str | None]  # of each input, as the budget has it
-    correlated: list[list[str]]
+    """A request for a table of points, with what its reader needs to know of the budget."""
+
+    units: dict[str, str | None]  # the unit of each input, as the budget gives it
+    correlated: list[list[str]]  # the inputs of each of the budget's correlations
 
 
 def request(spec: BudgetFile, table: SeriesTable) -> PointsRequest:
+    """Return the request for the budget's table of points."""
     units = {}
-    for name, given in spec.inputs.items():
-        with at(f"inputs.{name}"):
-            units[name] = unit_of(as_table(given))
+    for name, entry in spec.inputs.items():
+        with at_key("inputs", name):
+            units[name] = unit_of(as_table(entry))
     correlated = [correlation.inputs for correlation in spec.correlations]
     return replace(PointsRequest(**asdict(table), units=units, correlated=correlated), adapter="points")
 
 
 def read(path: Path, table: PointsRequest) -> Readings:
-    """Each point has its cells as observations with their unit, under the names of the inputs."""
+    """Read a table of points. Each point has its cells as observations with a unit, under the names of the inputs."""
     from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
 
-    position = column_matching.spelt_as_in(table.at, table.units)
-    group = table.group or "group"
-    names = list(dict.fromkeys([*table.units, position, *LIMIT_COLUMNS]))
-    points = grouped_rows.read(path, table, names, (position, group), ignored=table.ignore, units=table.units)
-    for key, heading in (("at", position), ("group", table.group)):
+    at_column = column_matching.spelt_as_in(table.at, table.units)
+    group_column = table.group or "group"
+    names = list(dict.fromkeys([*table.units, at_column, *LIMIT_COLUMNS]))
+    points = grouped_rows.read(path, table, names, (at_column, group_column), ignored=table.ignore, units=table.units)
+    for key, heading in (("at", at_column), ("group", table.group)):
         if heading and heading not in points.keys:
-            raise InputError(f"there is no column {quoted(heading)}. Set `{key}` to the name of one.")
-    for fault in points.faults.values():
-        raise InputError(fault)
-    entries = []
-    for i in range(len(points)):
-        entry: dict[str, Any] = {"group": points.keys[group][i] if group in points.keys else "", "inputs": {}}
-        for name, column in points.columns.items():
-            cells = column.of(i)
-            if name in table.units and cells:
-                entry["inputs"][name] = {"observations": cells, "unit": column.unit}
-            if cells and (name == position or name not in table.units):
-                if len(set(cells)) > 1:
-                    raise InputError(f"row {points.rows(i)[0]}: its repeats differ in {name}. Give a point one value.")
-                entry["at" if name == position else name] = f"{cells[0]:.15g} {column.unit or ''}".strip()
-        entries.append(entry)
-    rows = sorted(points.row_numbers.tolist())
-    findings = [*points.findings, *repeats.correlated(points.columns, table.correlated)]
-    return Readings(values=[], points=entries, at_name=position, rows=rows, sheet=points.sheet, findings=findings)
+            raise error_about(key, f"there is no column {quoted(heading)}. Set `{key}` to the name of one.")
+    if points.faults:
+        first_fault = next(iter(points.faults.values()))
+        raise InputError(first_fault)
+    return Readings(
+        values=[],
+        points=[_point(points, index, table, at_column, group_column) for index in range(len(points))],
+        at_name=at_column,
+        rows=sorted(points.row_numbers.tolist()),
+        sheet=points.sheet,
+        findings=[*points.findings, *repeats.correlated(points.columns, table.correlated)],
+    )
+
+
+def _point(points: "RowGroups", index: int, table: PointsRequest, at_column: str, group_column: str) -> dict[str, Any]:
+    """Return one point with the keys that a `[[series]]` table would have."""
+    point: dict[str, Any] = {"group": "", "inputs": {}}
+    if group_column in points.keys:
+        point["group"] = points.keys[group_column][index]
+    for name, column in points.columns.items():
+        cells = column.of(index)
+        if not cells:
+            continue
+        is_input = name in table.units
+        if is_input:
+            point["inputs"][name] = {"observations": cells, "unit": column.unit}
+        if is_input and name != at_column:
+            continue
+        # The position of a point and its limits have one value, however many repeats there are.
+        if len(set(cells)) > 1:
+            raise InputError(f"row {points.rows(index)[0]}: its repeats differ in {name}. Give a point one value.")
+        written = f"{cells[0]:.15g} {column.unit or ''}".strip()
+        if name == at_column:
+            point["at"] = written
+        else:
+            point[name] = written
+    return point

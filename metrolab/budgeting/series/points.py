@@ -1,4 +1,4 @@
-"""The points of a series: as the budget lists them, from its table, or from a file of readings that holds several."""
+"""The points of a series, and how each one changes the budget."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,11 +6,12 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from metrolab import limits
 from metrolab.adapters.readings import Readings
-from metrolab.budgeting.inputs.input_tables import unit_of, with_estimate
+from metrolab.budgeting.inputs.input_tables import unit_of
+from metrolab.budgeting.inputs.overlay import overlaid
 from metrolab.budgeting.series.point_tables import LIMIT_COLUMNS
-from metrolab.errors import InputError, at, quoted
+from metrolab.errors import InputError, at, at_key, quoted
+from metrolab.quantities.quantity_text import Written
 from metrolab.quantities.units import parse_unit
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile, InputTable, Point, as_table, specifications
@@ -18,94 +19,141 @@ from metrolab.uncertainty.inputs.type_b import StatedComponent
 
 
 @dataclass(frozen=True)
-class Expanded:
+class PlannedPoint:
+    """A point that is yet to be built, with the components that the reader of its file adds to each input."""
+
     point: Point
-    added: Mapping[str, Sequence[StatedComponent]] = field(default_factory=dict)  # by the way of reading, to each input
-
-
-def require_room(count: int) -> None:
-    if count > limits.SERIES_POINTS:
-        raise InputError(f"series: {count} are more than the limit of {limits.SERIES_POINTS}. Split the budget.")
+    added_components: Mapping[str, Sequence[StatedComponent]] = field(default_factory=dict)
 
 
 def with_inputs(spec: BudgetFile, changes: Mapping[str, InputTable]) -> BudgetFile:
+    """Return the budget with each of these tables laid over the input of its name."""
     inputs = dict(spec.inputs)
     for name, change in changes.items():
-        with at(f"inputs.{name}"):
-            inputs[name] = with_estimate(as_table(inputs.get(name, InputTable())), change)
+        base = as_table(inputs.get(name, InputTable()))
+        with at_key("inputs", name):
+            inputs[name] = overlaid(base, change)
     return replace(spec, inputs=inputs)
 
 
-def at_point(spec: BudgetFile, expanded: Expanded) -> BudgetFile:
-    """The budget of one point. Its own limits replace those of the first specification."""
-    point = expanded.point
-    spec = with_inputs(spec, {name: as_table(given) for name, given in point.inputs.items()})
-    for name, added in expanded.added.items():
-        table = as_table(spec.inputs[name])
-        spec = replace(spec, inputs=spec.inputs | {name: replace(table, components=[*table.components, *added])})
-    if own := {key: getattr(point, key) for key in LIMIT_COLUMNS if getattr(point, key) is not None}:
-        if not (tables := specifications(spec)):
-            raise InputError(
-                'it has limits, but the budget has no decision rule. Add [specification] with rule = "simple".'
-            )
-        replaced = ("lower", "upper") if "tolerance" in own else ("tolerance", "nominal")
-        spec = replace(spec, specification=[replace(tables[0], **dict.fromkeys(replaced) | own), *tables[1:]])
-    return replace(spec, options=spec.options | point.options, series=[])
+def at_point(spec: BudgetFile, planned: PlannedPoint) -> BudgetFile:
+    """Return the budget of one point, with the point's inputs, limits and options laid over those of the series."""
+    point = planned.point
+    spec = with_inputs(spec, {name: as_table(entry) for name, entry in point.inputs.items()})
+    inputs = dict(spec.inputs)
+    for name, components in planned.added_components.items():
+        table = as_table(inputs[name])
+        inputs[name] = replace(table, components=[*table.components, *components])
+    spec = _with_limits(spec, limits_of(point))
+    return replace(spec, inputs=inputs, options=spec.options | point.options, series=[])
 
 
-def are_observations(table: InputTable, vary: Any) -> Any:
-    """Of several cells. A value that merely stands in each row, such as a temperature, is one estimate."""
-    return vary | (table.value is None)
+def limits_of(point: Point) -> dict[str, Written]:
+    """Return the limits that a point gives for itself, by their keys."""
+    return {key: getattr(point, key) for key in LIMIT_COLUMNS if getattr(point, key) is not None}
+
+
+def _with_limits(spec: BudgetFile, point_limits: dict[str, Written]) -> BudgetFile:
+    """Return the budget with a point's limits in place of those of its first specification."""
+    if not point_limits:
+        return spec
+    tables = specifications(spec)
+    if not tables:
+        raise InputError(
+            'it has limits, but the budget has no decision rule. Add [specification] with rule = "simple".'
+        )
+    if "tolerance" in point_limits:
+        first = replace(tables[0], lower=None, upper=None)
+    else:
+        first = replace(tables[0], tolerance=None, nominal=None)
+    first = replace(first, **point_limits)
+    if isinstance(spec.specification, list):
+        return replace(spec, specification=[first, *tables[1:]])
+    return replace(spec, specification=first)
+
+
+def are_observations(table: InputTable, cells_vary: Any) -> Any:
+    """Tell whether several cells of an input are repeated observations. `cells_vary` may be an array, for a batch.
+
+    If the budget gives the input a value and the cells are all equal, they are one estimate that is written in each
+    row, as the temperature of the room may be.
+    """
+    return cells_vary | (table.value is None)
 
 
 def estimate_from(table: InputTable, values: Sequence[float], unit: str) -> InputTable:
-    """The cells of one sample or point, as a change to its input."""
-    written: list[str | float] = [f"{value!r} {unit}".strip() for value in values]
-    if len(values) > 1 and are_observations(table, len(set(values)) > 1):
+    """Return the cells of one sample or point as a table to lay over their input."""
+    written: list[Written] = [f"{value!r} {unit}".strip() for value in values]
+    cells_vary = len(set(values)) > 1
+    if len(values) > 1 and are_observations(table, cells_vary):
         return InputTable(observations=written)
     return InputTable(value=written[0])
 
 
-def from_table(spec: BudgetFile, table: Readings) -> list[Expanded]:
-    points: list[Expanded] = []
+def from_table(spec: BudgetFile, table: Readings) -> list[PlannedPoint]:
+    """Return the points of a table of points, which must all give the same inputs."""
+    points: list[Point] = []
     for entry in table.points:
-        point = checked(entry, Point)
-        changes: dict[str, Any] = {}
-        for name, cells in point.inputs.items():
-            assert isinstance(cells, InputTable)
-            given, values = as_table(spec.inputs[name]), [float(x) for x in cells.observations or ()]
-            with at(f"{table.file}: column {quoted(name)}"):
-                require_unit(name, cells.unit, given)
-            changes[name] = estimate_from(given, values, cells.unit or "")
-        if changes.keys() != (points[0].point.inputs if points else changes).keys():
-            odd = min(changes.keys() ^ points[0].point.inputs.keys())
-            raise InputError(
-                f"{table.file}: {odd} is given at only one of {points[0].point.at} and {point.at}. Fill it in."
-            )
-        points.append(Expanded(replace(point, inputs=changes)))
-    return points
+        point = _with_estimates(checked(entry, Point), spec, table.file)
+        if points:
+            _require_same_inputs(points[0], point, table.file)
+        points.append(point)
+    return [PlannedPoint(point) for point in points]
 
 
-def require_unit(name: str, stated: str | None, given: InputTable) -> None:
-    """Of a column that replaces the estimate of an input."""
-    expected = unit_of(given)
-    if stated is None and (expected or (expected is None and given.readings)):
-        raise InputError(f"it has no unit. Put it in the header, as in {name} ({expected or 'Pa'}).")
-    if expected is not None:
-        parse_unit(stated or "").require(parse_unit(expected).dimension)
+def _with_estimates(point: Point, spec: BudgetFile, file: str) -> Point:
+    """Return the point with the cells of each input turned into a value or into observations."""
+    estimates: dict[str, Written | InputTable] = {}
+    for name, entry in point.inputs.items():
+        cells = as_table(entry)
+        base = as_table(spec.inputs[name])
+        with at(f"{file}: column {quoted(name)}"):
+            require_unit(name, cells.unit, base)
+        values = [float(cell) for cell in cells.observations or ()]
+        estimates[name] = estimate_from(base, values, cells.unit or "")
+    return replace(point, inputs=estimates)
 
 
-def from_readings(readings: Readings, input_name: str = "") -> list[Expanded]:
-    """An adapter does not know its input's name, and gives that input under an empty one."""
-    points = []
-    for entry in readings.points:
-        point = checked(entry, Point)
-        inputs, added = {}, {}
-        for name, given in point.inputs.items():
-            table = as_table(given)
+def _require_same_inputs(first: Point, other: Point, file: str) -> None:
+    unmatched = first.inputs.keys() ^ other.inputs.keys()
+    if unmatched:
+        raise InputError(f"{file}: {min(unmatched)} is given at only one of {first.at} and {other.at}. Fill it in.")
+
+
+def require_unit(name: str, column_unit: str | None, table: InputTable) -> None:
+    """Raise an InputError unless a column that replaces the estimate of an input has a unit that suits the input."""
+    input_unit = unit_of(table)
+    unit_comes_from_file = input_unit is None and table.readings is not None
+    if column_unit is None and (input_unit or unit_comes_from_file):
+        raise InputError(f"it has no unit. Put it in the header, as in {name} ({input_unit or 'Pa'}).")
+    if input_unit is not None:
+        parse_unit(column_unit or "").require(parse_unit(input_unit).dimension)
+
+
+def from_readings(readings: Readings, input_name: str) -> list[PlannedPoint]:
+    """Return the points of a file of readings that holds a series, and that the input of this name asked for."""
+    return [_planned_from_readings(checked(entry, Point), readings, input_name) for entry in readings.points]
+
+
+def _planned_from_readings(point: Point, readings: Readings, input_name: str) -> PlannedPoint:
+    inputs: dict[str, Written | InputTable] = {}
+    added_components = {}
+    for name, entry in point.inputs.items():
+        table = as_table(entry)
+        components = list(table.components)
+        if not name:  # an adapter does not know the name of its input, and leaves it empty
+            name = input_name
+            components += readings.components
+        observations = table.observations
+        if observations:
             unit = table.unit or readings.unit or ""
-            written = table.observations and [x if isinstance(x, str) else f"{x!r} {unit}" for x in table.observations]
-            inputs[name or input_name] = replace(table, observations=written, unit=None, components=[])
-            added[name or input_name] = [*table.components, *(() if name else readings.components)]
-        points.append(Expanded(replace(point, inputs=dict(inputs)), added))
-    return points
+            observations = [_with_unit(observation, unit) for observation in observations]
+        inputs[name] = replace(table, observations=observations, unit=None, components=[])
+        added_components[name] = components
+    return PlannedPoint(replace(point, inputs=inputs), added_components)
+
+
+def _with_unit(observation: Written, unit: str) -> str:
+    if isinstance(observation, str):
+        return observation
+    return f"{observation!r} {unit}"

@@ -1,4 +1,4 @@
-"""A model of the lab's own, such as an isotherm, as a shape that least squares can fit."""
+"""A curve whose formula the budget gives, such as an isotherm, in the form that least squares can fit."""
 
 import ast
 from collections.abc import Mapping
@@ -7,37 +7,45 @@ from typing import Any
 import numpy as np
 
 from metrolab.budgeting.curves.calibration import Axes
-from metrolab.errors import InputError, at, quoted
+from metrolab.errors import InputError, at_key, quoted
 from metrolab.models import equations
 from metrolab.models.graph import Array, Estimates, Program
 from metrolab.models.terms import Term
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
-from metrolab.quantities.units import describe, parse_unit
+from metrolab.quantities.units import Unit, describe, parse_unit
 from metrolab.uncertainty.fitting.least_squares import Tangent
 from metrolab.uncertainty.gum.sensitivity import analytic
 
 
-class OwnModel:
-    """If neither its start values nor its constants have units, it is an equation between the numbers x and y."""
+class UserModel:
+    """The formula of a curve as a function of x and its parameters.
+
+    If neither its start values nor its constants have units, it relates the bare numbers x and y.
+    """
 
     def __init__(self, text: str, start: Mapping[str, Written], axes: Axes, typical_x: float) -> None:
-        with at("model"):
+        with at_key("model"):
             _check_names(equations.names_in(text), start)
-            parts = ast.walk(equations.parse(text))
-        self.units, values = {}, []
+            syntax = equations.parse(text)
+        self.units: dict[str, Unit] = {}
+        values = []
         for name, written in start.items():
-            with at(f"start.{name}"):
+            with at_key("start", name):
                 self.units[name] = quantity(written).unit
                 values.append(in_unit(written, self.units[name]))
         self.start = np.array(values)
-        has_literals = any(isinstance(part, ast.Constant) and isinstance(part.value, str) for part in parts)
-        self.has_units = has_literals or any(unit.text for unit in self.units.values())
-        self.x, self.y = (axes.x.difference, axes.y) if self.has_units else (parse_unit(""), parse_unit(""))
-        with at("model"):
+        self.has_units = _has_quoted_quantity(syntax) or any(unit.text for unit in self.units.values())
+        if self.has_units:
+            self.x = axes.x.difference
+            self.y = axes.y
+        else:
+            self.x = self.y = parse_unit("")
+        with at_key("model"):
             self.program = self._program(text, typical_x)
 
     def _program(self, text: str, typical_x: float) -> Program:
-        estimate, values = Estimates(), self._in_si(typical_x, self.start)
+        estimate = Estimates()
+        values = self._in_si(typical_x, self.start)
         units = {"x": self.x, **self.units}
         terms = {name: Term(estimate.input(name, values[name]), unit.dimension, unit) for name, unit in units.items()}
         result = equations.Translator(terms, {}, estimate)(text)
@@ -53,14 +61,25 @@ class OwnModel:
         return {"x": self.x.to_si(x), **{name: unit.to_si(value) for (name, unit), value in pairs}}
 
     def __call__(self, x: Any, parameters: Array) -> Tangent:
+        """Return y at x, with its derivatives by x and by each parameter."""
         values = self._in_si(x, parameters)
-        (y,), (gradient,) = self.program(values), analytic(self.program, values, values)
-        slope, *sensitivities = (
-            gradient.get(name, 0.0) * (unit.scale / self.y.scale) for name, unit in {"x": self.x, **self.units}.items()
-        )
+        (y,) = self.program(values)
+        (gradient,) = analytic(self.program, values, values)
+
+        def derivative(name: str, unit: Unit) -> Any:
+            return gradient.get(name, 0.0) * (unit.scale / self.y.scale)
+
         # Where x is 0, (x/c)**b is 0 whatever c is, but the chain rule multiplies an infinite slope by zero.
-        flat = (np.asarray(x) == 0) & np.isfinite(y)
-        return Tangent(self.y.from_si(y), slope, [np.where(flat & np.isnan(s), 0.0, s) for s in sensitivities])
+        is_at_origin = (np.asarray(x) == 0) & np.isfinite(y)
+        sensitivities = []
+        for name, unit in self.units.items():
+            sensitivity = derivative(name, unit)
+            sensitivities.append(np.where(is_at_origin & np.isnan(sensitivity), 0.0, sensitivity))
+        return Tangent(self.y.from_si(y), derivative("x", self.x), sensitivities)
+
+
+def _has_quoted_quantity(syntax: ast.AST) -> bool:
+    return any(isinstance(node, ast.Constant) and isinstance(node.value, str) for node in ast.walk(syntax))
 
 
 def _check_names(names: list[str], start: Mapping[str, Written]) -> None:
@@ -74,5 +93,6 @@ def _check_names(names: list[str], start: Mapping[str, Written]) -> None:
             )
     if not start:
         raise InputError("it has no parameter to fit. Name them in `start`, or write the formula as an equation.")
-    for name in (name for name in start if name not in names):
-        raise InputError(f"{quoted(name)} has a start value, but is not in the model. Remove it from `start`.")
+    for name in start:
+        if name not in names:
+            raise InputError(f"{quoted(name)} has a start value, but is not in the model. Remove it from `start`.")

@@ -1,0 +1,128 @@
+"""The calibration points of a curve, read from its table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrolab.budgeting.columns import Columns, Read, coverage_divisor
+from metrolab.budgeting.curves.calibration import Axes
+from metrolab.budgeting.error_paths import Keys, error_about
+from metrolab.errors import InputError, at_key
+from metrolab.models.graph import Array
+from metrolab.quantities.quantity_text import in_unit
+from metrolab.quantities.units import Unit, parse_unit
+from metrolab.records.curves import CurveTable
+from metrolab.uncertainty.fitting.least_squares import Points
+
+_KINDS_OF_CURVE_FOR_KEY = {
+    "through_origin": ("degree",),
+    "coefficients": ("degree",),
+    "start": ("model",),
+    "x0": ("degree", "model"),
+    "scale_by_scatter": ("degree", "model"),
+}
+
+
+@dataclass(frozen=True)
+class CurveData:
+    """The table of a curve or a line, with its points as numbers in the units of its axes."""
+
+    name: str
+    keys: Keys  # of its table in the budget
+    table: CurveTable
+    axes: Axes
+    points: Points
+    common_errors: dict[str, Array]  # by axis, how far one standard uncertainty of the shared error moves each point
+
+    @property
+    def is_scaled_by_scatter(self) -> bool:
+        """Tell whether the uncertainty of the fit comes from its residuals, and not from the u of its points."""
+        return self.points.u_y is None or self.table.scale_by_scatter
+
+    def require_origin(self) -> None:
+        """Raise an InputError if the zero of x is arbitrary, as that of °C is, and the table gives no x0."""
+        if self.axes.x.offset and self.table.x0 is None:
+            raise InputError(
+                f'x is in {self.axes.x.text}, whose zero is arbitrary. Add x0, such as "20 degC": the coefficients '
+                "then go with x - x0."
+            )
+
+    def common_errors_in_y(self, slope: Array) -> dict[str, Array]:
+        """Return the shared errors of each axis as errors in y, given the curve's slope at each point."""
+        errors = dict(self.common_errors)
+        if "x" in errors:
+            errors["x"] = -errors["x"] * np.where(errors["x"], slope, 0)  # a point that does not move may be vertical
+        return errors
+
+
+def check_keys(table: CurveTable) -> None:
+    """Raise an InputError if the table of a curve has keys that do not go together."""
+    kind = _kind_of_curve(table)
+    for key, kinds in _KINDS_OF_CURVE_FOR_KEY.items():
+        if getattr(table, key) and kind not in kinds:
+            raise error_about(key, f"{key} goes with {' or '.join(kinds)}. Remove it.")
+    if table.u_y is None and table.expanded_y is None and not table.interpolate:
+        if table.u_x is not None:
+            message = "u_x needs u_y, which is 0 if y is exact. For an error that all x share, give u_x_common."
+            raise error_about("u_x", message)
+        if table.scale_by_scatter:
+            message = 'scale_by_scatter needs u_y to scale. Give it, as in u_y = "1 %", or remove this key.'
+            raise error_about("scale_by_scatter", message)
+    coverage_divisor("u_y", table.u_y, "expanded_y", table.expanded_y, table.k)
+
+
+def _kind_of_curve(table: CurveTable) -> str:
+    kinds = []
+    if table.degree is not None:
+        kinds.append("degree")
+    if table.model is not None:
+        kinds.append("model")
+    if table.interpolate:
+        kinds.append("interpolate")
+    if not kinds:
+        return "degree"
+    if len(kinds) > 1:
+        raise InputError(f"it has {kinds[0]} and {kinds[1]}. Give one of degree, model and interpolate.")
+    return kinds[0]
+
+
+def read_points(section: str, name: str, table: CurveTable, read: Read) -> CurveData:
+    """Read the points of a table that stands under `section`, which is "curves" or "lines"."""
+    keys = (section, name)
+    for key, unit_text in (("x_unit", table.x_unit), ("y_unit", table.y_unit)):
+        with at_key(*keys, key):
+            parse_unit(unit_text or "")
+    columns = Columns(keys, read)
+    x, x_unit = columns.values(("x",), table.x, table.x_unit, "x_unit")
+    y, y_unit = columns.values(("y",), table.y, table.y_unit, "y_unit")
+    x0 = 0.0
+    if table.x0 is not None:
+        with at_key(*keys, "x0"):
+            x0 = in_unit(table.x0, x_unit, x_unit.text)
+
+    def widths(key: str, values: Array, unit: Unit, signed: bool = False) -> Array | None:
+        sizes = getattr(table, key)
+        if sizes is None:
+            return None
+        return columns.widths(key, sizes, values, unit, signed)
+
+    u_x = widths("u_x", x, x_unit)
+    if u_x is not None and not u_x.any():
+        u_x = None
+    u_y = widths("u_y", y, y_unit)
+    expanded_y = widths("expanded_y", y, y_unit)
+    if expanded_y is not None and table.k is not None:
+        u_y = expanded_y / table.k
+    common_errors = {}
+    for axis, values, unit in (("x", x, x_unit), ("y", y, y_unit)):
+        errors = widths(f"u_{axis}_common", values, unit, signed=True)
+        if errors is not None and errors.any():
+            common_errors[axis] = errors
+    return CurveData(
+        name=name,
+        keys=keys,
+        table=table,
+        axes=Axes(x_unit, y_unit, x0),
+        points=Points(x=x - x0, y=y, u_y=u_y, u_x=u_x),
+        common_errors=common_errors,
+    )

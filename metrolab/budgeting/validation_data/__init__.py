@@ -1,0 +1,1 @@
+"""The `validation` table of an input: its precision and its bias, from validation and quality-control data."""

@@ -1,0 +1,116 @@
+"""The precision of a method: from groups of results (ISO 5725), a control chart or duplicates (Nordtest TR 537)."""
+
+import math
+
+import numpy as np
+
+from metrolab.budgeting.validation_data.study import Study
+from metrolab.errors import InputError, at_key
+from metrolab.models.graph import Array
+from metrolab.quantities.quantity_text import Written, spread
+from metrolab.quantities.units import Unit, parse_unit
+from metrolab.records.curves import Column
+from metrolab.uncertainty.inputs import type_a
+from metrolab.uncertainty.inputs.components import Component
+from metrolab.uncertainty.precision import Precision
+from metrolab.wording import finding, phrase
+
+_WARNING_LIMIT = 2  # standard deviations, on a control chart
+
+
+def components(study: Study, n: int) -> list[Component]:
+    """Return the components for the precision of a mean of n readings."""
+    table = study.table
+    parts = []
+    if table.groups:
+        parts.append(_from_listed_groups(study, n))
+    elif table.control is not None:
+        parts.append(_from_control(study, table.control, n))
+    elif table.control_limit is not None:
+        with at_key("validation", "control_limit"):
+            sd = _control_limit(study, table.control_limit) / _WARNING_LIMIT
+        parts.append(study.component("validation-within-laboratory", sd / math.sqrt(table.runs)))
+    if table.duplicates:
+        parts.append(_from_duplicates(study, n))
+    return parts
+
+
+def _from_listed_groups(study: Study, n: int) -> Component:
+    groups: dict[float, Array] = {}
+    unit = None
+    for index, column in enumerate(study.table.groups):
+        # Groups may differ in size, so each has a reader of its own.
+        groups[index + 1], unit = study.values(study.columns(), ("groups", index), column, unit)
+    assert unit is not None
+    return _from_groups(study, groups, unit, n)
+
+
+def _from_control(study: Study, control: Column, n: int) -> Component:
+    columns = study.columns()
+    results, unit = study.values(columns, ("control",), control)
+    if study.table.group is not None:
+        numbers, _ = columns.values(("group",), study.table.group, "", "")
+        groups = {number: results[numbers == number] for number in np.unique(numbers)}
+        return _from_groups(study, groups, unit, n)
+    if len(results) < 2:
+        raise InputError("one result gives no standard deviation. Give them all.").at_key("validation", "control")
+    (divisor,) = study.divisors(results.mean(keepdims=True), unit)
+    study.fields[phrase("validation-counts")] = str(len(results))
+    study.plot("control", np.arange(1, len(results) + 1, dtype=np.float64), results, unit)
+    _, sd = type_a.mean_and_sd(results)
+    u = float(sd) / divisor / math.sqrt(study.table.runs)
+    return study.component("validation-within-laboratory", u, len(results) - 1)
+
+
+def _control_limit(study: Study, written: Written) -> float:
+    if study.table.relative:
+        if isinstance(written, str) and written.removesuffix(" relative").endswith("%"):
+            limit, _ = spread(written, 1.0, parse_unit(""))
+            return limit
+    else:
+        limit, is_percentage = spread(written, 1.0, study.unit, study.table.unit or study.unit.text)
+        if not is_percentage:
+            return limit
+    raise InputError("give it in % if the table is relative, and in the input's unit if it is not.")
+
+
+def _from_groups(study: Study, groups: dict[float, Array], unit: Unit, n: int) -> Component:
+    """Return the precision from an analysis of variance of results, which are given by the number of their group."""
+    with at_key("validation"):
+        precision = Precision.from_groups(list(groups.values()))
+    results = np.concatenate(list(groups.values()))
+    (divisor,) = study.divisors(results.mean(keepdims=True), unit)
+    f, p = precision.groups.f_test()
+    s_intermediate, _ = precision.of_mean()
+    study.fields |= {
+        phrase("validation-counts"): phrase("validation-in-groups", results=len(results), groups=len(groups)),
+        phrase("validation-s-r"): study.format_size(precision.s_r / divisor),
+        phrase("validation-s-L"): study.format_size(precision.s_L / divisor),
+        phrase("validation-s-I"): study.format_size(s_intermediate / divisor),
+        phrase("validation-f"): f"{f:.3g} (p = {p:.2g})",
+    }
+    numbers = list(groups)
+    straggler = precision.straggling_group(type_a.SIGNIFICANCE)
+    if straggler is not None:
+        study.report.findings.append(finding("validation-group-scatters", study.name, group=numbers[straggler]))
+    study.plot("group", np.repeat(numbers, [len(group) for group in groups.values()]), results, unit)
+    if study.table.repeatability_only:
+        _, dof_within = precision.dofs
+        return study.component("validation-repeatability", precision.s_r / math.sqrt(n) / divisor, dof_within)
+    sd, dof = precision.of_mean(n, study.table.runs)
+    return study.component("validation-intermediate", sd / divisor, dof)
+
+
+def _from_duplicates(study: Study, n: int) -> Component:
+    columns = study.columns()
+    replicates = []
+    unit = None
+    for index, column in enumerate(study.table.duplicates):
+        values, unit = study.values(columns, ("duplicates", index), column, unit)
+        replicates.append(values)
+    assert unit is not None
+    results = np.array(replicates).T  # a row for each sample
+    means, sds = type_a.mean_and_sd(results)
+    pooled_sd = math.sqrt(np.mean((sds / study.divisors(means, unit)) ** 2))
+    dof = results.size - len(results)
+    return study.component("validation-duplicates", pooled_sd / math.sqrt(n), dof)
