@@ -27,7 +27,8 @@ def test_the_thermometer_fails_at_its_two_lowest_points():
     record = metrolab.evaluate(metrolab.load(shipped.budget("thermometer")), trials=0)
     assert [point.value for point in record.series.points] == pytest.approx([0.412, 0.179, 0.046, 0.047, 0.044])
     assert [point.decision for point in record.series.points] == ["fail", "fail", "pass", "pass", "pass"]
-    assert record.decision == "fail" and record.series.plateau is None
+    assert record.decision == "fail"
+    assert record.series.plateau is None
 
 
 def test_repeats_groups_units_and_limits_of_a_points_own(here):
@@ -73,7 +74,8 @@ def test_a_column_that_tells_measurements_apart_is_not_dropped_in_silence(here):
     assert warnings_of(table("as found", "as left")) == ["repeats-differ"]
     for series in ({"group": "state"}, {"ignore": ["state"]}):
         assert not warnings_of(table("as found", "as left"), series=series)
-    assert not warnings_of(table("run 1", "run 2")) and not warnings_of(table("checked", ""))
+    assert not warnings_of(table("run 1", "run 2"))
+    assert not warnings_of(table("checked", ""))
 
 
 def test_columns_that_move_together_are_warned_of_and_others_seldom(here):

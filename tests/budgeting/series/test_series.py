@@ -33,24 +33,28 @@ def test_every_point_is_judged_and_checked():
     results = [point.results["E"] for point in record.series.points]
     assert [result.value for result in results] == pytest.approx([0.412, 0.179, 0.046, 0.047, 0.044])
     assert [result.conformity.verdict for result in results] == ["fail", "fail", "pass", "pass", "pass"]
-    assert all(result.U == 0.05 and result.monte_carlo.trials == 20_000 for result in results)
-    assert record.decision == "fail" and record.series.plateau is None
+    assert {result.U for result in results} == {0.05}
+    assert {result.monte_carlo.trials for result in results} == {20_000}
+    assert record.decision == "fail"
+    assert record.series.plateau is None
 
 
 def test_a_tolerance_may_depend_on_the_point():
     class_a = thermometer(LISTED, specification={"tolerance": "0.15 K + 0.2 %", "rule": "simple"})
     uppers = [point.results["E"].conformity.upper for point in class_a.series.points]
     assert uppers == pytest.approx([0.15 + 0.002 * at for at in POINTS])
-    own = thermometer([LISTED[0] | {"tolerance": "0.5 K"}, LISTED[1] | {"lower": "0 K", "upper": "0.2 K"}, *LISTED[2:]])
-    assert own.decision == "pass"
+    with_limits = thermometer(
+        [LISTED[0] | {"tolerance": "0.5 K"}, LISTED[1] | {"lower": "0 K", "upper": "0.2 K"}, *LISTED[2:]]
+    )
+    assert with_limits.decision == "pass"
 
 
-@pytest.mark.parametrize("given", ["10.01(5) mm", {"value": "10.01 mm", "u": "0.05 mm"}, {"u": "0.05 mm"}])
+@pytest.mark.parametrize("at_point", ["10.01(5) mm", {"value": "10.01 mm", "u": "0.05 mm"}, {"u": "0.05 mm"}])
 @pytest.mark.parametrize(
     "base", ["10.00(10) mm", {"value": "10 mm", "u": "0.1 mm"}, {"value": "10 mm", "expanded": "0.2 mm", "k": 2}]
 )
-def test_an_uncertainty_stated_at_a_point_replaces_that_of_the_input(base, given):
-    series = [{"at": "1 kg", "inputs": {"x": "10.02 mm"}}, {"at": "2 kg", "inputs": {"x": given}}]
+def test_an_uncertainty_stated_at_a_point_replaces_that_of_the_input(base, at_point):
+    series = [{"at": "1 kg", "inputs": {"x": "10.02 mm"}}, {"at": "2 kg", "inputs": {"x": at_point}}]
     record = metrolab.evaluate(metrolab.build(inputs={"x": base}, outputs={"x": "mm"}, series=series), trials=0)
     assert [point.u for point in record.series.points] == pytest.approx([0.1, 0.05])
 

@@ -35,7 +35,8 @@ def test_a_result_that_monte_carlo_rejected_is_passed_on_from_the_trials(here):
     mass = metrolab.load(shipped.budget("jcgm101-9.3-mass"))
     result = stored(here, mass, trials=400_000)
     record = metrolab.evaluate(metrolab.build(inputs={"m": result()}, outputs={"m": "mg"}), trials=0)
-    assert record.results["m"].u == pytest.approx(0.0754, abs=0.0005) and record.warnings == []
+    assert record.results["m"].u == pytest.approx(0.0754, abs=0.0005)
+    assert record.warnings == []
     result = stored(here, mass)
     with pytest.raises(InputError, match="too nonlinear"):
         metrolab.build(inputs={"m": result()}, outputs={"m": "mg"})
