@@ -148,7 +148,11 @@ def fit_figures(
         background = Figure(caption="The contour", x_label="x / pixel", y_label="y / pixel", layers=[dots])
     lines = [Layer(kind="line", x=x.round(3).tolist(), y=y.round(3).tolist()) for x, y in outlines]
     fit_figure = replace(
-        background, caption=f"{background.caption} with the fitted profile", layers=background.layers + lines
+        background,
+        caption=f"{background.caption} with the fitted profile",
+        layers=background.layers + lines,
+        equal_scales=True,
+        y_downward=True,
     )
 
     numbers = np.arange(len(residuals), dtype=float)

@@ -142,6 +142,14 @@ def test_a_profile(here, how):
     assert results["theta"].value == pytest.approx(how.get("theta", 20), abs=0.3)
 
 
+def test_the_fit_is_drawn_as_an_image_is_seen(here, photo):
+    for options in (saved(photo), contour()):
+        fit, residuals = measure_rod(options).sections[0].figures
+        assert fit.equal_scales
+        assert fit.y_downward
+        assert not residuals.equal_scales
+
+
 def interval_covers_truth(seed):
     """Return whether the 95 % interval of one simulated measurement with correlated residuals holds the truth."""
     rng = np.random.default_rng(seed)

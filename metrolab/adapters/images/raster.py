@@ -82,6 +82,8 @@ class Raster:
             x_label="x / pixel",
             y_label="y / pixel",
             height=95,
+            equal_scales=True,
+            y_downward=True,
             picture=base64.b64encode(buffer.getvalue()).decode(),
             extent=[-0.5, width - 0.5, height - 0.5, -0.5],
         )
