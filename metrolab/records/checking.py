@@ -29,6 +29,15 @@ _TYPE_DESCRIPTIONS: dict[object, str] = {
     types.DictType: "a table",
     types.StructType: "a table",
 }
+_EXAMPLES: dict[object, str] = {
+    types.StrType: '"..."',
+    types.FloatType: "1.5",
+    types.IntType: "3",
+    types.BoolType: "true",
+    types.ListType: "[...]",
+    types.DictType: "{ ... }",
+    types.StructType: "{ ... }",
+}
 _type_info: Callable[[type], Any] = cache(types.type_info)
 
 
@@ -50,7 +59,7 @@ def _convert(value: Any, declared_type: Any, keys: Keys) -> Any:
         converted = _convert_to(value, alternative, keys)
         if converted is not None:
             return converted
-    raise InputError(f"{quoted(value)} is not allowed here. {_remedy(value, alternatives)}").at_key(*keys)
+    raise InputError(f"{_describe(value)} is not allowed here. {_remedy(value, alternatives, keys)}").at_key(*keys)
 
 
 def _alternatives(declared_type: Any) -> list[Any]:
@@ -157,7 +166,30 @@ def _how_to_add(field: types.Field) -> str:
     return f"Add it: {' or '.join(lines)}."
 
 
-def _remedy(value: Any, alternatives: list[Any]) -> str:
+def _describe(value: Any) -> str:
+    """Return a value with the name of its kind, since a message cannot otherwise tell the text "2" from the number."""
+    match value:
+        case bool():
+            return f"the value {str(value).lower()}"
+        case int() | float():
+            return f"the number {value}"
+        case str():
+            return f"the text {quoted(value)}"
+        case list() | tuple():
+            return "a list"
+        case Mapping():
+            return "a table"
+    return quoted(value)
+
+
+def _example(alternative: Any, keys: Keys) -> str:
+    """Return the end of a sentence that shows how the key is written, or nothing for an item of a list."""
+    if not keys or not str(keys[-1]).isidentifier() or type(alternative) not in _EXAMPLES:
+        return ""
+    return f", as in {keys[-1]} = {_EXAMPLES[type(alternative)]}"
+
+
+def _remedy(value: Any, alternatives: list[Any], keys: Keys) -> str:
     """Return the remedy for a value that none of the alternative types accepts."""
     descriptions = []
     literals: list[Any] = []
@@ -171,4 +203,4 @@ def _remedy(value: Any, alternatives: list[Any]) -> str:
     descriptions += [repr(literal) for literal in literals]
     if not descriptions:
         return "Give text, a number, or true or false."
-    return f"Give {' or '.join(descriptions)}."
+    return f"Give {' or '.join(descriptions)}{_example(alternatives[0], keys)}."
