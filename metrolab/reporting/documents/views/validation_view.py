@@ -1,281 +1,158 @@
-"""The validation of formulas and the audit, as a document and as CSV."""
+"""The summaries of a validation, and how its formulas, ranges and audited figures are written wherever they appear."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from itertools import groupby
 
-from metrolab.report_items import Figure, Layer
-from metrolab.reporting.document import (
-    Block,
-    Code,
-    Document,
-    Equations,
-    Fields,
-    Heading,
-    Paragraph,
-    Picture,
-    Signature,
-    Statement,
-    table,
-    with_typeset_numbers,
-)
-from metrolab.reporting.documents import maths
+from metrolab.reporting.document import Block, Fields, Paragraph, Statement, table
 from metrolab.reporting.formats.csv_text import as_csv
 from metrolab.uncertainty.rounding import last_place, rounded
 from metrolab.validation.accuracy import Errors
 from metrolab.validation.comparisons import PublishedFigure
 from metrolab.validation.report import Validation
 
-_VERDICTS = ("not confirmed", "confirmed")
-_A_PLOT = 7  # curves
-_LISTED = 60  # a source with more findings than this is summed up by column
+VerdictWords = tuple[str, str]  # the word for a figure that is not confirmed, and that for one which is
+
+AUDIT_VERDICTS = ("not confirmed", "confirmed")
+
+_MOST_RANGES = 4
+_LONGEST_COLUMN_NAME = 30  # characters, in the summary of the audit
 
 
-def findings_csv(findings: Iterable[PublishedFigure], headings: Sequence[str], verdicts: tuple[str, str]) -> str:
-    def stated(text: str) -> object:
-        return text if text[0] == "≤" else float(text)
+def formula_name(formula_id: str) -> str:
+    """Return a formula's name. Sugden's is marked, since his own table is not what is evaluated."""
+    if formula_id == "sugden":
+        return f"{formula_id} (regenerated table)"
+    return formula_id
 
-    rows = (
-        [f.source, f.row, f.column, stated(f.stated), f.computed, f.difference, f.allowed, verdicts[f.confirmed]]
-        for f in findings
-    )
-    return as_csv([headings, *rows])
+
+def verdict_on_formula(holds: bool) -> str:
+    """Return the word for whether a formula is within the tolerance."""
+    return "holds" if holds else "FAILS"
 
 
 def limit(number: float, mode: str = ROUND_FLOOR) -> str:
-    """To four digits. Limits are rounded inward, since they get copied into procedures."""
-    return f"{rounded(number, last_place(number, 4), mode).normalize():f}" if number else "0"
+    """Write a limit to four digits, rounded down unless `mode` says otherwise."""
+    if not number:
+        return "0"
+    return f"{rounded(number, last_place(number, 4), mode).normalize():f}"
 
 
-def ranges(found: Sequence[tuple[float, float]], scale: float = 1.0) -> str:
-    ends = [(limit(scale * low, ROUND_CEILING), limit(scale * high)) for low, high in found[:4]]
-    spans = [f"{low} to {high}" if float(low) < float(high) else f"only near {high}" for low, high in ends]
-    return "; ".join(spans) + (f"; and {len(found) - 4} more" if len(found) > 4 else "") or "none"
+def ranges(intervals: Sequence[tuple[float, float]], scale: float = 1.0) -> str:
+    """List ranges, multiplied by `scale`. Their ends are rounded inward, since they get copied into procedures."""
+    texts = []
+    for low, high in intervals[:_MOST_RANGES]:
+        low_text = limit(scale * low, ROUND_CEILING)
+        high_text = limit(scale * high, ROUND_FLOOR)
+        if float(low_text) < float(high_text):
+            texts.append(f"{low_text} to {high_text}")
+        else:
+            texts.append(f"only near {high_text}")
+    if len(intervals) > _MOST_RANGES:
+        texts.append(f"and {len(intervals) - _MOST_RANGES} more")
+    return "; ".join(texts) or "none"
 
 
-def formula_name(id: str) -> str:
-    return f"{id} (regenerated table)" if id == "sugden" else id
+def formulas_summary(validation: Validation) -> list[Block]:
+    """Return whether each formula may be used over the whole range of q, and a table of the largest errors."""
+    low, high = validation.q_range
+    holding = [name for name, formula in validation.formulas.items() if formula.as_used.ranges == [(low, high)]]
+    blocks: list[Block] = [Statement(answer) for answer in _answers(validation, holding)]
+    blocks.append(Paragraph("δ is the relative error of σ against the exact meniscus, and q = Δρgr/P."))
+
+    users_formulas = []
+    rows = []
+    for name, formula in validation.formulas.items():
+        if formula.claimed_range is None:  # Only a published formula claims a range.
+            users_formulas.append((f"{name}: σ/(Pr) =", formula.expression))
+        verdict = verdict_on_formula(name in holding)
+        errors = [_largest_error(formula.as_tabulated), _largest_error(formula.as_used)]
+        rows.append([formula_name(name), verdict, *errors, ranges(formula.as_used.ranges)])
+    if users_formulas:
+        blocks.append(Fields(users_formulas))
+    headings = ["Formula", "Whole range", "Largest δ as tabulated", "Largest δ as used", "Holds for q, as used"]
+    blocks.append(table(headings, rows))
+    return blocks
 
 
-def _largest(errors: Errors) -> str:
+def _answers(validation: Validation, holding: Sequence[str]) -> list[str]:
+    """Return a sentence on each formula, or only a count for the full validation that comes with the audit."""
+    low, high = validation.q_range
+    scope = f"for q from {low:g} to {high:g}, to a tolerance of {validation.tolerance:g}"
+    if validation.audit:
+        return [f"{len(holding)} of {len(validation.formulas)} formulas may be used {scope}."]
+    answers = []
+    for name in validation.formulas:
+        if name in holding:
+            answers.append(f"{formula_name(name)} may be used {scope}.")
+        else:
+            answers.append(f"{formula_name(name)} may NOT be used {scope}.")
+    return answers
+
+
+def _largest_error(errors: Errors) -> str:
     if errors.max_abs_error is None:
         return f"no solution above q = {errors.solution_ends_at_q:.4g}"
     return f"{errors.largest_error:+.3e} at q = {errors.at_q:.4g}"
 
 
-def formulas_summary(validation: Validation) -> list[Block]:
-    (low, high), found = validation.q_range, validation.formulas
-    holds = {id: f.as_used.ranges == [(low, high)] for id, f in found.items()}
-    rows = [
-        (
-            formula_name(id),
-            "holds" if holds[id] else "FAILS",
-            _largest(f.as_tabulated),
-            _largest(f.as_used),
-            ranges(f.as_used.ranges),
-        )
-        for id, f in found.items()
-    ]
-    own = [(f"{id}: σ/(Pr) =", f.expression) for id, f in found.items() if f.claimed_range is None]
-    question = f"for q from {low:g} to {high:g}, to a tolerance of {validation.tolerance:g}"
-    answers = [f"{formula_name(id)} may {'' if holds[id] else 'NOT '}be used {question}." for id in found]
-    if validation.audit:
-        answers = [f"{sum(holds.values())} of {len(found)} formulas may be used {question}."]
-    return [
-        *map(Statement, answers),
-        Paragraph("δ is the relative error of σ against the exact meniscus, and q = Δρgr/P."),
-        *([Fields(own)] if own else []),
-        table(["Formula", "Whole range", "Largest δ as tabulated", "Largest δ as used", "Holds for q, as used"], rows),
-    ]
+def by_source(findings: Iterable[PublishedFigure]) -> list[tuple[str, list[PublishedFigure]]]:
+    """Split the findings into the runs that have the same source."""
+    return [(source, list(run)) for source, run in groupby(findings, key=lambda finding: finding.source)]
+
+
+def unconfirmed(findings: Iterable[PublishedFigure]) -> list[PublishedFigure]:
+    """Return the published figures that differ from the recomputed ones by more than is allowed."""
+    return [finding for finding in findings if not finding.confirmed]
 
 
 def audit_summary(findings: Sequence[PublishedFigure]) -> list[Block]:
+    """Return a line on each publication, and the cells of the tables of ISO 9101 that are not confirmed."""
+    if not findings:
+        return []
     rows = []
-    for source, group in groupby(findings, lambda finding: finding.source):
-        found = list(group)
-        failed = sorted((f for f in found if not f.confirmed), key=lambda f: -abs(f.difference) / (f.allowed or 1))
-        worst = f"{failed[0].row}, {failed[0].column[:30]}: {failed[0].difference:+.2g}" if failed else ""
-        rows.append((source, str(len(found)), str(len(failed)), worst))
-    stray = [f for f in findings if f.source.startswith("ISO 9101 Table") and not f.confirmed]
-    cells = "; ".join(f"{f.source[9:]}, {f.row} ({f.column})" for f in stray)
-    return (
-        [
-            table(["Publication", "Figures", "Not confirmed", "The worst"], rows),
-            Paragraph(f"Stray cells of ISO 9101: {cells}."),
-        ]
-        if findings
-        else []
-    )
-
-
-def validation_report(validation: Validation, digest: str) -> Document:
-    bars = [
-        (formula_name(id), *each) for id, f in validation.formulas.items() for each in f.as_used.ranges or [(0.0, 0.0)]
+    for source, figures in by_source(findings):
+        failed = unconfirmed(figures)
+        rows.append([source, str(len(figures)), str(len(failed)), _worst(failed)])
+    stray_cells = [
+        f"{finding.source.removeprefix('ISO 9101 ')}, {finding.row} ({finding.column})"
+        for finding in unconfirmed(findings)
+        if finding.source.startswith("ISO 9101 Table")
     ]
-    permitted = Layer(
-        kind="bars", names=[bar[0] for bar in bars], x=[bar[1] for bar in bars], y=[bar[2] for bar in bars]
-    )
-    caption = f"Permitted ranges: |δ| ≤ {validation.tolerance:g}, as used"
-    blocks: list[Block] = [
-        Paragraph(
-            "“As tabulated” evaluates a formula at the true r/a, as the publications do. “As used” solves it from q "
-            "alone, as a laboratory must. Decide by the second: it is the error of your result."
-        ),
-        *formulas_summary(validation),
-        Picture(
-            Figure(
-                caption=caption,
-                x_label="q",
-                layers=[permitted, Layer(kind="marks", x=list(validation.q_range))],
-                height=14 + 3.0 * len(validation.formulas),
-            )
-        ),
-        Heading("Error curves"),
-        *_curves(validation),
-        Heading("All ranges within the tolerance"),
-        table(["Formula", "Sense", "q", "β", "r/a"], _range_rows(validation)),
-        Heading("The formulas for F = σ/(Pr)"),
-        *_formulas(validation),
-    ]
-    if validation.audit:
-        blocks += [
-            Heading("Audit of the publications"),
-            Paragraph(
-                "2010 is Kisil, Kuchirka and Kisil (2010); 2014 is Kisil and Kuchirka (2014). A figure is confirmed if "
-                "it is within what its publication claims or its rounding allows. The CSV file beside this report has "
-                "every figure. The q and r/a of 2010 Table 3 are recomputed at the β printed beside them. "
-                "Sugden's column is held against a regenerated table, not his own."
-            ),
-            *audit_summary(validation.audit),
-            *_audit(validation.audit),
-        ]
-    return Document(
-        title="Validation of bubble-pressure formulas",
-        subtitle=f"Against the exact meniscus, to a tolerance of {validation.tolerance:g}",
-        number=f"No. {digest[:10]}",
-        footer=f"metrolab {validation.metrolab}",
-        blocks=[
-            *map(with_typeset_numbers, blocks),
-            Signature("Reviewed by, and date"),
-            Paragraph("End of the report."),
-        ],
-    )
-
-
-def _formulas(validation: Validation) -> Iterator[Block]:
-    for id, formula in validation.formulas.items():
-        yield Paragraph(f"{id}. {formula.citation.rstrip('.')}. Claimed range: {formula.claimed_range or 'none'}.")
-        text = f"F = {formula.expression}"
-        yield Equations(maths.equation(text)) if maths.can_be_typeset(text) else Code(formula.expression)
-
-
-def _curves(validation: Validation) -> Iterator[Block]:
-    def family(id: str) -> str:
-        return id[:10] if id.startswith("kisil") else validation.formulas[id].argument
-
-    allowed = Layer(kind="guide", x=list(validation.q_range), y=[validation.tolerance] * 2, label="tolerance")
-    for kind, group in groupby(sorted(validation.formulas, key=family, reverse=True), family):
-        ids = list(group)
-        for sense in ("as_used", "as_tabulated") if kind == "r_over_a" else ("as_used",):
-            for start in range(0, len(ids), _A_PLOT):
-                curves = {id: validation.formulas[id].delta for id in ids[start : start + _A_PLOT]}
-                layers = [
-                    Layer(
-                        kind="line", x=c.q, y=[abs(d) if d else None for d in getattr(c, sense)], label=formula_name(id)
-                    )
-                    for id, c in curves.items()
-                ]
-                caption = (
-                    f"|δ| {sense.replace('_', ' ')}" if kind == "r_over_a" else "|δ|, the same as used and as tabulated"
-                )
-                yield Picture(
-                    Figure(
-                        caption=caption, x_label="q", y_label="|δ|", layers=[*layers, allowed], log_y=True, height=54
-                    )
-                )
-
-
-def _range_rows(validation: Validation) -> Iterator[list[str]]:
-    for id, formula in validation.formulas.items():
-        senses = (
-            {"both": formula.as_used}
-            if formula.argument == "q"
-            else {"as used": formula.as_used, "as tabulated": formula.as_tabulated}
-        )
-        for sense, found in senses.items():
-            if not found.ranges:
-                yield [formula_name(id), sense, "none", "", ""]
-            for each in zip(found.ranges, found.beta_ranges, found.r_over_a_ranges, strict=True):
-                yield [formula_name(id), sense, *(ranges([ends]) for ends in each)]
-
-
-def finding_rows(findings: Iterable[PublishedFigure], verdicts: tuple[str, str]) -> list[list[str]]:
     return [
-        [
-            f.row,
-            f.column,
-            f.stated,
-            f"{f.computed:.{min(max(len(f.stated) + 1, 5), 13)}g}",
-            f"{f.difference:+.1e}",
-            f"{f.allowed:.1e}",
-            verdicts[f.confirmed],
-        ]
-        for f in findings
+        table(["Publication", "Figures", "Not confirmed", "The worst"], rows),
+        Paragraph(f"Stray cells of ISO 9101: {'; '.join(stray_cells)}."),
     ]
 
 
-def _audit(findings: Sequence[PublishedFigure]) -> Iterator[Block]:
-    columns = ["Row", "Figure", "Printed", "Recomputed", "Difference", "Allowed", "Verdict"]
-    for source, group in groupby(findings, lambda finding: finding.source):
-        found = list(group)
-        yield Heading(source)
-        if len(found) > _LISTED:
-            names = dict.fromkeys(f.column for f in found)
-            by_column = {name: [f for f in found if f.column == name] for name in names}
-            failed = [f for f in found if not f.confirmed]
-            if len(failed) > _LISTED:
-                yield table(
-                    ["Column", "Figures", "Not confirmed"],
-                    [(c, str(len(fs)), str(sum(not f.confirmed for f in fs))) for c, fs in by_column.items()],
-                )
-                yield Paragraph("The largest difference in each column, and each that is 30 times what is allowed:")
-                worst = [max(fs, key=lambda f: abs(f.difference)) for fs in by_column.values()]
-                found = [f for f in found if f in worst or abs(f.difference) > 30 * f.allowed]
-            else:
-                yield Paragraph(
-                    f"{len(found) - len(failed)} of {len(found)} figures are confirmed."
-                    + (" The others:" if failed else "")
-                )
-                found = failed
-        if found:
-            yield table(columns, finding_rows(found, _VERDICTS))
+def _worst(failed: Sequence[PublishedFigure]) -> str:
+    """Name the figure whose difference is the largest multiple of what is allowed."""
+    if not failed:
+        return ""
+    worst = max(failed, key=lambda finding: abs(finding.difference) / (finding.allowed or 1))
+    return f"{worst.row}, {worst.column[:_LONGEST_COLUMN_NAME]}: {worst.difference:+.2g}"
 
 
-def validation_tables(validation: Validation) -> dict[str, str]:
-    senses = [
-        (id, sense, getattr(f, sense)) for id, f in validation.formulas.items() for sense in ("as_tabulated", "as_used")
-    ]
-    largest = [(id, sense, e.max_abs_error, e.largest_error, e.at_q, e.solution_ends_at_q) for id, sense, e in senses]
-    spans = [
-        (id, s, *q, *b, *r)
-        for id, s, e in senses
-        for q, b, r in zip(e.ranges, e.beta_ranges, e.r_over_a_ranges, strict=True)
-    ]
-    curves = [
-        (id, *row)
-        for id, f in validation.formulas.items()
-        for row in zip(f.delta.q, f.delta.as_tabulated, f.delta.as_used, strict=True)
-    ]
+def finding_rows(findings: Iterable[PublishedFigure], verdicts: VerdictWords) -> list[list[str]]:
+    """Return a row of a table for each finding, with the recomputed figure a little longer than the printed one."""
+    rows = []
+    for finding in findings:
+        digits = min(max(len(finding.stated) + 1, 5), 13)
+        figures = [f"{finding.computed:.{digits}g}", f"{finding.difference:+.1e}", f"{finding.allowed:.1e}"]
+        rows.append([finding.row, finding.column, finding.stated, *figures, _verdict(finding, verdicts)])
+    return rows
 
-    def named(heading: str, rows: Sequence[Sequence[object]]) -> str:
-        return as_csv(
-            [[*heading.split(), "source"], *([*row, validation.formulas[str(row[0])].citation] for row in rows)]
-        )
 
-    tables = {
-        "errors": named("formula sense max_abs_error largest_error at_q solution_ends_at_q", largest),
-        "ranges": named("formula sense q_low q_high beta_low beta_high r_over_a_low r_over_a_high", spans),
-        "curves": named("formula q delta_as_tabulated delta_as_used", curves),
-    }
-    headings = ["source", "row", "figure", "printed", "recomputed", "difference", "allowed", "verdict"]
-    return tables | ({"audit": findings_csv(validation.audit, headings, _VERDICTS)} if validation.audit else {})
+def findings_csv(findings: Iterable[PublishedFigure], headings: Sequence[str], verdicts: VerdictWords) -> str:
+    """Write findings as CSV, unrounded. A printed figure is written as a number unless it is a bound."""
+    rows: list[Sequence[object]] = [headings]
+    for finding in findings:
+        printed = finding.stated if finding.stated.startswith("≤") else float(finding.stated)
+        figures = [printed, finding.computed, finding.difference, finding.allowed]
+        rows.append([finding.source, finding.row, finding.column, *figures, _verdict(finding, verdicts)])
+    return as_csv(rows)
+
+
+def _verdict(finding: PublishedFigure, verdicts: VerdictWords) -> str:
+    not_confirmed, confirmed = verdicts
+    return confirmed if finding.confirmed else not_confirmed
