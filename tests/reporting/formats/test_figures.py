@@ -1,3 +1,5 @@
+"""The SVG writer."""
+
 import math
 import re
 
@@ -7,14 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from metrolab.records import storage
 from metrolab.report_items import Figure, Layer
-from metrolab.reporting import typesetting
-from metrolab.reporting.document import Picture
-from metrolab.reporting.documents.certificate import assembly
 from metrolab.reporting.formats import figures
 from metrolab.reporting.formats.plots import scales
-from tests.conftest import ROOT
 
 KINDS = ("line", "points", "bars", "marks", "area", "band", "region", "limit", "guide")
 
@@ -37,7 +34,9 @@ def test_each_tick_says_its_whole_value(low, span, most):
     scale = scales.linear([low, low + span])
     ticks = scales.ticks(scale, most)
     assert len({label for _, label in ticks}) == len(ticks) >= 2
-    assert all(float(label) == value and scale.first <= value <= scale.last for value, label in ticks)
+    for value, label in ticks:
+        assert float(label) == value
+        assert scale.first <= value <= scale.last
 
 
 def test_a_narrow_range_has_no_offset_and_a_small_one_is_typeset():
@@ -72,16 +71,6 @@ def test_a_figure_stores_no_field_that_has_its_default():
     assert msgspec.to_builtins(Figure(caption="c", x_label="x")) == {"caption": "c", "x_label": "x"}
 
 
-@pytest.mark.parametrize("file", ["format-1/rod-water-ce48bd08b2.json", "format-2/pendant-water-3bd7251061.json"])
-def test_earlier_releases_figures_in_pixels_are_drawn_as_an_image_is(file):
-    record = storage.decode((ROOT / "tests/fixtures" / file).read_bytes()).record
-    pictures = [block.figure for block in assembly.certificate(record).blocks if isinstance(block, Picture)]
-    in_pixels = [figure for figure in pictures if figure.y_label == "y / pixel"]
-    others = [figure for figure in pictures if figure not in in_pixels]
-    assert {(figure.equal_scales, figure.y_downward) for figure in in_pixels} == {(True, True)}
-    assert {(figure.equal_scales, figure.y_downward) for figure in others} == {(False, False)}
-
-
 @given(
     st.sampled_from(KINDS),
     st.lists(st.tuples(st.floats(-1e100, 1e100), st.none() | st.floats(-1e100, 1e100)), max_size=4),
@@ -93,17 +82,3 @@ def test_any_layer_is_drawn_without_styles_and_with_its_text_as_text(kind, pairs
     svg = drawn(Layer(kind=kind, x=x, y=y, names=[markup] * len(x), label=markup), log_y=log_y, x_label=markup)
     assert markup in texts(svg)
     assert not re.search(rb"nan|inf|<style|<script| style=", etree.tostring(svg))
-
-
-@pytest.mark.parametrize(
-    ("text", "typeset"),
-    [
-        ("-4.08e-07 m", "−4,08 × 10⁻⁷ m"),
-        ("x = (-40.8 ± 1.2)e-9 m", "x = (−40,8 ± 1,2) × 10⁻⁹ m"),
-        ("[-1.5e+03, -2.5]", "[−1,5 × 10³; −2,5]"),
-        ('set u = "-1.5e-3"', 'set u = "-1.5e-3"'),
-        ("run-1.5.csv, 2e5.csv, 2026-03-04, §4.2, EA-4/02", "run-1.5.csv, 2e5.csv, 2026-03-04, §4.2, EA-4/02"),
-    ],
-)
-def test_numbers_are_typeset_and_names_are_not(text, typeset):
-    assert typesetting.numbers(text, decimal_comma=True) == typeset

@@ -1,3 +1,5 @@
+"""The DCC, against PTB's schema and rules."""
+
 import csv
 
 import pytest
@@ -34,23 +36,29 @@ def by_role(root, role, tag="valueXMLList"):
 
 
 def broken_rules(path):
-    found = SchematronValidator.for_dcc().validate_file(str(path))
-    return [report.text for report in (*found.failed_assertions, *found.successful_reports) if report.role == "error"]
+    outcome = SchematronValidator.for_dcc().validate_file(str(path))
+    return [
+        report.text for report in (*outcome.failed_assertions, *outcome.successful_reports) if report.role == "error"
+    ]
 
 
 @pytest.mark.parametrize("name", [*CALIBRATIONS, *DRAFTS, "water-bubble-pressure"])
 def test_it_meets_the_schema(shared, here, name):
     tree = etree.parse(dcc(metrolab.load(shipped.budget(name)), here))
     etree.XMLSchema(etree.parse(shared / "dcc/dcc/v3.3.0.xsd")).assertValid(tree)
-    assert all(DsiUnit(each.text).valid for each in tree.iter("{*}unit", "{*}unitXMLList"))
+    units = {element.text for element in tree.iter("{*}unit", "{*}unitXMLList")}
+    assert units
+    assert [unit for unit in units if not DsiUnit(unit).valid] == []
 
 
 @pytest.mark.parametrize("name", [*CALIBRATIONS, "water-bubble-pressure"])
 def test_it_passes_the_schematron_rules_and_verifies(here, name):
     path = dcc(metrolab.load(shipped.budget(name)), here)
-    assert broken_rules(path) == [] and metrolab.verify(path).differences == []
+    assert broken_rules(path) == []
+    assert metrolab.verify(path).differences == []
     path.write_bytes(path.read_bytes().replace(b">DE<", b">UK<"))
-    assert broken_rules(path) and not metrolab.verify(path)
+    assert broken_rules(path)
+    assert not metrolab.verify(path)
 
 
 def test_a_unit_outside_the_si_is_declared_and_points_may_state_monte_carlo(shared, here):
@@ -82,5 +90,6 @@ def test_it_holds_every_point_under_its_role(here):
 
 
 def test_a_country_that_the_rules_reject_is_named(here):
-    with pytest.raises(metrolab.InputError, match='"GB"'):
+    with pytest.raises(metrolab.InputError, match='"GB"') as refusal:
         dcc(metrolab.build(inputs={"x": "1.0(1)"}, outputs={"x": ""}, certificate={"country": "UK"}), here)
+    assert refusal.value.path == ("certificate", "country")

@@ -27,8 +27,12 @@ def results(path):
 
 def recorded(record):
     points = [point.results for point in record.series.points] if record.series else [record.results]
-    each = [results[name] for name in record.results for results in points]
-    return [figure for r in each for figure in (r.u, r.dof or math.inf, r.k, r.U)]
+    figures = []
+    for name in record.results:
+        for point in points:
+            result = point[name]
+            figures += [result.u, result.dof or math.inf, result.k, result.U]
+    return figures
 
 
 def recalculated(books, folder):
@@ -37,8 +41,8 @@ def recalculated(books, folder):
     paths = [folder / f"{number}.xlsx" for number in range(len(books))]
     for book, path in zip(books, paths, strict=True):
         book.save(path)
-    own = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [office, own, "--headless", "--convert-to", "xlsx", "--outdir", folder / "new", *paths]
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "new", *paths]
     subprocess.run(command, check=True, capture_output=True)
     return [folder / "new" / path.name for path in paths]
 
@@ -58,7 +62,8 @@ def test_recalculated_it_gives_the_record_and_follows_an_edit(here):
     for path, book, record in zip(paths, books, records, strict=False):
         assert results(path) == pytest.approx(recorded(record), rel=1e-12)
         rows = [row for sheet in book.worksheets[1:] for row in sheet.values]
-        assert all(row[2].startswith("=") for row in rows if row[0] == "Effective degrees of freedom"), record.title
+        dof_cells = [row[2] for row in rows if row[0] == "Effective degrees of freedom"]
+        assert {str(cell)[0] for cell in dof_cells} == {"="}, record.title
 
 
 def test_users_text_stays_text_and_outputs_may_differ_in_case_alone(here):
@@ -70,5 +75,6 @@ def test_users_text_stays_text_and_outputs_may_differ_in_case_alone(here):
     path = record.save(here, ["xlsx"])[1]
     book = openpyxl.load_workbook(path)
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.value == trap]
-    assert len(book.worksheets) == len(cells) == 5 and {cell.data_type for cell in cells} == {"s"}
+    assert len(book.worksheets) == len(cells) == 5
+    assert {cell.data_type for cell in cells} == {"s"}
     assert path.read_bytes() == record.save(here / "again", ["xlsx"])[1].read_bytes()
