@@ -12,13 +12,7 @@ _IMAGE_ROWS_LABEL = "y / pixel"
 
 def migrated(record: Record, figure: Figure) -> Figure:
     """Return one of the record's figures with the fields set that its release left implicit."""
-    if record.software.get("metrolab") in _RELEASES_THAT_USED_THE_LABEL:
-        return with_scales_from_label(figure)
-    return figure
-
-
-def with_scales_from_label(figure: Figure) -> Figure:
-    """Give equal scales and a downward y axis to a figure whose label says that y counts an image's rows."""
-    if figure.y_label == _IMAGE_ROWS_LABEL:
+    relies_on_the_label = record.software.get("metrolab") in _RELEASES_THAT_USED_THE_LABEL
+    if relies_on_the_label and figure.y_label == _IMAGE_ROWS_LABEL:
         return replace(figure, equal_scales=True, y_downward=True)
     return figure

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from metrolab.report_items import Figure
 from metrolab.reporting import typesetting
-from metrolab.reporting.documents import stored_figures
 from metrolab.reporting.formats.plots.panel import Panel
 from metrolab.reporting.formats.plots.scales import FONT_SIZE
 
@@ -24,8 +23,6 @@ def svg(
 ) -> str:
     """Draw a figure, or several side by side, in `width` mm. The `symbols` in their labels are typeset."""
     figures = [figure] if isinstance(figure, Figure) else figure
-    # Remove the next line once methods/camera.py sets both `equal_scales` and `y_downward`.
-    figures = [stored_figures.with_scales_from_label(figure) for figure in figures]
     total_width = width * _POINTS_PER_MM
     panel_height = max(figure.height for figure in figures) * _POINTS_PER_MM
     pitch = (total_width + _GUTTER) / len(figures)

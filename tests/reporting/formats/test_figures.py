@@ -82,3 +82,8 @@ def test_any_layer_is_drawn_without_styles_and_with_its_text_as_text(kind, pairs
     svg = drawn(Layer(kind=kind, x=x, y=y, names=[markup] * len(x), label=markup), log_y=log_y, x_label=markup)
     assert markup in texts(svg)
     assert not re.search(rb"nan|inf|<style|<script| style=", etree.tostring(svg))
+
+
+def test_the_label_of_an_axis_does_not_change_the_scales():
+    line = Layer(kind="line", x=[0, 100], y=[0, 1])
+    assert data_paths(drawn(line, y_label="y / pixel")) == data_paths(drawn(line, y_label="y / mm"))
