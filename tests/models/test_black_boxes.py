@@ -13,12 +13,13 @@ from scipy.optimize import fsolve
 import metrolab
 from metrolab import InputError
 
-OWN = pint.UnitRegistry()
-OWN.define("smoot = 1.7018 m")
-STEP, OWN_STEP = metrolab.units.Quantity(2, "mm"), OWN.Quantity(1, "smoot")
+LAB_UNITS = pint.UnitRegistry()
+LAB_UNITS.define("smoot = 1.7018 m")
+STEP = metrolab.units.Quantity(2, "mm")
+LAB_STEP = LAB_UNITS.Quantity(1, "smoot")
 
 
-def plain(function, trials=0, **inputs):
+def result_of(function, trials=0, **inputs):
     model = metrolab.model(inputs=dict.fromkeys(inputs, ""), outputs={"y": ""}, plain=True)(function)
     return metrolab.evaluate(metrolab.build(model, inputs=inputs), trials=trials).results["y"]
 
@@ -41,11 +42,11 @@ def forgiving(a, b):
     ],
 )
 def test_the_value_is_the_functions_own(function):
-    assert plain(function, a="4.0(1)", b="100(1)").value == pytest.approx(np.asarray(function(4.0, 100.0)).item())
+    assert result_of(function, a="4.0(1)", b="100(1)").value == pytest.approx(np.asarray(function(4.0, 100.0)).item())
 
 
 def test_a_vectorised_call_is_checked_on_the_trials():
-    trials = plain(lambda x: 2 * x if np.any(x > 1.1) else x, 20_000, x="1.0(1)").monte_carlo
+    trials = result_of(lambda x: 2 * x if np.any(x > 1.1) else x, 20_000, x="1.0(1)").monte_carlo
     assert trials.mean == pytest.approx(1.183, abs=0.012)
 
 
@@ -55,13 +56,13 @@ def test_trials_for_which_an_array_is_refused_are_outside_the_domain():
             raise ValueError("negative")
         return np.sqrt(x)
 
-    assert plain(root, 20_000, x={"value": 1, "u": 0.5}).monte_carlo.outside_domain == pytest.approx(455, abs=70)
+    assert result_of(root, 20_000, x={"value": 1, "u": 0.5}).monte_carlo.outside_domain == pytest.approx(455, abs=70)
 
 
 def test_a_function_that_draws_random_numbers_is_refused():
     rng = np.random.default_rng(0)
     with pytest.raises(InputError, match="different results"):
-        plain(lambda x: x + rng.normal(), x="1.0(1)")
+        result_of(lambda x: x + rng.normal(), x="1.0(1)")
 
 
 def test_a_registry_whose_base_units_are_not_si():
@@ -82,14 +83,14 @@ def test_a_ratio_to_an_uncertain_power():
 def test_a_pint_pandas_column():
     pytest.importorskip("pint_pandas")
     column = pandas.Series([1.0, 2.0, 3.0], dtype="pint[mm]")
-    for given in (column, column.array):
-        budget = metrolab.build(inputs={"x": {"observations": given}}, outputs={"x": "um"})
+    for observations in (column, column.array):
+        budget = metrolab.build(inputs={"x": {"observations": observations}}, outputs={"x": "um"})
         assert metrolab.evaluate(budget, trials=0).results["x"].value == pytest.approx(2000)
 
 
 def test_black_boxes_with_pint_constants_give_the_same_digits_in_other_processes():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        for function in (lambda x: max(x, STEP) + STEP, lambda x: min(x, OWN_STEP) + OWN_STEP):
+        for function in (lambda x: max(x, STEP) + STEP, lambda x: min(x, LAB_STEP) + LAB_STEP):
             model = metrolab.model(inputs={"x": "m"}, outputs={"y": "m"})(function)
             budget = metrolab.build(model, inputs={"x": "1.0(1) m"})
             assert metrolab.evaluate(budget, 1000, executor=pool).digest == metrolab.evaluate(budget, 1000).digest

@@ -56,11 +56,19 @@ def test_an_impedance_with_units_gets_a_region_and_verifies(here):
     record = metrolab.evaluate(budget, trials=20_000)
     values = {name: result.value for name, result in record.results.items()}
     assert values == pytest.approx({"Z_re": 125, "Z_im": 125 * 3**0.5, "size": 0.25, "angle": 60})
-    assert record.regions[0].outputs == ("Z_re", "Z_im") and "real part" in record.results["Z_re"].description
+    assert record.regions[0].outputs == ("Z_re", "Z_im")
+    assert "real part" in record.results["Z_re"].description
     assert all(map(metrolab.verify, record.save(here, ["html", "pdf", "dcc"])))
 
 
-@pytest.mark.parametrize("equation", ["max(complex(a, a), a)", "complex(a, '1 m')", "a + 1j"])
-def test_what_has_no_complex_meaning_is_refused(equation):
-    with pytest.raises(InputError):
+@pytest.mark.parametrize(
+    ("equation", "cause"),
+    [
+        ("max(complex(a, a), a)", "needs a real one"),
+        ("complex(a, '1 m')", "different dimensions"),
+        ("a + 1j", "imaginary number"),
+    ],
+)
+def test_what_has_no_complex_meaning_is_refused(equation, cause):
+    with pytest.raises(InputError, match=cause):
         metrolab.build(inputs={"a": 1}, equations={"y": equation}, outputs={"y": ""})

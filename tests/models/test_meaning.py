@@ -33,8 +33,9 @@ def test_two_temperatures_do_not_add(unit, d):
     [("(T + S)/2", "degC", 25), ("T - S", "K", -10), ("T + (S - T)/4", "K", 295.65), ("(S - T)/'2 K'", "", 5)],
 )
 def test_sound_sums_of_temperatures_pass_in_silence(equation, unit, expected):
-    done = record(equation, unit, T={"value": "20 degC", "u": "0.1 K"}, S="30 degC")
-    assert done.results["y"].value == pytest.approx(expected) and not done.warnings
+    evaluated = record(equation, unit, T={"value": "20 degC", "u": "0.1 K"}, S="30 degC")
+    assert evaluated.results["y"].value == pytest.approx(expected)
+    assert not evaluated.warnings
 
 
 @pytest.mark.parametrize(
@@ -51,8 +52,9 @@ def test_sound_sums_of_temperatures_pass_in_silence(equation, unit, expected):
     ],
 )
 def test_turns(equation, unit, inputs, expected):
-    done = record(equation, unit, **inputs)
-    assert done.results["y"].value == pytest.approx(expected) and codes(done) == ["no-uncertainty"]
+    evaluated = record(equation, unit, **inputs)
+    assert evaluated.results["y"].value == pytest.approx(expected)
+    assert codes(evaluated) == ["no-uncertainty"]
 
 
 def test_turns_that_may_be_radians_are_warned_of():
@@ -95,14 +97,15 @@ def test_a_conversion_by_hand_is_warned_of_in_equations_and_in_python(equation, 
         ("2*pi*sqrt(l/g)", "s", {"l": "1.00(1) m", "g": "9.81 m/s^2"}),
     ],
 )
-def test_ordinary_constants_are_not(equation, unit, inputs):
+def test_ordinary_constants_draw_no_warning(equation, unit, inputs):
     assert not record(equation, unit, **inputs).warnings
 
 
 def test_an_angle_at_half_a_turn():
     inputs = {"b": {"value": 0.002, "u": 0.005}, "a": {"value": -0.99, "u": 0.005}}
-    done = record("atan2(b, a)", "degree", trials=200_000, **inputs)
-    assert done.results["y"].monte_carlo.symmetric == pytest.approx((179.31, 180.46), abs=0.02) and not done.warnings
+    evaluated = record("atan2(b, a)", "degree", trials=200_000, **inputs)
+    assert evaluated.results["y"].monte_carlo.symmetric == pytest.approx((179.31, 180.46), abs=0.02)
+    assert not evaluated.warnings
 
 
 @pytest.mark.parametrize(
@@ -125,9 +128,9 @@ def test_levels_add():
 def test_a_budget_declares_units_of_its_own(here):
     tables = {"units": {"drop": "0.05 mL", "Brix": "base"}, "equations": {"y": "c/V"}, "outputs": {"y": "Brix/mL"}}
     budget = metrolab.build(inputs={"c": "12.0(1) Brix", "V": "40 drop"}, **tables)
-    done = metrolab.evaluate(budget, trials=1000)
-    assert done.results["y"].value == pytest.approx(6)
-    assert all(map(metrolab.verify, done.save(here, ["html", "pdf", "dcc"])))
+    evaluated = metrolab.evaluate(budget, trials=1000)
+    assert evaluated.results["y"].value == pytest.approx(6)
+    assert all(map(metrolab.verify, evaluated.save(here, ["html", "pdf", "dcc"])))
     with pytest.raises(InputError, match="not a known unit"):
         result("c", "", c="12 Brix")
 

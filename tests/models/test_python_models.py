@@ -1,3 +1,5 @@
+"""Models that are declared as Python functions."""
+
 import linecache
 import math
 import pickle
@@ -25,11 +27,13 @@ def test_numpy_functions_are_differentiated_analytically():
     def impedance(V, I, phi):
         return {"X": V / I * np.sin(phi), "R": np.sqrt((V / I) ** 2) * np.cos(phi)}
 
-    found = evaluate(impedance, V={"value": Q(5, "V"), "u": Q(10, "mV")}, I="0.02 A", phi="60°")
-    assert (found.results["R"].value, found.results["R"].u) == pytest.approx((125, 0.25))
-    assert found.results["X"].value == pytest.approx(0.125 * 3**0.5) and found.model.differentiation == "analytic"
-    assert found.to_frame().loc[0, "sensitivity"] == pytest.approx(25)
-    assert "<table" in found._repr_html_() and "R = (125.00 ± 0.50) Ω" in repr(found)
+    record = evaluate(impedance, V={"value": Q(5, "V"), "u": Q(10, "mV")}, I="0.02 A", phi="60°")
+    assert (record.results["R"].value, record.results["R"].u) == pytest.approx((125, 0.25))
+    assert record.results["X"].value == pytest.approx(0.125 * 3**0.5)
+    assert record.model.differentiation == "analytic"
+    assert record.to_frame().loc[0, "sensitivity"] == pytest.approx(25)
+    assert "<table" in record._repr_html_()
+    assert "R = (125.00 ± 0.50) Ω" in repr(record)
     assert impedance(Q(5, "V"), Q(20, "mA"), Q(0, "degree"))["R"] == Q(250, "ohm")
 
 
@@ -63,8 +67,8 @@ def test_a_function_that_rounds_its_result_keeps_its_uncertainty():
 
 
 def test_a_model_may_use_the_labs_own_registry():
-    own = pint.UnitRegistry()
-    model = metrolab.model(inputs={"x": "m"}, outputs={"y": "mm"})(lambda x: x + 2 * own.cm)
+    lab_units = pint.UnitRegistry()
+    model = metrolab.model(inputs={"x": "m"}, outputs={"y": "mm"})(lambda x: x + 2 * lab_units.cm)
     assert evaluate(model, x="1 m").results["y"].value == pytest.approx(1020)
 
 
@@ -75,21 +79,22 @@ def test_the_registry_is_a_whole_pint_registry():
 
 def test_a_black_box_with_a_tiny_uncertainty():
     model = metrolab.model(inputs={"a": ""}, outputs={"y": ""}, plain=True)(lambda a: float(a))
-    found = evaluate(model, a={"value": 1e7, "u": 1e-4})
-    assert found.results["y"].u == pytest.approx(1e-4) and found.model.differentiation == "finite-difference"
-    assert not found.warnings
+    record = evaluate(model, a={"value": 1e7, "u": 1e-4})
+    assert record.results["y"].u == pytest.approx(1e-4)
+    assert record.model.differentiation == "finite-difference"
+    assert not record.warnings
 
 
 def test_a_function_that_branches_is_not_frozen_on_one_branch():
     model = metrolab.model(inputs={"x": "m"}, outputs={"y": "m"})(lambda x: x if x > Q(0, "m") else 0 * x)
-    found = evaluate(model, 3000, x={"value": "0.001 m", "u": "1 m"})
-    assert found.results["y"].monte_carlo.mean == pytest.approx(1 / math.sqrt(2 * math.pi), abs=0.04)
+    record = evaluate(model, 3000, x={"value": "0.001 m", "u": "1 m"})
+    assert record.results["y"].monte_carlo.mean == pytest.approx(1 / math.sqrt(2 * math.pi), abs=0.04)
 
 
 def test_a_function_that_collapses_arrays_is_run_one_by_one():
     model = metrolab.model(inputs={"a": "", "b": ""}, outputs={"y": ""}, plain=True)(lambda a, b: np.median([a, b]))
-    found = evaluate(model, 3000, a={"value": 1, "u": 1}, b={"value": 1, "u": 1})
-    assert found.results["y"].monte_carlo.u == pytest.approx(0.5**0.5, rel=0.06)
+    record = evaluate(model, 3000, a={"value": 1, "u": 1}, b={"value": 1, "u": 1})
+    assert record.results["y"].monte_carlo.u == pytest.approx(0.5**0.5, rel=0.06)
 
 
 def test_a_slow_scalar_model_on_other_processes():
@@ -116,4 +121,5 @@ def test_a_model_takes_its_source_to_a_process_that_lacks_the_file(here):
     sent, expected = pickle.dumps(declared), declared.source_hash()
     (here / "gone.py").unlink()
     linecache.clearcache()
-    assert expected and pickle.loads(sent).source_hash() == expected
+    assert expected is not None
+    assert pickle.loads(sent).source_hash() == expected

@@ -1,4 +1,7 @@
+"""Quantities as people write them, and the widths of their uncertainties."""
+
 import math
+import re
 
 import pytest
 from hypothesis import given
@@ -20,9 +23,9 @@ from tests.conftest import record, result, warned
     ],
 )  # fmt: skip
 def test_quantities_as_people_write_them(text, si):
-    read = quantity(text)
-    assert read.unit.to_si(read.value) == pytest.approx(si, rel=1e-12)
-    assert read.u is None
+    parsed = quantity(text)
+    assert parsed.unit.to_si(parsed.value) == pytest.approx(si, rel=1e-12)
+    assert parsed.u is None
 
 
 @pytest.mark.parametrize(
@@ -44,13 +47,16 @@ def test_concise_uncertainty(text, u):
 
 
 @given(st.text("0123456789.,eE+-−() *^/mkgsKPaN°C%µ³_1", max_size=25) | st.text(max_size=12))
-def test_any_text_is_a_quantity_or_a_clear_error(text):
+def test_any_text_is_a_quantity_or_an_error_that_quotes_it_and_gives_a_remedy(text):
     try:
-        read = quantity(text)
+        parsed = quantity(text)
     except InputError as error:
-        assert ". " in str(error)
+        message = str(error)
+        assert re.match(r"(the unit )?'|\S+ cannot be used", message)
+        assert re.search(r"\. (Write|Give|Put) \S", message)
     else:
-        assert math.isfinite(read.value) and read.unit.scale > 0
+        assert math.isfinite(parsed.value)
+        assert parsed.unit.scale > 0
 
 
 def test_a_value_alone_is_exact():
@@ -79,17 +85,17 @@ def test_a_value_alone_is_exact():
     ],
 )
 def test_scales_and_relative_uncertainties(equation, unit, inputs, value, u):
-    found = result(equation, unit, **inputs)
-    assert (found.value, found.u) == pytest.approx((value, u), rel=1e-6)
+    y = result(equation, unit, **inputs)
+    assert (y.value, y.u) == pytest.approx((value, u), rel=1e-6)
 
 
 def test_celsius_in_a_product_is_absolute_in_monte_carlo_too():
-    found = result("T*c", "J", trials=50_000, T={"value": "20 °C", "u": "1 K"}, c="2 J/K")
-    assert found.monte_carlo.mean == pytest.approx(586.3, abs=0.05)
+    y = result("T*c", "J", trials=50_000, T={"value": "20 °C", "u": "1 K"}, c="2 J/K")
+    assert y.monte_carlo.mean == pytest.approx(586.3, abs=0.05)
 
 
 @pytest.mark.parametrize(
-    ("given", "cause"),
+    ("table", "cause"),
     [
         ({"value": "50 %", "u": "2 %"}, "ambiguous"),
         ({"value": "20 degC", "u": "1 %"}, "ambiguous"),
@@ -100,9 +106,9 @@ def test_celsius_in_a_product_is_absolute_in_monte_carlo_too():
         ({"value": "0 mm", "u": "1 %"}, "zero"),
     ],
 )
-def test_doubtful_uncertainties_are_refused(given, cause):
+def test_doubtful_uncertainties_are_refused(table, cause):
     with pytest.raises(InputError, match=cause):
-        result("x", x=given)
+        result("x", x=table)
 
 
 def test_doubtful_temperatures_are_named():
