@@ -8,10 +8,11 @@ from functools import lru_cache
 
 from metrolab.errors import InputError, at_key, quoted
 from metrolab.quantities import spellings
-from metrolab.quantities.definitions import ARBITRARY, Definition, common
+from metrolab.quantities.definitions import Definition
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.quantity_text import quantity
 from metrolab.quantities.units import including, is_usable_scale
+from metrolab.quantities.vocabulary import ARBITRARY, known_word
 
 _BASE = "base"  # In place of a size, this declares a unit that converts to no other.
 _MOST_UNITS = 100
@@ -43,7 +44,7 @@ def _check_symbol(symbol: str) -> None:
     if not re.fullmatch(spellings.WORD, symbol) or spellings.spelled(symbol) != symbol:
         raise InputError(f"{quoted(symbol)} cannot be a unit's name. Use one word of Latin letters, digits and _.")
     may_be_declared = symbol in ARBITRARY or symbol == "pH"  # A laboratory that declares pH does not mean picohenries.
-    if common(symbol) and not may_be_declared:
+    if known_word(symbol) and not may_be_declared:
         raise InputError(f"{symbol} is a unit already. Remove it, or choose another name.")
 
 

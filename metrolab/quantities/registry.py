@@ -1,109 +1,116 @@
-"""pint, which defines the rarer units and serves Python models. It is slow to start, so it is imported late."""
+"""pint's registries, which define every unit. pint is imported only when the first unit is needed."""
 
+import math
 import os
 import shutil
 import sys
 import tempfile
 from fractions import Fraction
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from metrolab.errors import InputError, quoted
-from metrolab.quantities.definitions import ARBITRARY, Definition, common
-from metrolab.quantities.dimensions import Dimension
+from metrolab.quantities.vocabulary import ARBITRARY
+
+# The units that pint lacks, at least in some of its versions.
+_ADDITIONS = (
+    "ppb = 1e-9",
+    "m_H2O = 9806.65 * pascal",
+    "@alias torr = Torr",
+    *(f"{symbol} = [{symbol}]" for symbol in ARBITRARY),
+)
+
+_WRITABLE_BY_OTHERS = 0o022
 
 
 @cache
 def registry() -> Any:
-    """For Python models and their authors. It is built anew, as one from pint's cache lists no compatible units."""
+    """Return the registry for Python models, which is `metrolab.units`.
+
+    It is not read from pint's cache, since a registry from there lists no compatible units.
+    """
     import pint
 
-    return _extended(pint.UnitRegistry())
+    return _with_additions(pint.UnitRegistry())
 
 
 @cache
-def _dictionary() -> Any:
-    """For looking up a word."""
-    return _extended(_from_cache())
+def exact_registry() -> Any:
+    """Return the registry in which the sizes of units are looked up.
 
+    It has the same definitions as `registry`, but calculates in fractions. In floats, a litre would be
+    0.0010000000000000002 m³.
+    """
+    import pint
 
-def _extended(units: Any) -> Any:
-    units.define("ppb = 1e-9")
-    units.define("m_H2O = 9806.65 * pascal")
-    units.define("@alias torr = Torr")
-    for symbol in ARBITRARY:
-        units.define(f"{symbol} = [{symbol}]")
+    units = _with_additions(_load())
+    # Equations calculate with the float π. With the same π here, 3000 rpm comes to 50 Hz in every digit.
+    lines = ["@context float_pi", f"pi = {Fraction(math.pi)}"]
+    units.enable_contexts(pint.Context.from_lines(lines, non_int_type=Fraction))
     return units
 
 
-def _from_cache() -> Any:
-    """pint's cache is pickles, written in place. So it is filled in a private folder, which is then renamed."""
+def _with_additions(units: Any) -> Any:
+    for definition in _ADDITIONS:
+        units.define(definition)
+    return units
+
+
+def _build(cache_folder: Path | None = None) -> Any:
+    import pint
+
+    return pint.UnitRegistry(non_int_type=Fraction, cache_folder=cache_folder)
+
+
+def _load() -> Any:
+    """Return a registry from pint's cache, which saves most of its start-up. Do without a cache that is unusable."""
+    try:
+        folder = _cache_folder()
+        folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not _is_private(folder.parent):
+            return _build()
+        if folder.exists():
+            return _read_cache(folder)
+        return _fill_cache(folder)
+    except (OSError, RuntimeError):  # The disk is read-only or full, or the user has no home folder.
+        return _build()
+
+
+def _cache_folder() -> Path:
+    """Return a folder for this installation alone, so that pint never adds to one that another run is reading."""
     import pint
     from platformdirs import user_cache_path
 
-    try:
-        folder = user_cache_path("metrolab", appauthor=False) / f"pint-{pint.__version__}-{_installation(pint)}"
-        folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if _is_private(folder.parent):
-            return _read(folder) if folder.exists() else _filled(folder)
-    except (OSError, RuntimeError):  # read-only, full, or no home
-        pass
-    return pint.UnitRegistry()
-
-
-def _installation(pint: Any) -> str:
-    from hashlib import sha256
-
-    return sha256(f"{sys.version} {pint.__file__}".encode(errors="replace")).hexdigest()[:12]
+    installation = f"{sys.version} {pint.__file__}".encode(errors="replace")
+    name = f"pint-{pint.__version__}-exact-{sha256(installation).hexdigest()[:12]}"
+    return user_cache_path("metrolab", appauthor=False) / name
 
 
 def _is_private(folder: Path) -> bool:
-    """Loading a pickle runs code, so nobody else may be able to put one there. Windows keeps a profile private."""
+    """Return whether only this user can write to a folder. The cache holds pickles, and loading one can run code."""
     if sys.platform == "win32":
-        return True
+        return True  # Windows keeps a user's profile private.
     status = folder.lstat()
-    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+    return status.st_uid == os.getuid() and not status.st_mode & _WRITABLE_BY_OTHERS
 
 
-def _read(folder: Path) -> Any:
-    import pint
-
+def _read_cache(folder: Path) -> Any:
+    if not _is_private(folder):
+        return _build()
     try:
-        if _is_private(folder):
-            return pint.UnitRegistry(cache_folder=folder)
-    except Exception:  # a damaged pickle raises any kind; the next run fills the folder anew
+        return _build(folder)
+    except Exception:  # A damaged pickle may raise anything. The next run fills the folder anew.
         shutil.rmtree(folder, ignore_errors=True)
-    return pint.UnitRegistry()
+        return _build()
 
 
-def _filled(folder: Path) -> Any:
-    import pint
-
+def _fill_cache(folder: Path) -> Any:
+    """Fill a temporary folder and then rename it. pint writes in place, so another run could read half a file."""
     draft = Path(tempfile.mkdtemp(dir=folder.parent))
     try:
-        units: Any = pint.UnitRegistry(cache_folder=draft)
-        draft.rename(folder)  # fails if another run was first
+        units = _build(draft)
+        draft.rename(folder)  # This fails if another run was first.
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return units
-
-
-@cache
-def defined(word: str) -> Definition | None:
-    """One word, as pint defines it."""
-    units = _dictionary()
-    try:
-        prefix, name, _ = units.parse_unit_name(units.get_name(word))[0]
-        zero, one, two = (units.Quantity(x, word).to_base_units() for x in (0.0, 1.0, 2.0))
-        scale = float(units.get_base_units(word, check_nonmult=False)[0] if zero.magnitude else one.magnitude)
-    except Exception:  # pint's parser raises many kinds
-        return None
-    if abs(two.magnitude - 2 * one.magnitude + zero.magnitude) > 1e-9 * abs(scale):
-        raise InputError(f"{quoted(word)} is logarithmic. Give the level in dB, or as a bare number.")
-    if not scale > 0:
-        return None
-    turns = unprefixed.turns if (unprefixed := common(name)) else 0
-    radians = dict(one.unit_items()).get("radian", 0) - turns
-    dimension = Dimension(dict(one.dimensionality))
-    return Definition(name, word, Fraction(scale), dimension, float(zero.magnitude), prefix, radians, turns)

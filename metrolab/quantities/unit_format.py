@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from metrolab.quantities import spellings
-from metrolab.quantities.definitions import common, is_in_words
+from metrolab.quantities.vocabulary import is_printed_as_typed, known_word
 
 _WHOLE_POWER = re.compile(r" ?(?:\*\*|\^) ?(?:(?P<bare>[+-]?[0-9]+)(?![.0-9])|\((?P<bracketed>[+-]?[0-9]+)\))")
 
@@ -40,9 +40,9 @@ def per(quantity: str, unit: str) -> str:
 
 
 def _symbol(word: re.Match[str]) -> str:
-    definition = common(word[0])
-    if definition and is_in_words(word[0]):
-        return definition.symbol
+    unit = known_word(word[0])
+    if unit and not is_printed_as_typed(word[0]):
+        return unit.symbol
     return word[0]
 
 

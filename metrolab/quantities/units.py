@@ -11,10 +11,10 @@ from typing import Any
 
 from metrolab.errors import InputError, quoted
 from metrolab.quantities import spellings
-from metrolab.quantities.definitions import LEVELS, Definition, common
+from metrolab.quantities.definitions import Definition, look_up
 from metrolab.quantities.dimensions import Dimension
-from metrolab.quantities.registry import defined
 from metrolab.quantities.registry import registry as registry
+from metrolab.quantities.vocabulary import LEVELS, known_word
 
 # The coherent SI units that are shown by these names, and not as products of base units.
 _USUAL_SI_UNITS = ("", "m", "kg", "s", "K", "A", "Pa", "N/m", "kg/m³", "m/s²", "m²", "m³", "V", "Ω", "N", "J", "W")
@@ -70,7 +70,7 @@ class Unit:
         """The unit of a difference of two values in this unit: Δ°C for °C, and dB for dBm."""
         if self.offset:
             as_typed = f"delta_{self.spelling}"
-            if common(as_typed):
+            if known_word(as_typed):
                 return parse_unit(as_typed)
             word, _ = self.factors[0]
             return parse_unit(f"delta_{word.name}")
@@ -167,7 +167,7 @@ def _factors(text: str, spelling: str, budget_units: tuple[Definition, ...]) -> 
         definition = declared.get(word)
         if definition is None:
             spellings.refuse_misread(word, spelling)
-            definition = common(word) or defined(word)
+            definition = look_up(word)
         if definition is None:
             raise spellings.unknown(text)
         factors[definition] = factors.get(definition, 0) + power

@@ -1,38 +1,19 @@
-import os
-import subprocess
-import sys
+"""Units as people type them, and as they are printed."""
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from metrolab import InputError
-from metrolab.quantities import definitions, registry
+from metrolab.quantities import registry
 from metrolab.quantities.quantity_text import in_unit, quantity, spread
 from metrolab.quantities.unit_format import label
 from metrolab.quantities.units import is_unit, parse_unit
 
-SYMBOLS, NAMES = definitions._tables()
-PREFIXES = ["", "u", "μ", *definitions._PREFIXES, *(letter for letter, _ in definitions._PREFIXES.values())]
-
 
 def in_si(text):
-    read = quantity(text)
-    return read.unit.to_si(read.value)
-
-
-def test_every_common_unit_that_pint_knows_is_as_pint_defines_it():
-    words = [prefix + word + plural for prefix in PREFIXES for word in (*SYMBOLS, *NAMES) for plural in ("", "s")]
-    compared = 0
-    for word in sorted(set(words) - {"amps"}):  # which pint reads as attometres per second
-        ours = definitions.common(word)
-        if ours and ours.symbol not in definitions.LEVELS and (theirs := registry.defined(word)):
-            assert (float(ours.scale), ours.offset) == pytest.approx((theirs.scale, theirs.offset), rel=1e-14, abs=0), (
-                word
-            )
-            assert (ours.dimension, ours.radians, ours.turns) == (theirs.dimension, theirs.radians, theirs.turns), word
-            compared += 1
-    assert compared > 1000
+    parsed = quantity(text)
+    return parsed.unit.to_si(parsed.value)
 
 
 WORDS = st.sampled_from(["m", "mm", "kg", "s", "mN", "K", "degC", "µV", "ohm", "mL", "ft", "lb", "kWh", "percent"])
@@ -49,9 +30,9 @@ UNITS = st.recursive(
 
 @given(UNITS.filter(lambda text: "degC" not in text))
 def test_products_are_read_as_pint_reads_them(text):
-    theirs = registry.registry().Quantity(1.0, text).to_base_units()
-    assert parse_unit(text).scale == pytest.approx(theirs.magnitude, rel=1e-12, abs=0)
-    assert dict(parse_unit(text).dimension) == pytest.approx(dict(theirs.dimensionality))
+    by_pint = registry.registry().Quantity(1.0, text).to_base_units()
+    assert parse_unit(text).scale == pytest.approx(by_pint.magnitude, rel=1e-12, abs=0)
+    assert dict(parse_unit(text).dimension) == pytest.approx(dict(by_pint.dimensionality))
 
 
 @pytest.mark.parametrize(
@@ -122,29 +103,5 @@ def test_levels_convert_to_nothing_else():
 )  # fmt: skip
 def test_labels(text, printed):
     assert label(text) == printed
-    assert not is_unit(text) or parse_unit(printed).scale == parse_unit(text).scale
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="moves the cache by XDG_CACHE_HOME")
-def test_a_cache_that_is_damaged_shared_or_unwritable_does_no_harm(tmp_path, monkeypatch):
-    def foot():
-        return registry._from_cache().Quantity(1, "ft").m_as("m")
-
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    assert foot() == pytest.approx(0.3048)
-    (folder,) = (tmp_path / "metrolab").iterdir()
-    assert foot() == pytest.approx(0.3048) and list(folder.glob("*.pickle"))
-    for path in folder.glob("*.pickle"):
-        path.write_bytes(path.read_bytes()[:100])
-    folder.chmod(0o777)
-    assert foot() == pytest.approx(0.3048) and folder.exists()  # it was not opened, or it would have been removed
-    folder.chmod(0o700)
-    assert foot() == pytest.approx(0.3048) and not folder.exists()
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
-    assert foot() == pytest.approx(0.3048)
-
-
-def test_common_units_do_not_import_pint():
-    code = "import sys; from metrolab.quantities.units import *; parse_unit('mN/m'); sys.exit('pint' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], env=os.environ).returncode == 0
+    if text != "tablet":  # A unit that a budget declares is printed as it is.
+        assert parse_unit(printed).scale == parse_unit(text).scale

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from metrolab.errors import InputError
-from metrolab.quantities.definitions import LEVELS
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import registry
 from metrolab.quantities.units import Unit, base_unit, describe
+from metrolab.quantities.vocabulary import LEVELS
 
 
 def with_numbers(
