@@ -2,13 +2,13 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, update_wrapper
 from hashlib import sha256
 from textwrap import dedent
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from metrolab.models.complex_numbers import Value, all_parts
 from metrolab.models.graph import Estimates, Node
 from metrolab.models.python import pint_bridge
 from metrolab.models.python.black_box import black_box_results
+from metrolab.models.python.declared_units import DeclaredUnits, read_units
 from metrolab.models.python.probing import trace_is_faithful, with_period
 from metrolab.models.python.tracing import trace
 from metrolab.models.semantics import meaning
@@ -24,25 +25,33 @@ from metrolab.models.semantics.angles import is_angle
 from metrolab.models.semantics.meaning import Meaning, Meanings, marked
 from metrolab.models.semantics.output_units import as_argument
 from metrolab.models.terms import Term, term_of
-from metrolab.quantities.units import describe, parse_unit
+from metrolab.quantities.units import describe
 from metrolab.wording import Finding, finding
 
 
 class Model:
-    """A function together with the units of its arguments and results. Calling the model calls the function."""
+    """A function together with the units of its arguments and results.
+
+    Calling the model calls the function, and it has the function's name, docstring and signature.
+    """
 
     built_in = False
 
     def __init__(
-        self, function: Callable[..., Any], inputs: Mapping[str, str], outputs: Mapping[str, str], plain: bool = False
+        self, function: Callable[..., Any], inputs: DeclaredUnits, outputs: DeclaredUnits, plain: bool = False
     ) -> None:
+        if not callable(function):
+            raise InputError(
+                f"a model must be a function, not of type {type(function).__name__}. Put @metrolab.model(...) above "
+                "a def; an equation as text goes into `equations`."
+            )
+        update_wrapper(self, function, updated=())
         self.function = function
         self.plain = plain
         self.name: str = getattr(function, "__name__", type(function).__name__)
-        self.__doc__ = function.__doc__
         with at(f"model {self.name}"):
-            self.inputs = {name: parse_unit(text) for name, text in inputs.items()}
-            self.outputs = {name: parse_unit(text) for name, text in outputs.items()}
+            self.inputs = read_units("inputs", inputs)
+            self.outputs = read_units("outputs", outputs)
             try:
                 inspect.signature(function).bind(**self.inputs)
             except TypeError as error:
@@ -50,6 +59,10 @@ class Model:
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.function(*args, **kwargs)
+
+    def __get__(self, instance: object, owner: type | None = None) -> Self:
+        # `help` shows the signature only of what has this method, as functions do.
+        return self
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(vars(self))
@@ -202,9 +215,11 @@ class BuiltInModel(Model):
 
 
 def model(
-    *, inputs: Mapping[str, str], outputs: Mapping[str, str], plain: bool = False
+    *, inputs: DeclaredUnits, outputs: DeclaredUnits, plain: bool = False
 ) -> Callable[[Callable[..., Any]], Model]:
     """Declare a function as a measurement model, with the unit of each argument and each result.
+
+    A unit is text, such as "mN/m", or a unit object of any pint registry.
 
     The function gets pint quantities and returns one, or several as a tuple or a dict. With `plain=True` it gets and
     returns bare numbers in the declared units, which suits empirical formulas and foreign code.
@@ -218,9 +233,7 @@ def model(
     return declare
 
 
-def built_in_model(
-    *, inputs: Mapping[str, str], outputs: Mapping[str, str]
-) -> Callable[[Callable[..., Any]], BuiltInModel]:
+def built_in_model(*, inputs: DeclaredUnits, outputs: DeclaredUnits) -> Callable[[Callable[..., Any]], BuiltInModel]:
     """Declare one of metrolab's own models, as `model` declares a user's."""
 
     def declare(function: Callable[..., Any]) -> BuiltInModel:

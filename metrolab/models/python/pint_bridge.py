@@ -49,7 +49,7 @@ def with_quantities(
         except pint.DimensionalityError as error:
             if not _differ_by_rounding(error.dim1, error.dim2):
                 raise
-            coherent = {name: units.Quantity(numbers[name], _si_text(unit.dimension)) for name, unit in inputs.items()}
+            coherent = {name: units.Quantity(numbers[name], si_text(unit.dimension)) for name, unit in inputs.items()}
             return call_with(coherent)
 
     def call(*numbers: Any) -> list[Any]:
@@ -97,7 +97,7 @@ def _converter(units: Any, unit: Unit) -> Callable[[Any], Any]:
     """
     powers = {word.prefix + word.name: power for word, power in unit.factors if word.symbol not in LEVELS}
     if not all(name in units for name in powers):  # A laboratory's own registry may lack a unit.
-        return partial(units.Quantity, units=_si_text(unit.dimension))
+        return partial(units.Quantity, units=si_text(unit.dimension))
     pint_unit = units.parse_units(_product_text(powers))
     return lambda number: units.Quantity(unit.from_si(number), pint_unit)
 
@@ -107,7 +107,7 @@ def _product_text(powers: Mapping[str, float]) -> str:
     return "*".join(f"{name}**{power:.17g}".removesuffix("**1") for name, power in powers.items())
 
 
-def _si_text(dimension: Dimension) -> str:
+def si_text(dimension: Dimension) -> str:
     """Write the coherent SI unit of a dimension in pint's notation."""
     return _product_text({base_unit(base): power for base, power in dimension.items()})
 
@@ -140,7 +140,7 @@ def _to_si(name: str, declared: Unit, result: Any) -> Any:
         return result
     if declared.level and any(word.startswith("decibel") for word, _ in result.unit_items()):
         return result.m_as(declared.level)
-    return result.m_as(_si_text(dimension))  # A registry's base units need not be those of the SI.
+    return result.m_as(si_text(dimension))  # A registry's base units need not be those of the SI.
 
 
 def registry_of(value: Any) -> Any:
