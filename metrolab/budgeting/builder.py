@@ -1,9 +1,10 @@
 """Building one measurement of a budget: every file is read, every unit checked, and the model made ready."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import MappingProxyType
 
+from metrolab import displays
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import method_choice, outputs
 from metrolab.budgeting.curves.curve_set import CurveSet
@@ -23,6 +24,7 @@ from metrolab.models.graph import Node, inputs_of
 from metrolab.models.python.model import Model
 from metrolab.models.terms import Term
 from metrolab.quantities.quantity_text import Quantity, quantity
+from metrolab.quantities.unit_format import per
 from metrolab.quantities.units import parse_unit
 from metrolab.records.schema import BudgetFile, Point, output_tables
 from metrolab.report_items import Section
@@ -30,7 +32,7 @@ from metrolab.uncertainty.inputs.components import Input, InputQuantities
 from metrolab.wording import Finding, finding
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Budget:
     """A measurement that is ready to be evaluated: its files are read and its units are checked.
 
@@ -38,28 +40,51 @@ class Budget:
     its last point, with the budgets of all points in `points`.
     """
 
-    spec: BudgetFile = field(repr=False)  # the tables of the budget file
-    quantities: InputQuantities = field(repr=False)
-    outputs: Mapping[str, Output] = field(repr=False)
-    intermediates: Mapping[str, Term] = field(repr=False)
-    chosen: MethodChoice | None = field(repr=False)
-    setup: Setup | None = field(repr=False)
-    arguments: Mapping[str, Node] = field(repr=False)  # of the method
-    python_model: Model | None = field(repr=False)
-    readings: Mapping[str, Readings] = field(repr=False)
-    sections: tuple[Section, ...] = field(repr=False)
-    findings: tuple[Finding, ...] = field(repr=False)
-    requirements: Mapping[str, Requirements] = field(repr=False)
-    descriptions: Mapping[str, str] = field(repr=False)
-    guards: tuple[ValidRange, ...] = field(repr=False)
-    regions: tuple[tuple[str, str], ...] = field(repr=False)  # the pairs of outputs that get a coverage region
-    derived: frozenset[str] = field(repr=False)  # the inputs that are calculated from the observations of others
-    series: tuple[Point, ...] = field(default=(), repr=False)
-    series_findings: tuple[Finding, ...] = field(default=(), repr=False)  # about the file that holds the points
-    points: tuple["Budget", ...] = field(default=(), repr=False)
+    spec: BudgetFile  # the tables of the budget file
+    quantities: InputQuantities
+    outputs: Mapping[str, Output]
+    intermediates: Mapping[str, Term]
+    chosen: MethodChoice | None
+    setup: Setup | None
+    arguments: Mapping[str, Node]  # of the method
+    python_model: Model | None
+    readings: Mapping[str, Readings]
+    sections: tuple[Section, ...]
+    findings: tuple[Finding, ...]
+    requirements: Mapping[str, Requirements]
+    descriptions: Mapping[str, str]
+    guards: tuple[ValidRange, ...]
+    regions: tuple[tuple[str, str], ...]  # the pairs of outputs that get a coverage region
+    derived: frozenset[str]  # the inputs that are calculated from the observations of others
+    series: tuple[Point, ...] = ()
+    series_findings: tuple[Finding, ...] = ()  # about the file that holds the points
+    points: tuple["Budget", ...] = ()
     file: str = ""
-    sha256: str = field(default="", repr=False)
-    encoding: str = field(default="utf-8", repr=False)
+    sha256: str = ""
+    encoding: str = "utf-8"
+
+    def __repr__(self) -> str:
+        return displays.as_text(self._heading(), self._displayed())
+
+    def _repr_html_(self) -> str:
+        return displays.as_html(self._heading(), self._displayed())
+
+    def _heading(self) -> str:
+        return f"Budget: {self.spec.title or self.file or 'untitled'}"
+
+    def _displayed(self) -> displays.Fields:
+        fields = []
+        if self.spec.method:
+            fields.append(("Method", self.spec.method))
+        if self.python_model:
+            fields.append(("Model", self.python_model.name))
+        inputs = [per(name, quantity.unit.text) for name, quantity in self.quantities.inputs.items()]
+        outputs = [per(name, output.unit.text) for name, output in self.outputs.items()]
+        fields.append(("Inputs", ", ".join(inputs)))
+        fields.append(("Outputs", ", ".join(outputs)))
+        if self.points:
+            fields.append(("Points", str(len(self.points))))
+        return fields
 
 
 class Builder:

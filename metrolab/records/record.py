@@ -6,7 +6,9 @@ A key with a default is one that format 1 lacks.
 import math
 from typing import Literal
 
+from metrolab import displays
 from metrolab.adapters.readings import Readings
+from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.schema import BudgetFile
 from metrolab.report_items import Data, Section
 from metrolab.uncertainty.conformity import Rule, Verdict
@@ -146,7 +148,7 @@ class Stated(Data, frozen=True, kw_only=True):
     U_relative: float | None = None  # U as a fraction of the reading, if the certificate asks for it
 
 
-class Result(Data, frozen=True, kw_only=True):
+class Result(Data, frozen=True, kw_only=True, dict=True):
     """The result for one output, with its uncertainty budget and any decision on it.
 
     `dof` is null when infinite. U is k·u plus the magnitude of `bias`, and is at least `cmc`.
@@ -170,6 +172,23 @@ class Result(Data, frozen=True, kw_only=True):
     comparison: Comparison | None
     description: str = ""
     stated: Stated | None = None
+
+    def __repr__(self) -> str:
+        return displays.as_text(self.statement, self._displayed())
+
+    def _repr_html_(self) -> str:
+        return displays.as_html(self.statement, self._displayed())
+
+    def _displayed(self) -> displays.Fields:
+        fields = [("u", f"{self.u:.3g}{unit_suffix(self.unit)}")]
+        if self.dof is not None:
+            fields.append(("Degrees of freedom", f"{self.dof:.3g}"))
+        if self.budget:
+            largest = max(self.budget, key=lambda row: row.share)
+            fields.append(("Largest share", f"{largest.input}, {100 * largest.share:.0f} % of u²"))
+        if self.conformity is not None:
+            fields.append(("Decision", self.conformity.verdict))
+        return fields
 
 
 class Intermediate(Data, frozen=True, kw_only=True):
