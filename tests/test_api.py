@@ -4,6 +4,7 @@ import tomllib
 import pytest
 
 import metrolab
+from metrolab.records.schema import BudgetFile
 from tests.conftest import ROOT
 
 
@@ -15,20 +16,28 @@ def test_the_public_interface():
         name: parameters(getattr(metrolab, name)) for name in metrolab.__all__ if name.islower() and name != "units"
     } == {
         "batch": "budget table trials seed columns ignore out formats final executor progress",
-        "build": "model tables",
+        "build": (
+            "model title method options units equations outputs inputs lines curves correlations series evaluation "
+            "specification reference certificate tables"
+        ),
         "evaluate": "budget trials seed executor progress",
         "fit_polynomial": "tolerance q",
         "improve": "budget target output",
         "load": "path",
+        "load_record": "path",
         "model": "inputs outputs plain",
         "validate": "formula tolerance q",
         "verify": "path raw model trust",
     }
     assert [name for name in metrolab.__all__ if name.istitle() or name == "InputError"] == [
-        "Budget", "Context", "Figure", "Finding", "Grid", "InputError", "Layer", "Method", "Options", "Readings",
-        "Record", "Request", "Section", "Setup",
+        "Budget", "Context", "Figure", "Finding", "Grid", "InputError", "Layer", "Method", "Model", "Options",
+        "Readings", "Record", "Request", "Result", "Section", "Setup", "Verification",
     ]  # fmt: skip
     assert parameters(metrolab.Record.save) == "self folder formats final templates"
+
+
+def test_build_has_a_keyword_for_each_key_of_a_budget():
+    assert set(BudgetFile.__struct_fields__) - {"format"} <= set(inspect.signature(metrolab.build).parameters)
 
 
 def test_a_labs_method_and_adapter_by_entry_point(here, cli, monkeypatch):

@@ -1,0 +1,174 @@
+"""Inputs that are Python objects with an uncertainty, turned into the tables of a budget file.
+
+The record then holds nothing but an ordinary budget, and `verify` needs none of the objects.
+"""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from metrolab.adapters.readings import Readings, Request
+from metrolab.api import records
+from metrolab.api.plain_data import as_plain_data, is_uncertain, unit_text
+from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.sources import Source
+from metrolab.errors import InputError, Key, at_key, dotted
+from metrolab.quantities.units import parse_unit
+from metrolab.records.record import Result
+from metrolab.uncertainty.inputs.components import Input
+
+_SIZES = ("u", "expanded", "half_width", "resolution")
+_UNCORRELATED = 1e-12  # A smaller r is a rounding error of zero.
+
+
+@dataclass(frozen=True)
+class UncertainNumber:
+    """A `ufloat` or a GTC `ureal`, with its unit and its place in the budget."""
+
+    number: Any
+    unit: str
+    keys: tuple[Key, ...]
+
+    @property
+    def is_from_gtc(self) -> bool:
+        """Whether it is GTC's, and not one of `uncertainties`."""
+        return hasattr(self.number, "uid")
+
+    @property
+    def value(self) -> float:
+        """Its estimate."""
+        if self.is_from_gtc:
+            return float(self.number.x)
+        return float(self.number.nominal_value)
+
+    @property
+    def u(self) -> float:
+        """Its standard uncertainty."""
+        if self.is_from_gtc:
+            return float(self.number.u)
+        return float(self.number.std_dev)
+
+    @property
+    def dof(self) -> float:
+        """Its degrees of freedom, which only GTC keeps."""
+        if self.is_from_gtc:
+            return float(self.number.df)
+        return math.inf
+
+    def correlation_with(self, other: "UncertainNumber") -> float:
+        """Return the correlation coefficient, as the library of the two numbers gives it."""
+        if self.is_from_gtc != other.is_from_gtc or self.u == 0 or other.u == 0:
+            return 0.0
+        if self.is_from_gtc:
+            r = self.number.get_correlation(other.number)
+        else:
+            from uncertainties import correlation_matrix
+
+            r = correlation_matrix([self.number, other.number])[0][1]
+        return max(-1.0, min(1.0, float(r)))
+
+
+class UncertainInputs:
+    """Rewrites the uncertain objects among a budget's inputs, and remembers what their tables cannot hold."""
+
+    def __init__(self) -> None:
+        self._numbers: list[UncertainNumber] = []
+        self._records: dict[str, bytes] = {}  # The JSON of each earlier record, by its file name.
+
+    def rewrite(self, tables: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the budget's tables, with an ordinary table in place of each uncertain object."""
+        rewritten: dict[str, Any] = self._with_inputs(tables, ())
+        points = tables.get("series")
+        if isinstance(points, list | tuple):
+            rewritten["series"] = [self._with_inputs(point, ("series", place)) for place, point in enumerate(points)]
+        return rewritten
+
+    def source(self, files: Source) -> Source:
+        """Return a source that reads earlier records from memory, and everything else from `files`."""
+
+        def read(place: str, request: Request) -> Readings:
+            if request.adapter == "record" and request.file in self._records:
+                data = self._records[request.file]
+                return prior_results.read(data, request, hashlib.sha256(data).hexdigest())
+            return files(place, request)
+
+        return read
+
+    def correlations(self, inputs: Mapping[str, Input]) -> list[dict[str, Any]]:
+        """Return the `[[correlations]]` tables between the numbers, which have become these inputs."""
+        tables = []
+        for first, second in combinations(self._numbers, 2):
+            r = first.correlation_with(second)
+            if abs(r) < _UNCORRELATED:
+                continue
+            if first.keys[0] == "series" or second.keys[0] == "series":
+                raise InputError(
+                    f"it is correlated with {dotted(first.keys)}, which a point of a series cannot state. Give what "
+                    "the two share as an input of its own, and join it to them by an equation."
+                ).at_key(*second.keys)
+            names = [str(first.keys[-1]), str(second.keys[-1])]
+            # A stated r holds between whole inputs, so it is diluted by any further components that they have.
+            r *= _share(first, inputs[names[0]]) * _share(second, inputs[names[1]])
+            tables.append({"inputs": names, "r": r})
+        return tables
+
+    def _with_inputs(self, table: Any, keys: tuple[Key, ...]) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        rewritten = dict(table)
+        if isinstance(table.get("inputs"), Mapping):
+            inputs = table["inputs"].items()
+            rewritten["inputs"] = {name: self._input(entry, (*keys, "inputs", name)) for name, entry in inputs}
+        return rewritten
+
+    def _input(self, entry: Any, keys: tuple[Key, ...]) -> Any:
+        if isinstance(entry, Mapping):
+            table = dict(entry)
+        else:
+            table = {"value": entry}
+        value = table.get("value")
+        with at_key(*keys):
+            if isinstance(value, Result):
+                return self._from_result(table)
+            if is_uncertain(getattr(value, "magnitude", value)):
+                return self._from_number(table, keys)
+        return entry
+
+    def _from_result(self, table: dict[str, Any]) -> dict[str, Any]:
+        record, output = records.origin_of(table.pop("value"))
+        file = records.file_name(record)
+        self._records[file] = record.to_json().encode()
+        return table | {"result": {"file": file, "output": output}}
+
+    def _from_number(self, table: dict[str, Any], keys: tuple[Key, ...]) -> dict[str, Any]:
+        value = table["value"]
+        if hasattr(value, "magnitude"):
+            number = UncertainNumber(value.magnitude, unit_text(value.units), keys)
+        else:
+            number = UncertainNumber(value, as_plain_data(table.get("unit", "")), keys)
+        if number.is_from_gtc and isinstance(number.number.x, complex):
+            raise InputError("an input cannot be complex. Pass its .real and its .imag as two inputs.")
+        if not math.isfinite(number.value) or not math.isfinite(number.u):
+            raise InputError(f"its value is {number.value} and its u is {number.u}. Pass finite numbers.")
+        self._numbers.append(number)
+
+        table["value"] = f"{number.value!r} {number.unit}".strip()
+        if number.u == 0:
+            return table
+        component: dict[str, Any] = {"u": f"{number.u!r} {number.unit} absolute"}
+        if math.isfinite(number.dof):
+            component["dof"] = number.dof
+        if any(size in table for size in _SIZES):
+            return table | {"components": [component, *table.get("components", ())]}
+        return component | table
+
+
+def _share(number: UncertainNumber, input_quantity: Input) -> float:
+    """Return the part of the input's standard uncertainty that the number brought with it."""
+    if len(input_quantity.components) == 1:
+        return 1.0
+    u = number.u * parse_unit(number.unit).size_in(input_quantity.unit)
+    return min(1.0, u / input_quantity.u)
