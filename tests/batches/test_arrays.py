@@ -112,7 +112,9 @@ def test_figures_decisions_and_findings_are_those_of_one_sample_at_a_time(seed, 
     faults = 0
     for together, alone, _ in triples:
         faults += bool(alone.fault)
-        assert (together.fault, together.verdict, kinds(together)) == (alone.fault, alone.verdict, kinds(alone))
+        assert together.fault == alone.fault
+        assert together.verdict == alone.verdict
+        assert kinds(together) == kinds(alone)
         assert [row[1:5] for row in together.figures] == [pytest.approx(row[1:5], rel=1e-8) for row in alone.figures]
     assert as_arrays >= 14 - faults
 
@@ -127,4 +129,5 @@ def test_shared_draws_warn_of_the_samples_that_their_own_draws_do(seed, tmp_path
                 (f.figures["claimed"] / 100 for f in record.findings if "claimed" in f.figures), result.coverage
             )
             if abs(claimed - result.monte_carlo.covered - 0.01) > 0.002:  # or the scatter of the trials decides
-                assert (together.verdict, kinds(together)) == (alone.verdict, kinds(alone))
+                assert together.verdict == alone.verdict
+                assert kinds(together) == kinds(alone)

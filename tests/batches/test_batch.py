@@ -1,3 +1,5 @@
+"""`metrolab batch`: the table that it prints, and what it does with bad rows, headers and budgets."""
+
 import csv
 import io
 from pathlib import Path
@@ -13,38 +15,44 @@ CURRENT = 'format = 1\n[equations]\ny = "I"\n[outputs]\ny = "A"\n[inputs.I]\nval
 
 @pytest.fixture
 def batch(cli, here):
-    def run(budget, table, *flags):
+    """Run the command on the text of a table. The budget is a path, or the text of a budget file."""
+
+    def run_batch(budget, table, *flags):
         Path("samples.csv").write_text(table, encoding="utf-8")
         if isinstance(budget, str):
             Path("budget.toml").write_text(budget, encoding="utf-8")
-        done = cli("batch", "budget.toml" if isinstance(budget, str) else budget, "samples.csv", *flags)
-        done.rows = list(csv.DictReader(io.StringIO(done.out)))
-        return done
+            budget = "budget.toml"
+        run = cli("batch", budget, "samples.csv", *flags)
+        run.rows = list(csv.DictReader(io.StringIO(run.out)))
+        return run
 
-    return run
+    return run_batch
 
 
 @pytest.mark.parametrize("trials", [0, 10_000])
 def test_a_relative_uncertainty_follows_each_row(batch, trials):
-    done = batch(CURRENT, "id,I (mA)\na,1000\nb,10000\nc,-100000\n", "--trials", trials)
-    assert done.out.startswith("id,output,value,u,k,U,unit,status\n") and done.status == 0
-    assert [float(row["u"]) for row in done.rows] == pytest.approx([0.01, 0.1, 1])
+    run = batch(CURRENT, "id,I (mA)\na,1000\nb,10000\nc,-100000\n", "--trials", trials)
+    assert run.out.startswith("id,output,value,u,k,U,unit,status\n")
+    assert run.status == 0
+    assert [float(row["u"]) for row in run.rows] == pytest.approx([0.01, 0.1, 1])
 
 
 def test_rows_that_share_an_id_are_observations(batch):
-    done = batch(CURRENT, "id,I (A)\na,1\nb,5\na,2\na,3\n")
-    assert [row["id"] for row in done.rows] == ["a", "b"]
-    assert float(done.rows[0]["u"]) == pytest.approx(np.hypot(3**-0.5, 0.02))
+    run = batch(CURRENT, "id,I (A)\na,1\nb,5\na,2\na,3\n")
+    assert [row["id"] for row in run.rows] == ["a", "b"]
+    assert float(run.rows[0]["u"]) == pytest.approx(np.hypot(3**-0.5, 0.02))
 
 
 @pytest.mark.parametrize("trials", [0, 10_000])
 def test_a_bad_row_gets_its_reason_and_the_others_finish(batch, trials):
     table = "id,p_max (Pa),T (degC)\na,10,20\nb,630,20\nc,oops,20\nd,,20\ne,630,150\nf,-5,20\n,630,20\ng,640,20\n"
-    done = batch(shipped.budget("new-bubble-pressure"), table, "--trials", trials)
+    run = batch(shipped.budget("new-bubble-pressure"), table, "--trials", trials)
     reasons = ["no capillary pressure", "ok", "not a number", "blank", "water_density", "above zero", "no id", "ok"]
-    assert done.status == 1 and all(reason in row["status"] for reason, row in zip(reasons, done.rows, strict=True))
-    assert [bool(row["value"]) for row in done.rows] == [reason == "ok" for reason in reasons]
-    assert "no repeatability" in done.err
+    assert run.status == 1
+    for reason, row in zip(reasons, run.rows, strict=True):
+        assert reason in row["status"]
+    assert [bool(row["value"]) for row in run.rows] == [reason == "ok" for reason in reasons]
+    assert "no repeatability" in run.err
 
 
 @pytest.mark.parametrize(
@@ -79,39 +87,47 @@ def test_all_at_once_is_the_same_as_one_by_one(batch, edited, name, change, colu
     ],
 )
 def test_a_bad_header_stops_the_batch(batch, table, says):
-    done = batch(CURRENT, table)
-    assert (done.status, done.out) == (2, "") and says in done.err
+    run = batch(CURRENT, table)
+    assert run.status == 2
+    assert run.out == ""
+    assert says in run.err
 
 
 def test_remarks_are_left_out_and_a_total_is_no_sample(batch):
-    done = batch(CURRENT, "id,I (A),Remarks\na,1,fine\nb,2,\nTotal,3,\n", "--trials", 0)
-    assert [row["status"][:12] for row in done.rows] == ["ok", "ok", "error: row 4"] and "Remarks" in done.err
+    run = batch(CURRENT, "id,I (A),Remarks\na,1,fine\nb,2,\nTotal,3,\n", "--trials", 0)
+    assert [row["status"][:12] for row in run.rows] == ["ok", "ok", "error: row 4"]
+    assert "Remarks" in run.err
 
 
 @pytest.mark.parametrize("trials", [0, 10_000])
 def test_a_failed_decision_shows_in_the_status(batch, trials):
     limits = '[specification]\nupper = "2 A"\nrule = "non-binary"\n'
-    done = batch(CURRENT + limits, "id,I (A)\na,1\nb,1.99\nc,3\nd,1.5\n", "--trials", trials)
-    assert [row["status"] for row in done.rows] == ["ok", "ok; decision: conditional pass", "ok; decision: fail", "ok"]
+    run = batch(CURRENT + limits, "id,I (A)\na,1\nb,1.99\nc,3\nd,1.5\n", "--trials", trials)
+    assert [row["status"] for row in run.rows] == ["ok", "ok; decision: conditional pass", "ok; decision: fail", "ok"]
 
 
 def test_a_bad_budget_stops_the_batch(batch):
-    done = batch(CURRENT.replace('y = "I"', 'y = "I + J"'), "id,I (A)\na,1\nb,2\n")
-    assert (done.status, done.out) == (2, "") and "budget.toml: equations.y" in done.err
+    run = batch(CURRENT.replace('y = "I"', 'y = "I + J"'), "id,I (A)\na,1\nb,2\n")
+    assert run.status == 2
+    assert run.out == ""
+    assert "budget.toml: equations.y" in run.err
 
 
 def test_ids_stay_text_and_stay_in_the_folder(batch, here, cli):
-    done = batch(CURRENT, "id,I (A)\n=1+2,-1\n@x,2\n../../up,3\n007,4\n", "--out", "out", "--trials", 0)
-    assert [row["id"] for row in done.rows] == ["'=1+2", "'@x", "../../up", "007"] and done.rows[0]["value"] == "-1.0"
-    assert len(list((here / "out").glob("*.json"))) == len(list((here / "out").glob("*.html"))) == 4
+    run = batch(CURRENT, "id,I (A)\n=1+2,-1\n@x,2\n../../up,3\n007,4\n", "--out", "out", "--trials", 0)
+    assert [row["id"] for row in run.rows] == ["'=1+2", "'@x", "../../up", "007"]
+    assert run.rows[0]["value"] == "-1.0"
+    assert len(list((here / "out").glob("*.json"))) == 4
+    assert len(list((here / "out").glob("*.html"))) == 4
     assert cli("verify", next((here / "out").glob("up*.html")), "--raw", here).status == 0
 
 
 def test_the_teaching_labs_temperatures(cli, here):
     name = BUDGETS / "water-teaching-lab-temperatures"
     columns = ("--column", "t_C=T (degC)", "--column", "reading_mm=reading (mm)")
-    done = cli("batch", f"{name}.toml", f"{name}.csv", *columns, "--against", "T", "--out", "out")
-    values = [float(row["value"]) for row in csv.DictReader(io.StringIO(done.out))]
-    assert len(values) == 8 and values == sorted(values, reverse=True)
+    run = cli("batch", f"{name}.toml", f"{name}.csv", *columns, "--against", "T", "--out", "out")
+    values = [float(row["value"]) for row in csv.DictReader(io.StringIO(run.out))]
+    assert len(values) == 8
+    assert values == sorted(values, reverse=True)
     assert abs(values[0] - 67.4) < 1  # its authors' figure, without gravity in the bubble's shape
     assert "T / °C" in next((here / "out").glob("batch*.html")).read_text(encoding="utf-8")

@@ -25,7 +25,8 @@ def test_a_frame_gives_what_the_command_does(cli, here):
     rows = list(csv.DictReader(io.StringIO(cli("batch", BUDGET, "s.csv", "--trials", 0).out)))
     for budget, table in ((BUDGET, samples()), (metrolab.load(BUDGET), "s.csv")):
         frame = metrolab.batch(budget, table, trials=0)
-        assert list(frame.columns) == list(rows[0]) and frame["U"].tolist() == [float(row["U"]) for row in rows]
+        assert list(frame.columns) == list(rows[0])
+        assert frame["U"].tolist() == [float(row["U"]) for row in rows]
 
 
 def test_an_executor_gives_the_same_digits_and_certificates(here):
@@ -39,7 +40,8 @@ def test_an_executor_gives_the_same_digits_and_certificates(here):
 def test_faults_and_warnings_reach_a_notebook():
     with pytest.warns(UserWarning, match="no repeatability"):
         frame = metrolab.batch(BUDGET, pandas.DataFrame({"id": ["a", "b"], "p_max (Pa)": [630, np.nan]}), trials=0)
-    assert frame["value"].isna().tolist() == [False, True] and "blank" in frame["status"][1]
+    assert frame["value"].isna().tolist() == [False, True]
+    assert "blank" in frame["status"][1]
 
 
 def test_repeats_side_by_side_and_an_id_with_a_hash(here):

@@ -11,17 +11,19 @@ from metrolab import shipped
 
 
 def needs(budget, target):
+    """Return the need of each input, all of which have one component."""
     return {need["input"]: need for need in metrolab.improve(budget, target)["components"]}
 
 
 def test_each_component_alone_by_the_closed_form():
     inputs = {"a": {"value": "1 m", "u": "4 mm"}, "b": {"value": "20 cm", "u": "0.1 cm"}, "c": "1.0000(1) m"}
     budget = metrolab.build(inputs=inputs, equations={"y": "a + 3*b + c"}, outputs={"y": "mm"}, evaluation={"k": 2})
-    found = needs(budget, "0.9 cm")
-    assert found["a"]["u_needed"] == pytest.approx(1e-3 * math.sqrt(4.5**2 - 3**2 - 0.1**2))
-    assert found["b"]["u_needed"] == pytest.approx(0.1 * math.sqrt(4.5**2 - 4**2 - 0.1**2) / 3)
-    assert found["c"]["u_needed"] is None
-    assert all(need["u_needed"] == need["u"] for need in needs(budget, "1 %").values())
+    by_input = needs(budget, "0.9 cm")
+    assert by_input["a"]["u_needed"] == pytest.approx(1e-3 * math.sqrt(4.5**2 - 3**2 - 0.1**2))
+    assert by_input["b"]["u_needed"] == pytest.approx(0.1 * math.sqrt(4.5**2 - 4**2 - 0.1**2) / 3)
+    assert by_input["c"]["u_needed"] is None
+    already_met = needs(budget, "1 %")
+    assert [already_met[name]["u_needed"] for name in "abc"] == pytest.approx([0.004, 0.1, 0.0001])
 
 
 def test_the_observations_that_it_takes():
@@ -46,14 +48,21 @@ def test_the_best_capillary_is_the_best_of_real_budgets():
             p_max *= sigma / result(r, p_max).value
         return result(r, p_max).U
 
-    sigma, best = result(1e-4, 1456).value, metrolab.improve(budget(1e-4, 1456), "0.1 mN/m")["apparatus"]
+    sigma = result(1e-4, 1456).value
+    best = metrolab.improve(budget(1e-4, 1456), "0.1 mN/m")["apparatus"]
     assert U(best["best"]) == pytest.approx(best["U"], rel=1e-6)
     assert best["U"] < min(U(0.95 * best["best"]), U(1.05 * best["best"]))
 
 
 def test_the_command(cli):
-    done = cli("improve", shipped.budget("new-bubble-pressure"), "--target", "0.1")
-    assert done.status == 0 and "u needed" in done.out and "r = " in done.out
+    run = cli("improve", shipped.budget("new-bubble-pressure"), "--target", "0.1")
+    assert run.status == 0
+    assert "u needed" in run.out
+    assert "r = " in run.out
     points = cli("improve", shipped.budget("multimeter"), "--target", "5 ppm", "--json").json()
-    assert points["at"] == "0.1 V" and points["target"] == pytest.approx(5e-4)
-    assert cli("improve", shipped.budget("multimeter"), "--target", "5 kg").status == 2
+    assert points["at"] == "0.1 V"
+    assert points["target"] == pytest.approx(5e-4)
+    refused = cli("improve", shipped.budget("multimeter"), "--target", "5 kg")
+    assert refused.status == 2
+    assert "target: " in refused.err
+    assert "kg" in refused.err

@@ -1,5 +1,7 @@
 """Random budgets against a Monte Carlo written out in NumPy, and against measurements simulated from a known truth."""
 
+import csv
+import io
 import re
 
 import numpy as np
@@ -31,35 +33,55 @@ MODELS = {
 }
 
 
+def random_inputs(rng, n):
+    """Return the tables of the inputs, in random units and distributions, and n draws of each in SI."""
+    inputs = {}
+    drawn = {}
+    for name, (estimate, largest_u, units) in INPUTS.items():
+        unit, size, zero = units[rng.integers(len(units))]
+        distribution = str(rng.choice(list(DRAWS)))
+        u = largest_u * 10 ** rng.uniform(-1.5, 0)
+        inputs[name] = {"value": (estimate - zero) / size, "unit": unit, "u": u / size}
+        if distribution == "t":
+            inputs[name]["dof"] = 5
+        else:
+            inputs[name]["distribution"] = distribution
+        drawn[name] = estimate + u * DRAWS[distribution](rng, n)
+    return inputs, drawn
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_an_independent_monte_carlo_agrees_on_the_interval_the_warning_and_the_decision(seed):
-    rng, n, inputs, drawn = np.random.default_rng(seed), 300_000, {}, {}
-    for name, (estimate, largest, units) in INPUTS.items():
-        (unit, size, zero), shape = units[rng.integers(len(units))], rng.choice(list(DRAWS))
-        u = largest * 10 ** rng.uniform(-1.5, 0)
-        given = {"dof": 5} if shape == "t" else {"distribution": str(shape)}
-        inputs[name] = {"value": (estimate - zero) / size, "unit": unit, "u": u / size, **given}
-        drawn[name] = estimate + u * DRAWS[shape](rng, n)
+    rng = np.random.default_rng(seed)
+    n = 300_000
+    inputs, drawn = random_inputs(rng, n)
     equation = list(MODELS)[seed % len(MODELS)]
     y = 1000 * MODELS[equation](**drawn)
     upper = np.quantile(y, rng.choice([0.8, 0.9, 0.9995]))
-    settings = {"trials": n, "coverage": 0.95, "sampling": "quasi" if seed % 3 == 0 else "random"}
+    settings = {"trials": n, "coverage": 0.95}
+    if seed % 3 == 0:
+        settings["sampling"] = "quasi"
     limit = {"upper": f"{upper} mm", "rule": "guard-band"}
     budget = metrolab.build(
         inputs=inputs, equations={"y": equation}, outputs={"y": "mm"}, evaluation=settings, specification=limit
     )
     record = metrolab.evaluate(budget)
     result = record.results["y"]
-    ends, covered = np.quantile(y, [0.025, 0.975]), np.mean(np.abs(y - result.value) <= result.U)
+    ends = np.quantile(y, [0.025, 0.975])
+    covered = np.mean(np.abs(y - result.value) <= result.U)
     assert result.monte_carlo.symmetric == pytest.approx(ends, abs=0.012 * np.ptp(ends))
     assert result.monte_carlo.covered == pytest.approx(covered, abs=0.004)
-    assert ("covers-too-little" in codes(record)) == (covered < 0.94) or abs(covered - 0.94) < 0.003
+    # The warning begins at 94 %. Close to that, the scatter of the trials decides.
+    if covered < 0.937:
+        assert "covers-too-little" in codes(record)
+    if covered > 0.943:
+        assert "covers-too-little" not in codes(record)
     if record.decision == "pass":
         assert np.mean(y > upper) < 0.06
 
 
 def simulated_batch(cli, folder, repeats, calibration, count, trials):
-    """Each sample has its own calibration error and scatter. Returns the ids that miss, and the warnings."""
+    """Run simulated samples, each with its own error. Return the ids whose interval misses, and the warnings."""
     rng = np.random.default_rng(repeats)
     readings = 20 + 0.01 * (calibration * rng.standard_normal((count, 1)) + rng.normal(0, 1.5, (count, repeats)))
     cells = "".join(f"s{i},{x:.6f}\n" for i, row in enumerate(readings) for x in row)
@@ -71,10 +93,10 @@ def simulated_batch(cli, folder, repeats, calibration, count, trials):
         evaluation.coverage = 0.95
         inputs.t = {{ unit = "degC", observations = [20, 20.1], u = "{10 * calibration} mK" }}
     """)
-    done = cli("batch", "b.toml", "day.csv", "--trials", trials)
-    rows = [line.split(",") for line in done.out.splitlines()[1:]]
+    run = cli("batch", "b.toml", "day.csv", "--trials", trials)
+    rows = list(csv.DictReader(io.StringIO(run.out)))
     assert len(rows) == count
-    return {row[0] for row in rows if abs(float(row[2])) > float(row[5])}, done.err
+    return {row["id"] for row in rows if abs(float(row["value"])) > float(row["U"])}, run.err
 
 
 @pytest.mark.parametrize(("repeats", "calibration"), [(3, 0), (3, 1), (5, 0.2), (5, 1), (12, 0.2), (12, 1)])
@@ -86,4 +108,5 @@ def test_stated_intervals_cover_the_truth(repeats, calibration, cli, here):
 def test_where_welch_satterthwaite_falls_short_monte_carlo_warns(cli, here):
     """Three readings that outweigh a small type B part: those that happen to agree get too many degrees of freedom."""
     missed, warnings = simulated_batch(cli, here, 3, 0.2, 3000, "adaptive")
-    assert len(missed) / 3000 > 0.06 and len(missed - set(re.findall(r"s\d+", warnings))) / 3000 < 0.05
+    assert len(missed) / 3000 > 0.06
+    assert len(missed - set(re.findall(r"s\d+", warnings))) / 3000 < 0.05

@@ -11,6 +11,7 @@ from tests.conftest import codes
 
 
 def judged(equation, unit, specification, *, trials=0, **tables):
+    """Return the record of y = equation, judged against a specification."""
     budget = metrolab.build(equations={"y": equation}, outputs={"y": unit}, specification=specification, **tables)
     return metrolab.evaluate(budget, trials=trials)
 
@@ -24,11 +25,9 @@ def test_a_guard_band_follows_monte_carlo_where_first_order_is_rejected():
     rng = np.random.default_rng(0)
     y = 1e6 * (1 - np.cos(rng.normal(0, 2e-3, 10**6))) + rng.normal(0, 0.3, 10**6)
     decision = record.results["y"].conformity
-    assert (record.decision, decision.guard_band_from, decision.probability_from) == (
-        "fail",
-        "monte-carlo",
-        "monte-carlo",
-    )
+    assert record.decision == "fail"
+    assert decision.guard_band_from == "monte-carlo"
+    assert decision.probability_from == "monte-carlo"
     assert decision.guard_band[1] == pytest.approx(np.quantile(y, 0.97725), rel=0.03)
     assert decision.probability == pytest.approx(np.mean(y <= 1), abs=0.005)
     with pytest.raises(InputError, match="too nonlinear"):
@@ -45,7 +44,8 @@ def test_rounding_error_scales_with_the_operands():
 
 def test_equal_readings_without_a_resolution_cannot_be_final(here):
     record = metrolab.evaluate(metrolab.build(inputs={"x": {"observations": ["25 mm"] * 5}}, outputs={"x": "mm"}))
-    assert "inputs.x.resolution" in record.missing and "observations-equal" in codes(record)
+    assert "inputs.x.resolution" in record.missing
+    assert "observations-equal" in codes(record)
     with pytest.raises(InputError, match="resolution"):
         record.save(here, final=True)
 
@@ -65,7 +65,8 @@ METER = {"V_x": {"value": "5.0002 V", "u": "10 uV"}, "V_ref": {"value": "5 V", "
 )
 def test_a_limit_of_a_part_of_the_reading_plus_a_floor(limits):
     decision = judged("V_x - V_ref", "uV", {"rule": "simple", **limits}, inputs=METER).results["y"].conformity
-    assert (decision.lower, decision.upper) == pytest.approx((-225, 225), rel=1e-4) and decision.verdict == "pass"
+    assert (decision.lower, decision.upper) == pytest.approx((-225, 225), rel=1e-4)
+    assert decision.verdict == "pass"
 
 
 @pytest.mark.parametrize(
@@ -96,14 +97,17 @@ def test_a_tolerance_about_a_nominal_value_and_a_limit_from_an_equation():
         specification={"rule": "simple", "lower": "-mpe", "upper": "mpe"},
     )
     decision = metrolab.evaluate(budget, trials=0).results["E"].conformity
-    assert (decision.lower, decision.upper, decision.verdict) == (pytest.approx(-0.2), pytest.approx(0.2), "fail")
+    assert decision.lower == pytest.approx(-0.2)
+    assert decision.upper == pytest.approx(0.2)
+    assert decision.verdict == "fail"
 
 
 def test_an_uncertainty_and_a_cmc_of_a_part_of_the_reading_plus_a_floor():
     limit = {"half_width": "0.0035 % + 50 uV", "distribution": "rectangular"}
-    own = judged("V", "uV", None, inputs={"V": {"value": "5 V", **limit}})
-    other = judged("V + d", "uV", None, inputs={"V": "-5 V", "d": {"value": "0 V", "of": "V", **limit}})
-    assert own.results["y"].u == other.results["y"].u == pytest.approx(225 / math.sqrt(3))
+    of_itself = judged("V", "uV", None, inputs={"V": {"value": "5 V", **limit}})
+    of_another = judged("V + d", "uV", None, inputs={"V": "-5 V", "d": {"value": "0 V", "of": "V", **limit}})
+    assert of_itself.results["y"].u == pytest.approx(225 / math.sqrt(3))
+    assert of_another.results["y"].u == of_itself.results["y"].u
     assert codes(judged("V + d", "uV", None, inputs={"V": "5 V", "d": {"value": "0 V", **limit}})) == ["part-of-zero"]
     error = judged("V_x - V_ref", "uV", None, inputs=METER, certificate={"cmc": "20 ppm + 2 uV"})
     assert pytest.approx(102, rel=1e-4) == error.results["y"].U
@@ -124,11 +128,14 @@ def test_several_specifications_and_the_standard_deviation_as_a_result():
     s = record.results["s"]
     assert (s.value, s.u) == pytest.approx(np.std(masses, ddof=1) * 1.003 / np.sqrt([1, 18]))
     assert [result.conformity.verdict for result in record.results.values()] == ["pass", "fail"]
-    assert (record.decision, s.description, record.warnings) == ("fail", "Random error", [])
+    assert record.decision == "fail"
+    assert s.description == "Random error"
+    assert record.warnings == []
 
 
 def test_the_risk_of_a_guard_band_is_what_the_manual_says():
     inputs = {"x": {"value": "10 mm", "u": "0.0999 mm"}}
     limits = {"lower": "9.8 mm", "upper": "10.2 mm", "rule": "guard-band"}
     decision = judged("x", "mm", limits, inputs=inputs).results["y"].conformity
-    assert decision.verdict == "pass" and 1 - decision.probability == pytest.approx(0.0453, abs=1e-4)
+    assert decision.verdict == "pass"
+    assert 1 - decision.probability == pytest.approx(0.0453, abs=1e-4)
