@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from metrolab import shipped
+from metrolab.batches import arrays
 from tests.conftest import BUDGETS
 
 CURRENT = 'format = 1\n[equations]\ny = "I"\n[outputs]\ny = "A"\n[inputs.I]\nvalue = "1 A"\nu = "1 %"\n'
@@ -65,16 +66,22 @@ def test_a_bad_row_gets_its_reason_and_the_others_finish(batch, trials):
         ("gum-h3-thermometer", ("", ""), "t (degF)", 60, 90),
     ],
 )
-def test_all_at_once_is_the_same_as_one_by_one(batch, edited, name, change, column, low, high):
-    table = f"id,{column}\n" + "".join(
-        f"s{i},{x}\n" for i, x in enumerate(np.random.default_rng(1).uniform(low, high, 25))
-    )
-    together, alone = (batch(edited(name, change), table, "--trials", trials).rows for trials in (0, 200))
+def test_all_at_once_is_the_same_as_one_by_one(batch, edited, monkeypatch, name, change, column, low, high):
+    values = np.random.default_rng(1).uniform(low, high, 25)
+    table = f"id,{column}\n" + "".join(f"s{i},{value}\n" for i, value in enumerate(values))
+    together = batch(edited(name, change), table, "--trials", 0).rows
+    monkeypatch.setattr(arrays, "is_possible", lambda budget, varied_inputs: False)
+    alone = batch(edited(name, change), table, "--trials", 0).rows
+
     assert [row["status"] for row in together] == [row["status"] for row in alone]
+    assert len(figures(alone, "U")) >= 10
     for key in ("value", "u", "k", "U"):
-        assert [float(row[key] or 0) for row in together] == pytest.approx(
-            [float(row[key] or 0) for row in alone], rel=1e-9
-        )
+        assert figures(together, key) == pytest.approx(figures(alone, key), rel=1e-9)
+
+
+def figures(rows, column):
+    """Return the numbers in a column, from the rows that have a result."""
+    return [float(row[column]) for row in rows if row[column]]
 
 
 @pytest.mark.parametrize(
