@@ -18,7 +18,7 @@ from metrolab.records.schema import BudgetFile, as_table
 
 def series_error() -> InputError:
     """Return the error for a budget that has a series, which a batch cannot evaluate."""
-    error = InputError("a batch evaluates one measurement a sample. Remove the series, and use --against.")
+    error = InputError("a batch evaluates one measurement for each sample. Remove the series, and use --against.")
     return error.at_key("series")
 
 

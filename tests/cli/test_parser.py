@@ -41,3 +41,13 @@ def test_what_is_no_count_of_trials_is_refused(text, capsys):
     with pytest.raises(SystemExit):
         parser().parse_args(["run", "budget.toml", "--trials", text])
     assert f"'{text}' is not a count" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [(["--q", 0.1, 0.2, 0.3], "--q has 3 values"), (["--sigma", "72 mN/m"], "--sigma and --delta-rho go together")],
+)
+def test_advise_names_the_flag_that_is_at_fault(cli, flags, cause):
+    run = cli("advise", *flags)
+    assert run.status == 2
+    assert cause in run.err

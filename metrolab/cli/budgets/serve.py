@@ -13,8 +13,8 @@ EXAMPLES = ["", "budgets --port 8750 --no-browser"]
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's flags."""
     add = parser.add_argument
-    add("folder", type=Path, nargs="?", default=Path(), metavar="FOLDER", help="(default: the working folder)")
-    add("--port", type=int, default=0, metavar="N", help="(default: any free one)")
+    add("folder", type=Path, nargs="?", default=Path(), metavar="FOLDER", help="the folder to open (default: this one)")
+    add("--port", type=int, default=0, metavar="N", help="the port to listen on (default: any free one)")
     add("--no-browser", action="store_true", help="only print the address")
 
 

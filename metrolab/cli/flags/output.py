@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser, contents: str, allowed: Sequence[str])
     """Declare the flags. `contents` says in the help what is written."""
     parser.add_argument("--out", type=Path, metavar="DIR", help=f"write {contents} into this folder")
     parser.add_argument(
-        "--format", metavar="LIST", help=f"any of {', '.join(allowed)}, parted by commas (default: html)"
+        "--format", metavar="LIST", help=f"any of {', '.join(allowed)}, separated by commas (default: html)"
     )
 
 

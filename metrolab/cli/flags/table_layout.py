@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Declare the flags."""
     add = parser.add_argument
     add("--sheet", help="the sheet of a workbook, by name or number")
-    add("--encoding", help="such as cp1251, if it is not found rightly")
+    add("--encoding", help="the encoding of a text file, such as cp1251, if the detected one is wrong")
     add("--separator", choices=[",", ";", "|", "tab", "space", "none"], metavar="S", help="one of , ; | tab space none")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--header-row", type=int, metavar="N", help="the row of the header; 0 for none")

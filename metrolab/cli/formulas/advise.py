@@ -21,9 +21,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--q", type=float, nargs="+", default=[], metavar="Q", help="one q, or the two ends of a range")
     add("--sigma", nargs="+", default=[], metavar="TENSION", help="the expected tension, or the two ends of its range")
     add("--delta-rho", metavar="DENSITY", help="the difference in density")
-    add("--radius", metavar="LENGTH", help="of the capillary's bore, or the tip's outside")
-    add("--volume", help="of a trial drop from that tip")
-    add("--g", default="9.80665 m/s^2", help="(default: 9.80665 m/s^2)")
+    add("--radius", metavar="LENGTH", help="the radius of the capillary's bore, or the outer radius of the tip")
+    add("--volume", help="the volume of a trial drop from that tip")
+    add("--g", default="9.80665 m/s^2", help="the acceleration of free fall (default: 9.80665 m/s^2)")
     add("--tolerance", type=float, default=1e-3, help="the relative error of sigma that is allowed (default: 1e-3)")
     add("--formula", help="judge this one, and exit with 1 if it fails: an id, or your own sigma/(P r)")
     add("--json", action="store_true", help="print JSON, with lengths in metres")
@@ -31,6 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     """Advise on a tip for a drop, or on the formulas for a bubble."""
+    for flag, values in (("--q", arguments.q), ("--sigma", arguments.sigma)):
+        if len(values) > 2:
+            raise InputError(f"{flag} has {len(values)} values. Give one value, or the two ends of a range.")
     radius = None
     if arguments.radius is not None:
         radius = _positive_quantity(arguments.radius, "--radius", "m")
@@ -60,11 +63,10 @@ def _capillary_lengths(arguments: Namespace) -> list[float]:
     """Return the capillary length √(σ/(Δρ·g)), in metres, for each value of `--sigma`."""
     has_tension = bool(arguments.sigma)
     has_density = arguments.delta_rho is not None
-    has_too_many_ends = len(arguments.sigma) > 2 or len(arguments.q) > 2
     g = _positive_quantity(arguments.g, "--g", "m/s^2")
     tensions = [_positive_quantity(text, "--sigma", "N/m") for text in arguments.sigma]
-    if has_tension != has_density or has_too_many_ends:
-        raise InputError("--sigma and --delta-rho go together, and a range has two ends. Give both, with their units.")
+    if has_tension != has_density:
+        raise InputError("--sigma and --delta-rho go together. Give both, with their units.")
     if not has_tension:
         return []
     density = _positive_quantity(arguments.delta_rho, "--delta-rho", "kg/m^3")

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Declare the command's flags."""
     add = parser.add_argument
     add("--beta", nargs="+", metavar="GRID", help="values of beta up to 100, each a number or START:STOP:STEP")
-    add("--q", nargs="+", metavar="GRID", help="values of q up to 1.2, likewise")
+    add("--q", nargs="+", metavar="GRID", help="values of q up to 1.2, each a number or START:STOP:STEP")
 
 
 def execute(arguments: Namespace) -> int:
