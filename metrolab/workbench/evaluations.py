@@ -12,14 +12,19 @@ from metrolab.evaluation import analysis
 from metrolab.workbench.folder import Conflict, Folder, Snapshot, stamp
 from metrolab.workbench.sources import Sources
 
+_ATTEMPTS_TO_LOAD = 5
+
 
 class Cancelled(Exception):
     """Raised from a progress callback, to end work that nobody waits for."""
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """Unless it is `complete`, Monte Carlo is still to come. A complete record is the one that `metrolab run` makes."""
+class EvaluatedFile:
+    """A budget file with its record, or with the error that it gives.
+
+    Unless it is `complete`, Monte Carlo is still to come. A complete record is the one that `metrolab run` makes.
+    """
 
     snapshot: Snapshot
     record: api.Record | None = None
@@ -28,67 +33,78 @@ class Outcome:
 
 
 class Evaluations:
-    def __init__(self, folder: Folder) -> None:
-        self.folder, self.sources, self.stopping = folder, Sources(folder), threading.Event()
-        self._complete: dict[str, tuple[object, Outcome]] = {}
-        self._turns: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+    """Evaluates the budgets of a folder, and remembers the latest complete evaluation of each."""
 
-    def at_once(self, name: str) -> Outcome:
-        snapshot, budget = self._loaded(name)
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self.sources = Sources(folder)
+        self.stopping = threading.Event()
+        self._complete: dict[str, tuple[object, EvaluatedFile]] = {}  # with the hashes of the files that it is of
+        self._locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+
+    def at_once(self, name: str) -> EvaluatedFile:
+        """Return the complete evaluation of a budget if it is at hand, and otherwise one without Monte Carlo."""
+        snapshot, budget = self._load(name)
         if isinstance(budget, InputError):
-            return Outcome(snapshot, error=budget)
-        if remembered := self._remembered(name, budget):
+            return EvaluatedFile(snapshot, error=budget)
+        remembered = self._remembered(name, budget)
+        if remembered is not None:
             return remembered
         try:
             if budget.spec.evaluation.trials == 0:
-                return Outcome(snapshot, api.evaluate(budget))
-            return Outcome(snapshot, _by_first_order(budget), complete=False)
+                return EvaluatedFile(snapshot, api.evaluate(budget))
+            return EvaluatedFile(snapshot, _by_first_order(budget), complete=False)
         except InputError as error:
-            return Outcome(snapshot, error=error)
+            return EvaluatedFile(snapshot, error=error)
 
-    def in_full(self, name: str) -> Outcome:
-        """Raises Cancelled as soon as the file changes."""
+    def in_full(self, name: str) -> EvaluatedFile:
+        """Return the complete evaluation of a budget. Raise Cancelled as soon as its file changes."""
         path = self.folder.path(name)
-        at_start = stamp(path)
+        stamp_at_start = stamp(path)
 
-        def check(done: int = 0, most: int = 0) -> None:
-            if self.stopping.is_set() or stamp(path) != at_start:
+        def cancel_if_outdated(*progress: int) -> None:
+            if self.stopping.is_set() or stamp(path) != stamp_at_start:
                 raise Cancelled
 
-        with self._turns[name]:
-            check()
-            snapshot, budget = self._loaded(name)
+        with self._locks[name]:
+            cancel_if_outdated()
+            snapshot, budget = self._load(name)
             if isinstance(budget, InputError):
-                return Outcome(snapshot, error=budget)
-            if not (outcome := self._remembered(name, budget)):
-                try:
-                    outcome = Outcome(snapshot, api.evaluate(budget, progress=check))
-                except InputError as error:
-                    outcome = Outcome(snapshot, error=error)
-                self._complete[name] = _identity(budget), outcome
-            return outcome
+                return EvaluatedFile(snapshot, error=budget)
+            remembered = self._remembered(name, budget)
+            if remembered is not None:
+                return remembered
+            try:
+                evaluated = EvaluatedFile(snapshot, api.evaluate(budget, progress=cancel_if_outdated))
+            except InputError as error:
+                evaluated = EvaluatedFile(snapshot, error=error)
+            self._complete[name] = (_hashes(budget), evaluated)
+            return evaluated
 
-    def _remembered(self, name: str, budget: Budget) -> Outcome | None:
-        identity, outcome = self._complete.get(name, (None, None))
-        return outcome if identity == _identity(budget) else None
+    def _remembered(self, name: str, budget: Budget) -> EvaluatedFile | None:
+        hashes, evaluated = self._complete.get(name, (None, None))
+        if hashes != _hashes(budget):
+            return None
+        return evaluated
 
-    def _loaded(self, name: str) -> tuple[Snapshot, Budget | InputError]:
-        """The text and the budget of one and the same moment."""
+    def _load(self, name: str) -> tuple[Snapshot, Budget | InputError]:
+        """Return the text and the budget of one and the same moment."""
         path = self.folder.path(name)
-        for _ in range(5):
-            before, snapshot = stamp(path), self.folder.read(name)
+        for _ in range(_ATTEMPTS_TO_LOAD):
+            stamp_before = stamp(path)
+            snapshot = self.folder.read(name)
             budget: Budget | InputError
             try:
                 budget = budgets.load(path, self.sources.beside(path))
             except InputError as error:
                 budget = error
-            if stamp(path) == before:
+            if stamp(path) == stamp_before:
                 return snapshot, budget
         raise Conflict(f"{name} keeps changing. Wait until the other program has written it.")
 
 
 def _by_first_order(budget: Budget) -> api.Record | None:
-    """None for a sound budget whose result must wait for Monte Carlo."""
+    """Evaluate by the GUM alone. Return None for a sound budget whose result must wait for Monte Carlo."""
     try:
         return api.evaluate(analysis.with_settings(budget, trials=0, interval="gum"))
     except InputError:
@@ -96,5 +112,6 @@ def _by_first_order(budget: Budget) -> api.Record | None:
         return None
 
 
-def _identity(budget: Budget) -> object:
+def _hashes(budget: Budget) -> object:
+    """Return the hashes of the budget's file and of the files that it reads."""
     return budget.sha256, [(readings.file, readings.sha256) for readings in budget.readings.values()]

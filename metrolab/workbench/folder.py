@@ -8,14 +8,15 @@ import threading
 import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 from metrolab import atomic, limits
 from metrolab.adapters import files
 from metrolab.errors import InputError, at, quoted
 
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)  # on Windows
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+_LONGEST_NAME = 80  # characters
+_OUTSIDE = "it lies outside the folder that the workbench serves. Copy it in, or serve a folder that holds both."
 
 
 class Conflict(InputError):
@@ -33,6 +34,8 @@ class Snapshot:
 
 
 class Folder:
+    """The served folder. A `name` is a path from its root, with forward slashes."""
+
     def __init__(self, root: Path) -> None:
         if not root.is_dir():
             raise InputError(f"{root}: there is no such folder. Name one that exists, or create it.")
@@ -40,20 +43,20 @@ class Folder:
         self.lock = threading.RLock()
 
     def confined(self, path: Path) -> Path:
-        """The path with its links followed."""
+        """Return the path with its links followed. Refuse one that leads out of the folder."""
         try:
-            # By its spelling first: on Windows, merely resolving a network path would contact that host.
-            real = path.resolve() if Path(os.path.normpath(path)).is_relative_to(self.root) else None
+            # The spelling is checked first: on Windows, merely resolving a network path would contact that host.
+            if not Path(os.path.normpath(path)).is_relative_to(self.root):
+                raise InputError(_OUTSIDE)
+            real_path = path.resolve()
         except (OSError, RuntimeError, ValueError):
-            real = None
-        if real is None or not real.is_relative_to(self.root):
-            raise InputError(
-                "it lies outside the folder that the workbench serves. Copy it in, or serve a folder that holds both."
-            )
-        return real
+            raise InputError(_OUTSIDE) from None
+        if not real_path.is_relative_to(self.root):
+            raise InputError(_OUTSIDE)
+        return real_path
 
     def path(self, name: str) -> Path:
-        """A name as the pages give it: from the root, and neither hidden nor within a hidden folder."""
+        """Return the path for a name that a page has sent. Refuse one that is hidden, or lies outside the folder."""
         with at(quoted(name)):
             real = self.confined(self.root / name)
             if any(part.startswith(".") for part in real.relative_to(self.root).parts):
@@ -61,34 +64,40 @@ class Folder:
         return self.root / name
 
     def name(self, path: Path) -> str:
+        """Return the name by which the pages refer to a path."""
         return path.relative_to(self.root).as_posix()
 
     def walk(self, suffix: str) -> Iterator[Path]:
+        """Yield each file with this suffix in the folder and its subfolders, in order."""
         for parent, folders, names in os.walk(self.root):
-            folders[:] = sorted(
-                name for name in folders if name[0] != "." and not Path(parent, name, "pyvenv.cfg").exists()
-            )
+            folders[:] = sorted(name for name in folders if _may_hold_budgets(Path(parent, name)))
             for name in sorted(names):
-                if name.lower().endswith(suffix) and name[0] != "." and self.holds(path := Path(parent, name)):
+                path = Path(parent, name)
+                if name.lower().endswith(suffix) and not name.startswith(".") and self.holds(path):
                     yield path
 
     def holds(self, path: Path) -> bool:
+        """Return whether the path is a file that the workbench may read."""
         try:
             return self.path(self.name(path)).is_file()
         except InputError:
             return False
 
     def read(self, name: str) -> Snapshot:
+        """Return a budget file as it is at this moment."""
         path = self.path(name)
         with at(name):
             if path.resolve().suffix.lower() != ".toml":
                 raise InputError("it is not a budget. Choose a .toml file.")
             data = files.contents(path, limits.BUDGET_BYTES)
-            return Snapshot(name, files.decode(data)[0], hashlib.sha256(data).hexdigest(), b"\r\n" in data)
+            text = files.decode(data)[0]
+        return Snapshot(name=name, text=text, version=_version_of(data), crlf=b"\r\n" in data)
 
     def save(self, earlier: Snapshot, text: str) -> Snapshot:
         """Replace a budget in one step, unless it has changed since `earlier`."""
-        data = (text.replace("\n", "\r\n") if earlier.crlf else text).encode()
+        data = text.encode()
+        if earlier.crlf:
+            data = data.replace(b"\n", b"\r\n")
         if len(data) > limits.BUDGET_BYTES:
             raise InputError(
                 f"the budget would be larger than {limits.BUDGET_BYTES // 2**20} MiB. Use a readings file."
@@ -101,42 +110,59 @@ class Folder:
         try:
             shutil.copymode(path, staged)
             with self.lock:
-                # As late as can be: an editor does not know of the lock.
+                # This is checked as late as possible, since another editor does not know of the lock.
                 if self.read(earlier.name).version != earlier.version:
                     raise Conflict(f"{earlier.name} was changed elsewhere while it was being saved.")
                 staged.replace(path)
         finally:
             staged.unlink(missing_ok=True)
-        return Snapshot(earlier.name, text, hashlib.sha256(data).hexdigest(), earlier.crlf)
+        return Snapshot(name=earlier.name, text=text, version=_version_of(data), crlf=earlier.crlf)
 
     def add(self, parent: Path, name: str, data: bytes, reuse: bool = True) -> Path:
-        """A new file, numbered if its name is taken. With `reuse`, one that has these very bytes serves instead."""
+        """Write a new file, numbered if its name is taken. With `reuse`, a file with the same bytes serves instead."""
         self.confined(parent)
         wanted = Path(safe_name(name))
+        path = parent / wanted
+        number = 1
         with self.lock:
-            for number in count(1):
-                path = parent / (wanted if number == 1 else f"{wanted.stem}-{number}{wanted.suffix}")
-                if not os.path.lexists(path):
-                    atomic.write(parent, {path.name: data})
-                    break
-                if reuse and self.holds(path) and path.stat().st_size == len(data) and path.read_bytes() == data:
-                    break
+            while os.path.lexists(path):
+                if reuse and self._has_contents(path, data):
+                    return path
+                number += 1
+                path = parent / f"{wanted.stem}-{number}{wanted.suffix}"
+            atomic.write(parent, {path.name: data})
         return path
 
+    def _has_contents(self, path: Path, data: bytes) -> bool:
+        return self.holds(path) and path.stat().st_size == len(data) and path.read_bytes() == data
+
     def write(self, parent: Path, contents: Mapping[str, bytes]) -> list[str]:
-        """Files that are named for their contents, as certificates are."""
+        """Write files that are named for their contents, as certificates are, and return their names."""
         self.confined(parent)
         return [self.name(path) for path in atomic.write(parent, contents)]
 
 
+def _version_of(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _may_hold_budgets(folder: Path) -> bool:
+    """Hidden folders and Python environments do not."""
+    return not folder.name.startswith(".") and not (folder / "pyvenv.cfg").exists()
+
+
 def safe_name(name: str) -> str:
-    """The last part of an upload's name, in characters that every system allows."""
-    last = re.sub(r"[^\w.,+() -]", "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-80:].lstrip(". ") or "file"
-    return f"_{last}" if _DEVICE.match(last) else last
+    """Return the last part of an upload's name, in characters that every system allows."""
+    last_part = re.split(r"[/\\]", name)[-1]
+    cleaned = re.sub(r"[^\w.,+() -]", "_", last_part).strip(". ")
+    shortened = cleaned[-_LONGEST_NAME:].lstrip(". ")
+    if _WINDOWS_DEVICE.match(shortened):
+        return f"_{shortened}"
+    return shortened or "file"
 
 
 def stamp(path: Path) -> tuple[int, ...]:
-    """What changes when the file does."""
+    """Return the parts of a file's status that change when the file does, or nothing if it is missing."""
     try:
         status = path.stat()
     except OSError:

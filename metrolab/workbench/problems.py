@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from metrolab.adapters.doubts import Choice, Doubt
-from metrolab.errors import InputError
-from metrolab.workbench.editing import entries
-from metrolab.workbench.editing.toml_text import Key, Keys, lookup
+from metrolab.errors import InputError, Key
+from metrolab.workbench.editing import schema_types
+from metrolab.workbench.editing.toml_text import Keys, lookup
 
 _PLACE = re.compile(r"\w+(\[\d+\])*(\.\w+(\[\d+\])*)*")
 
@@ -66,7 +66,4 @@ def _place_and_remedy(message: str, data: dict[str, Any]) -> tuple[list[Key], st
 
 
 def _is_key(keys: Keys, data: dict[str, Any]) -> bool:
-    try:
-        return bool(entries.kinds_at(keys, data.get("method")))
-    except InputError:
-        return False
+    return bool(schema_types.kinds_in_budget(keys, data))

@@ -23,36 +23,50 @@ from metrolab.workbench import forms
 
 
 def page(template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    """Return a response with the named template filled in."""
     return HTMLResponse(_environment().get_template(f"{template}.html.j2").render(context), status)
 
 
 def link(route: str, **query: object) -> str:
-    given = urlencode({key: value for key, value in query.items() if value})
-    return f"{route}?{given}" if given else route
+    """Return the relative address of a route. Empty values are left out of its query."""
+    query_string = urlencode({key: value for key, value in query.items() if value})
+    if not query_string:
+        return route
+    return f"{route}?{query_string}"
 
 
 def blocks(content: Iterable[Block]) -> Markup:
+    """Return the blocks of a document as HTML, as a certificate shows them."""
     return Markup(html.fragment(templates.context(Document(title="", blocks=list(content)))))
 
 
 @lru_cache(maxsize=512)
 def typeset(equation: str) -> Markup:
-    """Nothing for an equation that does not parse: its field says why."""
+    """Return an equation as MathML, or nothing if it does not parse. Its field then says why."""
+    equation = " ".join(equation.split())
     try:
-        equation = " ".join(equation.split())
-        return blocks([Equations(maths.equation(equation))]) if maths.can_be_typeset(equation) else Markup()
+        if not maths.can_be_typeset(equation):
+            return Markup()
+        return blocks([Equations(maths.equation(equation))])
     except (InputError, ValueError, KeyError, AssertionError):
         return Markup()
 
 
 def drawn(figure: Figure, width: float) -> Markup:
+    """Return a figure as SVG."""
     return Markup(figures.svg(figure, width=width))
 
 
 def sentence(text: str) -> str:
-    """A message without its place in front. A name at its start keeps its case."""
-    word = text.partition(" ")[0]
-    return text[:1].upper() + text[1:] if word in forms.words()["sentence_starts"] else text
+    """Return a message with a capital letter at its start. A name that stands there keeps its case."""
+    first_word = text.partition(" ")[0]
+    if first_word in forms.words()["sentence_starts"]:
+        return text[:1].upper() + text[1:]
+    return text
+
+
+def _significant_figures(number: float, digits: int = 3) -> str:
+    return significant(number, digits).replace("-", "−")
 
 
 @cache
@@ -69,7 +83,7 @@ def _environment() -> jinja2.Environment:
         "beside": beside,
         "blocks": blocks,
         "drawn": drawn,
-        "figures": lambda number, digits=3: significant(number, digits).replace("-", "−"),
+        "figures": _significant_figures,
         "id": forms.identifier,
         "sentence": sentence,
         "symbol": symbol,
@@ -81,6 +95,6 @@ def _environment() -> jinja2.Environment:
 
 
 def attachment(name: str, data: bytes) -> Response:
-    """Always to be saved, never shown: a page from the folder must not run at the workbench's address."""
+    """Return a file to be saved. It is never shown: a page from the folder must not run at the workbench's address."""
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
     return Response(data, media_type="application/octet-stream", headers=headers)

@@ -2,28 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from itertools import count
 from typing import Any, Literal
 
 from msgspec import DecodeError, Struct, json
-from msgspec import inspect as types
 
-from metrolab.errors import InputError
-from metrolab.uncertainty.inputs.type_b import StatedComponent
-from metrolab.workbench.editing import entries, renaming, toml_text
-from metrolab.workbench.editing.toml_text import Key, Keys, lookup, put
+from metrolab.errors import InputError, Key
+from metrolab.workbench.editing import budget_tables, field_values, renaming, schema_types, toml_text
+from metrolab.workbench.editing.toml_text import Keys, lookup, put
 from metrolab.workbench.folder import Conflict
 
-SIZES = {"u": "standard u", "expanded": "expanded U", "half_width": "limits ±", "resolution": "resolution"}
-ESTIMATES = {"value": "value", "observations": "observations", "readings": "file", "result": "earlier result"}
-SHORTHAND = {"inputs": "value", "outputs": "unit"}  # the key that a bare entry of the table stands for
-_OF_OBSERVATIONS = ("differences", "discard_first", "group_sds", "group_size", "pool_groups")
+_MOST_PASTED_OBSERVATIONS = 200  # more are kept in a file
 
 
 class Edit(Struct, frozen=True):
-    """In `path`, a number picks from a table by position, so that an edit holds while a name is being changed.
+    """One change that the user has made on a page.
 
-    "set" removes a key that is left blank, and "fill" keeps it. "estimate" and "size" change how either is stated.
+    In `path`, a number picks from a table by position, so that an edit holds while a name is being changed.
+    "set" removes a key that is left blank, and "fill" keeps it. "estimate" and "size" change the key that gives either.
+    "report" makes an equation an output, "attach" names a file, and "settle" says how a file is read.
     """
 
     action: Literal["set", "fill", "remove", "add", "rename", "estimate", "size", "report", "attach", "settle", "text"]
@@ -32,20 +28,24 @@ class Edit(Struct, frozen=True):
 
 
 def merged(base: str, edits: Sequence[Edit], current: str) -> tuple[str, list[str]]:
-    """`current` with the edits that were made to `base`, and why any of them was refused.
+    """Return the `current` text with the edits that were made to `base`, and the reason for each that was refused.
 
-    What someone else has changed meanwhile is never overwritten.
+    Raise Conflict if that would overwrite what someone else has changed meanwhile.
     """
-    texts, accepted, refusals = [base], [], []
+    versions = [base]  # the text before each accepted edit, and after the last
+    accepted = []
+    refusals = []
     for edit in edits:
         try:
-            texts.append(applied(texts[-1], edit))
-            accepted.append(edit)
+            versions.append(applied(versions[-1], edit))
         except InputError as error:
             refusals.append(str(error))
-    if current in texts:  # also where a reload sends edits again that had arrived
-        return texts[-1], refusals
-    for edit, before in zip(accepted, texts, strict=False):
+        else:
+            accepted.append(edit)
+    if current in versions:  # also where a reload sends edits again that had arrived
+        return versions[-1], refusals
+
+    for edit, before in zip(accepted, versions, strict=False):
         if not _is_untouched(edit, before, current):
             raise Conflict("the file was changed elsewhere, in the same place as your edit.")
         current = applied(current, edit)
@@ -53,151 +53,75 @@ def merged(base: str, edits: Sequence[Edit], current: str) -> tuple[str, list[st
 
 
 def _is_untouched(edit: Edit, before: str, current: str) -> bool:
-    if edit.action in ("text", "rename"):
+    """Return whether the entry that an edit changes, such as one input, is the same in both texts."""
+    if edit.action in ("text", "rename"):  # these can change any part
         return False
     try:
-        mine, theirs = toml_text.parse(before), toml_text.parse(current)
-        entry = resolved(mine, edit.path)[:2]
-        return entry == resolved(theirs, edit.path)[:2] and bool(lookup(mine, entry) == lookup(theirs, entry))
+        data_before = toml_text.parse(before)
+        current_data = toml_text.parse(current)
+        entry = resolved(data_before, edit.path)[:2]
+        if entry != resolved(current_data, edit.path)[:2]:
+            return False
     except InputError:
         return False
+    return bool(lookup(data_before, entry) == lookup(current_data, entry))
 
 
 def applied(text: str, edit: Edit) -> str:
+    """Return the text of a budget with one edit made."""
     if edit.action == "text":
         return edit.text.replace("\r\n", "\n").replace("\r", "\n")
     data = toml_text.parse(text)
     keys = resolved(data, edit.path)
     match edit.action:
         case "set" | "fill":
-            kinds = entries.kinds_at(keys, data.get("method"))
-            return _set(text, keys, _entered(edit, keys, kinds))
+            return budget_tables.set_value(text, keys, _typed_value(edit, keys, data))
         case "remove":
-            return _remove(text, keys)
+            return budget_tables.remove(text, keys)
         case "add":
-            return _add(text, keys, edit.text.split())
+            return budget_tables.add(text, keys, edit.text.split())
         case "rename":
             return renaming.rename(text, str(keys[-1]), edit.text.strip())
         case "estimate":
-            return _restate_estimate(text, keys, edit.text)
+            return budget_tables.restate_estimate(text, keys, edit.text)
         case "size":
-            return _restate_size(text, keys, edit.text)
+            return budget_tables.restate_size(text, keys, edit.text)
         case "report":
-            return put(text, keys, "" if edit.text == "true" else None)
+            unit = "" if edit.text == "true" else None
+            return put(text, keys, unit)
         case "attach":
-            return _attach(text, keys, edit.text)
+            return budget_tables.attach(text, keys, edit.text)
         case "settle":
             return _settle(text, keys, edit.text)
 
 
 def resolved(data: Any, path: Keys) -> list[Key]:
-    keys: list[Key] = []
-    for key in path:
-        table = lookup(data, keys)
-        if isinstance(key, int) and isinstance(table, dict):
-            if key not in range(len(table)):
-                raise InputError("that row is no longer there. Look at the table again.")
-            key = list(table)[key]
-        keys.append(key)
-    if not keys:
+    """Return the keys of an edit's path, with each position in a table replaced by the name that stands there."""
+    if not path:
         raise InputError("the edit names no key. Reload the page.")
+    keys: list[Key] = []
+    for step in path:
+        table = lookup(data, keys)
+        if isinstance(step, int) and isinstance(table, dict):
+            if not 0 <= step < len(table):
+                raise InputError("that row is no longer there. Look at the table again.")
+            keys.append(list(table)[step])
+        else:
+            keys.append(step)
     return keys
 
 
-def _entered(edit: Edit, keys: Keys, kinds: entries.Kinds) -> Any:
+def _typed_value(edit: Edit, keys: Keys, data: dict[str, Any]) -> Any:
+    kinds = schema_types.kinds_at(keys, data.get("method"))
     if edit.action == "set" and not edit.text.strip():
         return None
     if keys[0] == "correlations" and keys[-1] == "inputs":
         return re.findall(r"[^\s,;]+", edit.text)
-    return entries.entered(edit.text, kinds)
-
-
-def _set(text: str, keys: Keys, value: Any) -> str:
-    entry = lookup(toml_text.parse(text), keys[:2])
-    if len(keys) > 2 and keys[0] in SHORTHAND and not isinstance(entry, dict):
-        bare = SHORTHAND[str(keys[0])]
-        if keys[2] == bare and value is not None:
-            return put(text, keys[:2], value)
-        if value is not None:
-            text = put(text, keys[:2], {} if entry is None else {bare: entry})
-    return put(text, keys, value)
-
-
-def _remove(text: str, keys: Keys) -> str:
-    data = toml_text.parse(text)
-    if keys[-1] == "statement":  # the component that stands directly in an input
-        for key in StatedComponent.__struct_fields__:
-            text = text if key == "source" else put(text, [*keys[:-1], key], None)
-        return text
-    if keys[0] == "equations" and len(keys) == 2:
-        text = put(text, ["outputs", keys[1]], None)
-    is_last = isinstance(keys[-1], int) and len(lookup(data, keys[:-1]) or ()) == 1
-    return put(text, keys[:-1] if is_last else keys, None)
-
-
-def _add(text: str, keys: Keys, names: list[str]) -> str:
-    data = toml_text.parse(text)
-    kinds, present = entries.kinds_at(keys), lookup(data, keys)
-    if entries.first(kinds, types.DictType):
-        taken = {name for table in ("inputs", "equations", "curves", "lines") for name in data.get(table, ())}
-        letter = {"inputs": "x", "equations": "y"}.get(str(keys[0]), "curve")
-        blank = {"inputs": {"value": ""}, "equations": ""}.get(str(keys[0]), {"x": [], "y": []})
-        for name in names or [next(f"{letter}{n}" for n in count(1) if f"{letter}{n}" not in taken)]:
-            text = text if name in taken else put(text, [*keys, name], blank)
-        return text
-    if not entries.first(kinds, types.ListType):
-        return text if present is not None else put(text, keys, {})
-    if isinstance(present, dict):
-        text, present = toml_text.as_list(text, str(keys[0])), [present]
-    return _set(text, [*keys, len(present or ())], {"u": ""} if keys[-1] == "components" else {})
-
-
-def as_table(entry: Any, table: str = "inputs") -> dict[str, Any]:
-    return entry if isinstance(entry, dict) else {} if entry is None else {SHORTHAND[table]: entry}
-
-
-def _restate_estimate(text: str, keys: Keys, key: str, value: Any = None) -> str:
-    table = as_table(lookup(toml_text.parse(text), keys))
-    if key not in ESTIMATES or (key in table and value is None):
-        return text
-    blank = {"value": "", "observations": [table["value"]] if table.get("value") else []}.get(key, {"file": ""})
-    text = _set(text, [*keys, key], blank if value is None else value)
-    outdated = [*ESTIMATES, "groups", *(_OF_OBSERVATIONS if key in ("value", "result") else ("n",))]
-    for old in outdated:
-        text = text if old == key else put(text, [*keys, old], None)
-    return text
-
-
-def _restate_size(text: str, keys: Keys, key: str) -> str:
-    table = as_table(lookup(toml_text.parse(text), keys))
-    if key not in SIZES or key in table:
-        return text
-    changes = dict.fromkeys((*SIZES, "k", "confidence"))
-    changes[key] = next((table[old] for old in SIZES if old in table), "")
-    bounded = table.get("distribution") in ("rectangular", "triangular", "arcsine", "trapezoidal")
-    if key == "expanded":
-        changes["k"] = 2
-    if key == "half_width" and not bounded:
-        changes["distribution"] = "rectangular"
-    elif key != "half_width" and ("half_width" in table or key == "resolution"):
-        changes |= dict.fromkeys(("distribution", "beta", "d"))
-    for name in sorted(changes, key=lambda name: changes[name] is None):
-        text = _set(text, [*keys, name], changes[name])
-    return text
-
-
-def _attach(text: str, keys: Keys, file: str) -> str:
-    """A new file for a key. What settled the doubts of the old file does not carry over."""
-    present = lookup(toml_text.parse(text), keys)
-    if keys[0] == "inputs" and len(keys) == 2:
-        key = "result" if file.lower().endswith(".json") else "readings"
-        adapter = lookup(present, [key, "adapter"])
-        return _restate_estimate(text, keys, key, {"file": file} | ({"adapter": adapter} if adapter else {}))
-    return put(text, keys, file)
+    return field_values.from_text(edit.text, kinds)
 
 
 def _settle(text: str, keys: Keys, choice: str) -> str:
-    """`choice` is JSON: the keys that settle how a file is read."""
+    """Add the keys that settle how a file is read. `choice` holds them as JSON."""
     try:
         settled = json.decode(choice, type=dict[str, str | int | bool])
     except DecodeError:
@@ -208,10 +132,15 @@ def _settle(text: str, keys: Keys, choice: str) -> str:
 
 
 def pasted(path: list[Key], cells: str) -> list[Edit] | None:
-    """One row or one column of numbers becomes the input's observations. Anything more is a table, for a file."""
+    """Return the edits that make one pasted row or column of numbers an input's observations.
+
+    Return None for anything more, which is a table to be kept in a file.
+    """
     rows = [row.rstrip("\t").split("\t") for row in cells.strip("\r\n").splitlines()]
     values = [cell for row in rows for cell in row]
-    is_plain = len(values) in (len(rows), len(rows[0])) if rows else False
-    if not is_plain or len(values) > 200 or not all(map(entries.is_number, values)):
+    if not values or len(values) > _MOST_PASTED_OBSERVATIONS:
+        return None
+    is_row_or_column = len(rows) in (1, len(values))
+    if not is_row_or_column or not all(map(field_values.is_number, values)):
         return None
     return [Edit("estimate", path, "observations"), Edit("fill", [*path, "observations"], "\n".join(values))]

@@ -1,55 +1,87 @@
 """A quantity's new name, wherever the budget refers to it and nowhere else: not in a unit, a title or a comment."""
 
 import re
-from collections.abc import Callable, Iterator
-from itertools import count
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from metrolab.budgeting.wiring import require_name
-from metrolab.errors import InputError, quoted
+from metrolab.errors import InputError, Key, quoted
 from metrolab.workbench.editing import toml_text
-from metrolab.workbench.editing.toml_text import Key
 
-# Where names stand, with * for any key or index: as the keys of a table, and within a text.
-_AS_KEYS = {("inputs",), ("equations",), ("outputs",), ("curves",), ("lines",), ("series", "*", "inputs")}
-_AS_KEYS |= {("certificate", "cmc")}
-_IN_TEXT = {("equations", "*"), ("correlations", "*", "inputs", "*"), ("inputs", "*", "scatter"), ("series", "at")}
-_IN_TEXT |= {(table, *index, "output") for table in ("specification", "reference") for index in ((), ("*",))}
-_WORD_OR_QUANTITY = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])\w+""")
+# The places where the names of quantities stand, with * for any key or index.
+_TABLES_KEYED_BY_NAMES = (
+    ("inputs",),
+    ("equations",),
+    ("outputs",),
+    ("curves",),
+    ("lines",),
+    ("series", "*", "inputs"),
+    ("certificate", "cmc"),
+)
+_TEXTS_WITH_NAMES = (
+    ("equations", "*"),
+    ("correlations", "*", "inputs", "*"),
+    ("inputs", "*", "scatter"),
+    ("series", "at"),
+    ("specification", "output"),
+    ("specification", "*", "output"),
+    ("reference", "output"),
+    ("reference", "*", "output"),
+)
+_WORD_OR_QUOTED_QUANTITY = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])\w+""")
 
 
 def rename(text: str, old: str, new: str) -> str:
+    """Return the text of a budget in which the quantity `old` is named `new`."""
     require_name(new)
     data = toml_text.parse(text)
-    if new != old and any(toml_text.lookup(data, [table, new]) is not None for table in ("inputs", "equations")):
+    is_taken = any(toml_text.lookup(data, [table, new]) is not None for table in ("inputs", "equations"))
+    if is_taken and new != old:
         raise InputError(f"{quoted(new)} is taken. Choose another name.")
-    # Each occurrence of the word gets a number, and the parser tells which of them are references.
-    word, numbers, references = re.compile(rf"(?<![\w\\]){re.escape(old)}(?!\w)"), count(), set[str]()
 
-    def note(name: str) -> str:
-        references.add(name)
+    # Each occurrence of the word is tagged with its position, and parsing shows which of the tags are references.
+    def tag(occurrence: re.Match[str]) -> str:
+        return f"{old}_x{occurrence.start()}x"
+
+    word = re.compile(rf"(?<![\w\\]){re.escape(old)}(?!\w)")
+    references = _names_in(toml_text.parse(word.sub(tag, text)))
+
+    def renamed_occurrence(occurrence: re.Match[str]) -> str:
+        return new if tag(occurrence) in references else old
+
+    expected = _with_names_changed(data, (), lambda name: {old: new}.get(name, name))
+    return toml_text.confirmed(word.sub(renamed_occurrence, text), expected)
+
+
+def _names_in(data: dict[str, Any]) -> set[str]:
+    names = set()
+
+    def collect(name: str) -> str:
+        names.add(name)
         return name
 
-    _mapped(toml_text.parse(word.sub(lambda _: f"{old}_x{next(numbers)}x", text)), (), note)
-    numbers = count()
-    renamed = word.sub(lambda _: new if f"{old}_x{next(numbers)}x" in references else old, text)
-    return toml_text.confirmed(renamed, _mapped(data, (), lambda name: new if name == old else name))
+    _with_names_changed(data, (), collect)
+    return names
 
 
-def _matches(place: tuple[Key, ...], patterns: set[Any]) -> bool:
-    return any(
-        len(pattern) == len(place) and all(wanted in ("*", key) for wanted, key in zip(pattern, place, strict=True))
-        for pattern in patterns
-    )
-
-
-def _mapped(data: Any, place: tuple[Key, ...], change: Callable[[str], str]) -> Any:
-    """The data, with `change` applied to each name of a quantity."""
+def _with_names_changed(data: Any, place: tuple[Key, ...], change: Callable[[str], str]) -> Any:
+    """Return the part of a budget that stands at `place`, with `change` applied to each name of a quantity."""
     if isinstance(data, dict):
-        keys: Iterator[str] = map(change, data) if _matches(place, _AS_KEYS) else iter(data)
-        return {new: _mapped(data[key], (*place, key), change) for key, new in zip(data, keys, strict=True)}
+        table = {key: _with_names_changed(value, (*place, key), change) for key, value in data.items()}
+        if _is_among(place, _TABLES_KEYED_BY_NAMES):
+            return {change(key): value for key, value in table.items()}
+        return table
     if isinstance(data, list):
-        return [_mapped(item, (*place, index), change) for index, item in enumerate(data)]
-    if isinstance(data, str) and _matches(place, _IN_TEXT):
-        return _WORD_OR_QUANTITY.sub(lambda match: change(match[0]), data)
+        return [_with_names_changed(item, (*place, index), change) for index, item in enumerate(data)]
+    if isinstance(data, str) and _is_among(place, _TEXTS_WITH_NAMES):
+        return _WORD_OR_QUOTED_QUANTITY.sub(lambda match: change(match[0]), data)
     return data
+
+
+def _is_among(place: tuple[Key, ...], patterns: Iterable[tuple[str, ...]]) -> bool:
+    for pattern in patterns:
+        if len(pattern) != len(place):
+            continue
+        if all(wanted in ("*", key) for wanted, key in zip(pattern, place, strict=True)):
+            return True
+    return False

@@ -18,13 +18,16 @@ _POLICY = (
 
 
 def preview(call: Call) -> Response:
-    files = issuing.certificates(_as_shown(call), ["html"])
+    """Send the HTML certificate of the result that is on the screen, without writing it."""
+    files = issuing.certificates(_record_on_screen(call), ["html"])
     page = next(content for name, content in files.items() if name.endswith(".html"))
     return HTMLResponse(page, headers={"Content-Security-Policy": _POLICY})
 
 
 def issue(call: Call) -> Response:
-    form, record = call.form(), _as_shown(call)
+    """Write the record and its certificates beside the budget, and list the files."""
+    form = call.form()
+    record = _record_on_screen(call)
     if not form.get("formats"):
         raise InputError("no format is chosen. Tick at least one.")
     folder = call.folder.path(call.file).parent / FOLDER
@@ -33,8 +36,8 @@ def issue(call: Call) -> Response:
     return rendering.page("issued", files=[call.folder.name(path) for path in written], draft=bool(record.missing))
 
 
-def _as_shown(call: Call) -> api.Record:
-    """The record whose digest the page names, so that nothing is issued unseen."""
+def _record_on_screen(call: Call) -> api.Record:
+    """Return the record whose digest the page names, so that nothing is issued unseen."""
     try:
         record = call.bench.evaluations.in_full(call.file).record
     except Cancelled:

@@ -1,38 +1,43 @@
 """The page of one budget: showing it, saving its edits, and taking in the files that are dropped on it."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from msgspec import Struct, to_builtins
 from starlette.responses import JSONResponse, Response
 
-from metrolab.errors import InputError
+from metrolab.errors import InputError, Key
 from metrolab.workbench import rendering
 from metrolab.workbench.editing import edits
 from metrolab.workbench.editing.edits import Edit
-from metrolab.workbench.editing.toml_text import Key
 from metrolab.workbench.evaluations import Cancelled
 from metrolab.workbench.folder import Conflict
 from metrolab.workbench.pages.budget_view import BudgetView
 from metrolab.workbench.web.requests import Call
 
 
-class Changes(Struct):
+class PendingEdits(Struct):
+    """The edits that a page has not saved yet."""
+
     base: str  # the text that the page showed
     edits: list[Edit]
 
 
-class Pasted(Struct):
+class PastedCells(Struct):
+    """The text of the cells that were pasted into the input at `path`."""
+
     path: list[Key]
     cells: str
 
 
-def show(call: Call, **notices: Any) -> Response:
+def show(call: Call, refusals: Sequence[str] = (), merged: bool = False) -> Response:
+    """Show a budget. `refusals` say why edits were not made, and `merged` that the file had changed meanwhile."""
     view = BudgetView(call, call.bench.evaluations.at_once(call.file))
-    return rendering.page("budget", bench=call.bench, view=view, **{"refusals": [], "merged": False} | notices)
+    return rendering.page("budget", bench=call.bench, view=view, refusals=refusals, merged=merged)
 
 
 def save(call: Call) -> Response:
-    changes = call.json(Changes)
+    """Apply the page's edits to the budget file, and show the result."""
+    changes = call.json(PendingEdits)
     with call.folder.lock:
         try:
             current = call.folder.read(call.file)
@@ -45,18 +50,24 @@ def save(call: Call) -> Response:
 
 
 def copy(call: Call) -> Response:
-    changes, path = call.json(Changes), call.folder.path(call.file)
+    """Save the edits as a new budget, since they cannot go into the file itself."""
+    changes = call.json(PendingEdits)
+    path = call.folder.path(call.file)
     text, _ = edits.merged(changes.base, changes.edits, changes.base)
     written = call.folder.add(path.parent, f"{path.stem}-copy.toml", text.encode(), reuse=False)
     return JSONResponse({"go": rendering.link("budget", file=call.folder.name(written))})
 
 
 def version(call: Call) -> Response:
+    """Send the version of the budget's file, by which the page notices a change made elsewhere."""
     return JSONResponse(call.folder.read(call.file).version)
 
 
 def simulate(call: Call) -> Response:
-    """Answers when Monte Carlo has ended. The page then asks for itself again, and so never mixes two versions."""
+    """Run Monte Carlo, and answer when it has ended.
+
+    The page then asks for itself again, and so never mixes two versions of the budget.
+    """
     try:
         call.bench.evaluations.in_full(call.file)
     except Cancelled:
@@ -65,17 +76,21 @@ def simulate(call: Call) -> Response:
 
 
 def upload(call: Call) -> Response:
-    return JSONResponse(_beside_budget(call, call.text("name"), call.body))
+    """Keep a dropped file beside the budget, and send the name that it has got."""
+    return JSONResponse(_keep_beside_budget(call, call.text("name"), call.body))
 
 
 def paste(call: Call) -> Response:
-    pasted = call.json(Pasted)
+    """Send the edits that put pasted cells into an input: as its observations, or as a new file."""
+    pasted = call.json(PastedCells)
     changes = edits.pasted(pasted.path, pasted.cells)
     if changes is None:
-        changes = [Edit("attach", pasted.path, _beside_budget(call, "pasted.txt", pasted.cells.encode()))]
+        name = _keep_beside_budget(call, "pasted.txt", pasted.cells.encode())
+        changes = [Edit("attach", pasted.path, name)]
     return JSONResponse(to_builtins(changes))
 
 
-def _beside_budget(call: Call, name: str, data: bytes) -> str:
-    call.folder.read(call.file)
-    return call.folder.add(call.folder.path(call.file).parent, name, data).name
+def _keep_beside_budget(call: Call, name: str, data: bytes) -> str:
+    call.folder.read(call.file)  # refuses a name that is not a budget's
+    budget = call.folder.path(call.file)
+    return call.folder.add(budget.parent, name, data).name

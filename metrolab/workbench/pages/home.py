@@ -15,7 +15,9 @@ from metrolab.workbench.web.requests import Call
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedBudget:
+    """A budget as the first page lists it."""
+
     name: str
     title: str
     method: str
@@ -23,34 +25,48 @@ class Listed:
 
 
 def show(call: Call) -> Response:
-    words = forms.words()["starters"]
-    kinds = sorted(starters.kinds(), key=lambda kind: [*words, kind].index(kind))
-    cards = {kind: words.get(kind, [kind, "A method that this laboratory has installed.", "model"]) for kind in kinds}
+    """Show the folder's budgets, the latest first, and the kinds of new budget."""
     budgets = sorted(_budgets(call), key=lambda budget: budget.changed, reverse=True)
-    return rendering.page("home", bench=call.bench, starters=cards, budgets=budgets)
+    return rendering.page("home", bench=call.bench, starters=_starter_cards(), budgets=budgets)
 
 
-def _budgets(call: Call) -> Iterator[Listed]:
+def _starter_cards() -> dict[str, list[str]]:
+    """Return the title, the description and the icon of each kind of new budget. Those of plugins come last."""
+    kinds = list(starters.kinds())
+    cards = {kind: card for kind, card in forms.words()["starters"].items() if kind in kinds}
+    for kind in kinds:
+        cards.setdefault(kind, [kind, "A method that this laboratory has installed.", "model"])
+    return cards
+
+
+def _budgets(call: Call) -> Iterator[ListedBudget]:
     for path in call.folder.walk(".toml"):
         name = call.folder.name(path)
         try:
             data = toml_text.parse(call.folder.read(name).text)
         except InputError:
             data = {"format": 1, "title": "It cannot be read"}
-        if data.keys() & {"format", "inputs"}:
-            changed = datetime.datetime.fromtimestamp(path.stat().st_mtime)
-            yield Listed(name, str(data.get("title", "")), str(data.get("method", "")), changed)
+        if "format" in data or "inputs" in data:
+            yield ListedBudget(
+                name=name,
+                title=str(data.get("title", "")),
+                method=str(data.get("method", "")),
+                changed=datetime.datetime.fromtimestamp(path.stat().st_mtime),
+            )
 
 
 def new(call: Call) -> Response:
-    (name, budget), *others = starters.files(call.text("kind")).items()
-    for other, data in others:
-        budget = budget.replace(other.encode(), call.folder.add(call.folder.root, other, data).name.encode())
+    """Write a new budget with its data files, and send the address of its page."""
+    (name, budget), *data_files = starters.files(call.text("kind")).items()
+    for file_name, data in data_files:
+        written = call.folder.add(call.folder.root, file_name, data)
+        budget = budget.replace(file_name.encode(), written.name.encode())  # it is numbered if its name was taken
     path = call.folder.add(call.folder.root, name, budget, reuse=False)
     return JSONResponse({"go": rendering.link("budget", file=call.folder.name(path))})
 
 
 def download(call: Call) -> Response:
+    """Send a file of the folder to be saved."""
     path = call.folder.path(call.file)
     with at(call.file):
         return rendering.attachment(path.name, files.contents(path))

@@ -12,41 +12,49 @@ from metrolab.records.checking import checked
 from metrolab.workbench.editing import toml_text
 from metrolab.workbench.sources import Sources
 
-_OF_TABLES = ("table", "lvm", "bubble-peaks")
+_ADAPTERS_OF_TABLES = ("table", "lvm", "bubble-peaks")
 
 
 @dataclass
-class Reading:
-    """Either part may be there without the other: a table is laid out before its column is chosen."""
+class FileReading:
+    """The layout of a file, and the readings taken from it. Either may be there without the other."""
 
     request: Request
     table: Preview | None = None
     readings: Readings | None = None
 
     def key_of(self, column: ColumnPreview) -> str | int:
-        """Its name, which outlasts a change of order, unless that does not single it out."""
-        names = [other.name for other in (self.table.columns if self.table else ())]
-        return column.name if column.name and names.count(column.name) == 1 else column.number
+        """Return how the budget best names a column: by its name, which outlasts a new order, if that is unique."""
+        if self.table is None or not column.name:
+            return column.number
+        names = [other.name for other in self.table.columns]
+        if names.count(column.name) == 1:
+            return column.name
+        return column.number
 
-    def is_chosen(self, column: ColumnPreview) -> bool:
-        chosen = self.request.column or (self.readings and self.readings.column)
-        return bool(chosen) and chosen in (column.number, column.name, column.heading)
+    def is_read(self, column: ColumnPreview) -> bool:
+        """Return whether the readings are taken from this column."""
+        key = self.request.column
+        if not key and self.readings is not None:
+            key = self.readings.column
+        return bool(key) and key in (column.number, column.name, column.heading)
 
 
-def reading(sources: Sources, budget: Path, given: Any) -> Reading | None:
-    """What goes wrong is left to the budget's own error."""
+def reading(sources: Sources, budget: Path, table: Any) -> FileReading | None:
+    """Return how the file of an input's `readings` table is read. What goes wrong is left to the budget's own error."""
     try:
-        request = checked(toml_text.with_floats(given), Request)
+        request = checked(toml_text.with_floats(table), Request)
     except InputError:
         return None
-    account = Reading(request)
-    if request.adapter in _OF_TABLES and request.file:
+    file_reading = FileReading(request)
+    if request.adapter in _ADAPTERS_OF_TABLES and request.file:
         with suppress(InputError):
-            account.table = layout(sources, budget, request)
+            file_reading.table = layout(sources, budget, request)
     with suppress(InputError):
-        account.readings = sources.beside(budget)("", request)
-    return account
+        file_reading.readings = sources.beside(budget)("", request)
+    return file_reading
 
 
 def layout(sources: Sources, budget: Path, request: Request) -> Preview:
+    """Return the columns of a table file, and what is in doubt about them."""
     return sources.once(budget, request, "layout", lambda: preview(request.path(budget.parent), request))

@@ -16,11 +16,11 @@ from metrolab.workbench import rendering
 from metrolab.workbench.folder import stamp
 from metrolab.workbench.web.requests import Call
 
-_LISTED = 200
+_MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
-class Entry:
+class RegisterEntry:
     """A line of the register. `fault` says why its figures cannot be trusted."""
 
     name: str
@@ -36,67 +36,96 @@ class Entry:
     fault: str = ""
 
     def mentions(self, words: list[str]) -> bool:
-        texts = self.name, self.digest, self.number, self.item, self.customer, self.date, self.decision, self.replaces
-        text = " ".join((*texts, *self.statements, "draft" * self.draft, self.fault)).casefold()
+        """Return whether the line has all of these words, which are in lower case."""
+        texts = [self.name, self.digest, self.number, self.item, self.customer, self.date, self.decision]
+        texts += [self.replaces, *self.statements, self.fault]
+        if self.draft:
+            texts.append("draft")
+        text = " ".join(texts).casefold()
         return all(word in text for word in words)
 
 
 def show(call: Call) -> Response:
-    paths = call.folder.walk(".json")
-    entries = [entry for path in paths if (entry := _entry(path, call.folder.name(path), stamp(path)))]
-    replaced_by, digests = defaultdict[str, list[str]](list), defaultdict[str, set[str]](set)
-    for entry in entries:
-        if not (entry.draft or entry.fault):  # neither replaces anything
-            digests[entry.number].add(entry.digest)
-            replaced_by[entry.replaces] += [entry.number] if entry.replaces else []
+    """Show the folder's records that match the search, the latest first."""
+    entries = []
+    for path in call.folder.walk(".json"):
+        entry = _entry(path, call.folder.name(path), stamp(path))
+        if entry is not None:
+            entries.append(entry)
+    issued = [entry for entry in entries if not entry.draft and not entry.fault]
     words = call.text("search").casefold().split()
     matching = [entry for entry in entries if entry.mentions(words)]
     matching.sort(key=lambda entry: (entry.date, entry.number), reverse=True)
-    listed = [(entry, _copies(call, entry)) for entry in matching[:_LISTED]]
     return rendering.page(
         "records",
         bench=call.bench,
-        listed=listed,
+        listed=[(entry, _copies(call, entry)) for entry in matching[:_MOST_LISTED]],
         matching=len(matching),
         search=call.text("search"),
-        replaced_by=replaced_by,
-        shared={number for number, own in digests.items() if len(own) > 1},
+        replaced_by=_replacements(issued),
+        shared=_numbers_used_twice(issued),
     )
 
 
+def _replacements(issued: list[RegisterEntry]) -> defaultdict[str, list[str]]:
+    """Return, by the number of a certificate, the numbers of those that replace it."""
+    replaced_by = defaultdict(list)
+    for entry in issued:
+        if entry.replaces:
+            replaced_by[entry.replaces].append(entry.number)
+    return replaced_by
+
+
+def _numbers_used_twice(issued: list[RegisterEntry]) -> set[str]:
+    digests_by_number = defaultdict(set)
+    for entry in issued:
+        digests_by_number[entry.number].add(entry.digest)
+    return {number for number, digests in digests_by_number.items() if len(digests) > 1}
+
+
 @lru_cache(maxsize=100_000)
-def _entry(path: Path, name: str, unchanged_since: object) -> Entry | None:
+def _entry(path: Path, name: str, file_stamp: object) -> RegisterEntry | None:
+    """Return the line for a JSON file, or None if it is no record. `file_stamp` renews the cache when it changes."""
     try:
         stored = storage.decode(files.contents(path))
     except storage.DamagedRecord:
-        return Entry(name, fault="damaged")
+        return RegisterEntry(name, fault="damaged")
     except InputError:
-        return Entry(name, fault="unreadable") if archive.is_named_as_issued(path) else None
-    record, fields = stored.record, stored.record.budget.certificate
+        if archive.is_named_as_issued(path):
+            return RegisterEntry(name, fault="unreadable")
+        return None
+    record = stored.record
+    certificate = record.budget.certificate
     statements = [result.statement for result in record.results.values()]
-    return Entry(
+    if record.series:
+        statements = [f"{len(record.series.points)} points"]
+    return RegisterEntry(
         name=name,
         digest=record.digest,
-        number=fields.number,
-        item="; ".join(filter(None, (fields.item or record.title, fields.item_id))),
-        customer=fields.customer,
-        date=str(fields.issued or ""),
-        statements=(f"{len(record.series.points)} points",) if record.series else tuple(statements),
+        number=certificate.number,
+        item="; ".join(filter(None, (certificate.item or record.title, certificate.item_id))),
+        customer=certificate.customer,
+        date=str(certificate.issued or ""),
+        statements=tuple(statements),
         decision=contents.decision(record) or "",
-        replaces=fields.replaces,
+        replaces=certificate.replaces,
         draft=bool(record.missing),
         fault="" if stored.is_intact else "altered",
     )
 
 
-def _copies(call: Call, entry: Entry) -> list[str]:
+def _copies(call: Call, entry: RegisterEntry) -> list[str]:
+    """Return the names of a record's certificates, and then its own."""
     names = [Path(entry.name).with_suffix(suffix).as_posix() for suffix in (".pdf", ".html", ".xml", ".xlsx")]
     return [name for name in names if call.folder.holds(call.folder.root / name)] + [entry.name]
 
 
 def verify(call: Call) -> Response:
-    """Of a file of the folder, or of the bytes that were dropped. These are read as data, and not kept."""
+    """Verify a file of the folder, or the bytes that were dropped. These are read as data, and are not kept."""
     name = call.file or call.text("name")
     with at(name):
-        verification = certificates.verify_contents(files.contents(call.folder.path(name)) if call.file else call.body)
+        data = call.body
+        if call.file:
+            data = files.contents(call.folder.path(name))
+        verification = certificates.verify_contents(data)
     return rendering.page("verdict", name=name, verification=verification)

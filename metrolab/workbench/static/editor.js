@@ -25,7 +25,7 @@ page.addEventListener("change", ({ target }) => finishRenaming(target));
 page.addEventListener("focusout", ({ target }) => finishRenaming(target));
 addEventListener("pagehide", () => finishRenaming(document.activeElement));
 
-let chosenFor;
+let chooserTarget;
 page.addEventListener("click", (event) => {
   const control = event.target.closest("button, a");
   if (!control || event.ctrlKey || event.metaKey) return;
@@ -36,7 +36,7 @@ page.addEventListener("click", (event) => {
   } else if (data.action) edit(editOf(control), control, data.focus);
   else if (data.post) submit(control, data.post).then(refresh);
   else if (data.choose) {
-    chosenFor = data.choose;
+    chooserTarget = data.choose;
     byId("chooser").click();
   } else if (control.id === "undo" || control.id === "redo") restore(control.id === "redo");
 });
@@ -78,15 +78,15 @@ function attach(changes, path) {
   for (const change of changes) edit(change);
 }
 
-async function upload(chosen, target) {
+async function upload(dropped, target) {
   const path = JSON.parse(target);
-  const name = await ask(route("upload", { file, name: chosen.name }), chosen);
+  const name = await ask(route("upload", { file, name: dropped.name }), dropped);
   if (path[0] !== "batch") return attach([{ action: "attach", path, text: name }], path);
   view(route("budget", { file, tab: "batch", table: name }));
 }
 
 byId("chooser").addEventListener("change", ({ target }) => {
-  upload(target.files[0], chosenFor).catch(failed);
+  upload(target.files[0], chooserTarget).catch(failed);
   target.value = "";
 });
 

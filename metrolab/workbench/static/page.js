@@ -12,7 +12,10 @@ async function follow(form) {
   asking = true;
   try {
     let asked, answer;
-    while (asked !== address()) answer = await ask((asked = address()));
+    while (asked !== address()) {
+      asked = address();
+      answer = await ask(asked);
+    }
     morph(byId("page"), answer.querySelector("#page"), () => true);
     history.replaceState(null, "", asked);
   } catch (error) {

@@ -9,16 +9,24 @@ const key = `metrolab ${page.dataset.folder} ${file}`;
 
 // `base` is the text that the edits were made to. The first `sent` of them are on their way.
 let { base, edits } = JSON.parse(localStorage.getItem(key)) ?? { base: page.dataset.text, edits: [] };
-let sent = 0, busy = false, wanted = false, held = null, focus = null;
-let typedInto = null, lastChanged = null, simulating = null, delay;
-const undone = [], done = [];
+let sent = 0;
+let busy = false; // a request is on its way
+let wanted = false; // another is to follow it
+let held = null; // the refusal for which the edits are kept back
+let focus = null; // the id of the control that gets the focus after the next answer
+let typedInto = null;
+let lastChanged = null; // the id of the control whose typing the latest step of undo covers
+let simulating = null; // the version for which Monte Carlo is running
+let delay;
+const undoStack = [];
+const redoStack = [];
 
 export function edit(change, source, thenFocus) {
   const isTyping = ["set", "fill", "text"].includes(change.action) && source?.matches("input, textarea");
   const last = edits.length > sent && edits.at(-1);
   if (last && isTyping && last.id === source.id && last.action === change.action) edits.pop();
   edits.push({ ...change, id: source?.id });
-  if (!change.restores) undone.length = 0;
+  if (!change.restores) redoStack.length = 0;
   typedInto = isTyping ? source : null;
   focus = thenFocus;
   store();
@@ -26,7 +34,7 @@ export function edit(change, source, thenFocus) {
 }
 
 export function restore(forward) {
-  const [from, to] = forward ? [undone, done] : [done, undone];
+  const [from, to] = forward ? [redoStack, undoStack] : [undoStack, redoStack];
   if (!from.length || edits.length) return;
   to.push(base);
   edit({ action: "text", text: from.pop(), restores: true });
@@ -61,7 +69,8 @@ function forget() {
 function store() {
   page.classList.toggle("stale", edits.length > 0);
   try {
-    edits.length ? localStorage.setItem(key, JSON.stringify({ base, edits })) : localStorage.removeItem(key);
+    if (edits.length) localStorage.setItem(key, JSON.stringify({ base, edits }));
+    else localStorage.removeItem(key);
   } catch {
     // A full storage must not keep the edit from the file.
   }
@@ -83,9 +92,11 @@ export async function refresh() {
     wanted = false;
     sent = edits.length;
     try {
-      receive((await ask(location.href, sent ? { base, edits } : undefined)).querySelector("#page"));
+      const answer = await ask(location.href, sent ? { base, edits } : undefined);
+      receive(answer.querySelector("#page"));
     } catch (error) {
-      edits.length ? hold(error) : toast(error.message);
+      if (edits.length) hold(error);
+      else toast(error.message);
       wanted = false;
     }
     sent = 0;
@@ -98,11 +109,11 @@ function receive(fresh) {
   const arrived = edits.splice(0, sent);
   const changedElsewhere = sent ? "merged" in fresh.dataset : fresh.dataset.text !== base;
   if (changedElsewhere) {
-    done.length = undone.length = 0; // undoing would overwrite that change
+    undoStack.length = redoStack.length = 0; // undoing would overwrite that change
     if (!sent) typedInto = null;
   } else if (fresh.dataset.text !== base) {
     const { id, restores } = arrived.at(-1);
-    if (!restores && !(typedInto && id === lastChanged)) done.push(base);
+    if (!restores && !(typedInto && id === lastChanged)) undoStack.push(base);
     lastChanged = id;
   }
   base = fresh.dataset.text;
@@ -124,8 +135,8 @@ function keeps(control) {
 }
 
 function settled() {
-  byId("undo").ariaDisabled = String(!done.length);
-  byId("redo").ariaDisabled = String(!undone.length);
+  byId("undo").ariaDisabled = String(!undoStack.length);
+  byId("redo").ariaDisabled = String(!redoStack.length);
   page.dispatchEvent(new Event("shown"));
   clearTimeout(delay);
   if ("simulating" in page.dataset && !edits.length) delay = setTimeout(simulate, 250);
@@ -142,7 +153,10 @@ async function simulate() {
 
 async function watch() {
   if (busy || document.hidden) return;
-  if (edits.length) return held?.status || refresh(); // the workbench may be back
+  if (edits.length) {
+    if (!held?.status) refresh(); // the workbench did not answer, and may be back
+    return;
+  }
   const version = await ask(route("version", { file })).catch(() => null);
   if (version && version !== page.dataset.version) refresh();
 }
@@ -152,5 +166,6 @@ export function start() {
   addEventListener("focus", () => held || refresh()); // a file of readings may have changed too
   addEventListener("beforeunload", (event) => held && event.preventDefault());
   store();
-  edits.length ? refresh() : settled();
+  if (edits.length) refresh();
+  else settled();
 }

@@ -50,7 +50,8 @@ export async function submit(source, address, body = {}) {
     if (answer.go) location.assign(answer.go);
     else show(...(answer.children ?? []));
   } catch (error) {
-    byId("answer") ? show(problem(error.message)) : toast(error.message);
+    if (byId("answer")) show(problem(error.message));
+    else toast(error.message);
   } finally {
     source.ariaBusy = null;
   }
@@ -70,7 +71,8 @@ export function acceptFiles(zone, take) {
   let lit;
   const light = (element) => {
     lit?.classList.remove("dropping");
-    (lit = element)?.classList.add("dropping");
+    lit = element;
+    lit?.classList.add("dropping");
   };
   for (const name of ["dragover", "dragleave", "drop"]) {
     addEventListener(name, (event) => {

@@ -19,20 +19,28 @@ _HEADERS = {
 
 
 class Guard:
-    """The token begins every path. A cookie would also go to any other server on this machine, whatever its port."""
+    """ASGI middleware that passes on only the requests whose path begins with the token.
+
+    A cookie would not do, since it would also go to any other server on this machine, whatever its port.
+    """
 
     def __init__(self, app: ASGIApp, port: int) -> None:
-        self.app, self.port = app, port
+        self.app = app
+        self.port = port
         self.token = secrets.token_urlsafe(24)
         self.ticket: str | None = None
         self.hosts = {f"{name}:{port}".removesuffix(":80") for name in (HOST, "localhost")}
 
     @property
     def address(self) -> str:
+        """The address of the first page, with the token."""
         return f"http://{HOST}:{self.port}/{self.token}/"
 
     def single_use_address(self) -> str:
-        """For the browser's command line, which other users of the machine can read."""
+        """Return an address that leads to the first page once.
+
+        It is for the browser's command line, which other users of the machine can read.
+        """
         self.ticket = secrets.token_urlsafe(24)
         return f"http://{HOST}:{self.port}/{self.ticket}/"
 
@@ -44,20 +52,27 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
-        app = self._instead(scope) or self.app
+        app = self._refusal_or_redirect(scope) or self.app
         await app({**scope, "root_path": f"/{self.token}"}, receive, with_headers)
 
-    def _instead(self, scope: Scope) -> Response | None:
+    def _refusal_or_redirect(self, scope: Scope) -> Response | None:
+        """Return the answer to a request that does not reach the pages, or None to let it in."""
         headers = Headers(scope=scope)
-        host, origin = headers.get("host"), headers.get("origin")
+        host = headers.get("host")
+        origin = headers.get("origin")
         if host not in self.hosts:
             return PlainTextResponse("The workbench answers only at its own address.", 403)
-        if origin != f"http://{host}" and (origin is not None or scope["method"] not in ("GET", "HEAD")):
+        is_from_workbench = origin == f"http://{host}"
+        is_navigation = origin is None and scope["method"] in ("GET", "HEAD")
+        if not (is_from_workbench or is_navigation):
             return PlainTextResponse("The workbench answers only to its own pages.", 403)
-        first, slash, _ = scope["path"][1:].partition("/")
-        if secrets.compare_digest(first.encode(), self.token.encode()):
-            return None if slash else RedirectResponse(f"/{self.token}/")
-        if self.ticket and secrets.compare_digest(first.encode(), self.ticket.encode()):
+
+        first_segment, slash, _ = scope["path"][1:].partition("/")
+        if secrets.compare_digest(first_segment.encode(), self.token.encode()):
+            if slash:
+                return None
+            return RedirectResponse(f"/{self.token}/")
+        if self.ticket and secrets.compare_digest(first_segment.encode(), self.ticket.encode()):
             self.ticket = None
             return RedirectResponse(f"/{self.token}/")
         return PlainTextResponse("Open the address that `metrolab serve` printed. It is new at each start.", 403)

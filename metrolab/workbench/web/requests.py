@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class Bench:
-    """All that outlives a request. It can all be made again from the folder."""
+    """The state that outlives a request. All of it can be made again from the folder."""
 
     def __init__(self, root: Path) -> None:
         self.folder = Folder(root)
@@ -27,25 +27,32 @@ class Bench:
 
 @dataclass(frozen=True)
 class Call:
+    """One request to a handler."""
+
     bench: Bench
     query: QueryParams
     body: bytes
 
     @property
     def folder(self) -> Folder:
+        """The folder that is served."""
         return self.bench.folder
 
     @property
     def file(self) -> str:
+        """The name of the file that the request is about."""
         return self.text("file")
 
     def text(self, key: str) -> str:
+        """Return a parameter of the query, or an empty text if it is absent."""
         return self.query.get(key, "")
 
     def form(self) -> dict[str, list[str]]:
+        """Return the body as the fields of a form, each with the list of its values."""
         return self.json(dict[str, list[str]])
 
     def json(self, shape: type[T]) -> T:
+        """Return the JSON of the body as the type `shape`. Refuse a body of another shape."""
         try:
             return msgspec.json.decode(self.body, type=shape)
         except (msgspec.DecodeError, UnicodeError) as error:

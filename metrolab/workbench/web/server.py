@@ -3,6 +3,7 @@
 import socket
 import sys
 from collections.abc import Awaitable, Callable
+from http import HTTPStatus
 from pathlib import Path
 from types import FrameType
 
@@ -45,21 +46,16 @@ _ROUTES: dict[str, Handler] = {
     "GET /records": records.show,
     "POST /verify": records.verify,
 }
-_TAKE_FILES = (editor.upload, records.verify)
+_HANDLERS_OF_UPLOADS = (editor.upload, records.verify)
 
 
 class Workbench(uvicorn.Server):
-    """It listens from the moment it is made, so its address can be given out before it runs."""
+    """The server. It listens from the moment it is made, so its address can be given out before it runs."""
 
     def __init__(self, folder: Path, port: int = 0) -> None:
-        self.bench, self.socket = Bench(folder), _listening(port)
-        routes: list[Route | Mount] = [
-            Mount("/static", StaticFiles(directory=Path(__file__).parent.with_name("static")))
-        ]
-        for line, handler in _ROUTES.items():
-            method, path = line.split()
-            routes.append(Route(path, _endpoint(self.bench, handler), methods=[method]))
-        self.guard = Guard(Starlette(routes=routes), self.socket.getsockname()[1])
+        self.bench = Bench(folder)
+        self.socket = _listening_socket(port)
+        self.guard = Guard(_application(self.bench), port=self.socket.getsockname()[1])
         super().__init__(
             uvicorn.Config(
                 self.guard,
@@ -74,15 +70,26 @@ class Workbench(uvicorn.Server):
         )
 
     def run_until_stopped(self) -> None:
+        """Answer requests until the process is interrupted."""
         with self.socket:
             self.run([self.socket])
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Stop the evaluations that are running, and then the server."""
         self.bench.evaluations.stopping.set()
         super().handle_exit(sig, frame)
 
 
-def _listening(port: int) -> socket.socket:
+def _application(bench: Bench) -> Starlette:
+    static_files = StaticFiles(directory=Path(__file__).parent.with_name("static"))
+    routes: list[Route | Mount] = [Mount("/static", static_files)]
+    for route, handler in _ROUTES.items():
+        method, path = route.split()
+        routes.append(Route(path, _endpoint(bench, handler), methods=[method]))
+    return Starlette(routes=routes)
+
+
+def _listening_socket(port: int) -> socket.socket:
     # With its protocol named, asyncio turns off Nagle's algorithm, which would hold each answer for 40 ms.
     listener = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     try:
@@ -100,23 +107,33 @@ def _listening(port: int) -> socket.socket:
 
 
 def _endpoint(bench: Bench, handler: Handler) -> Callable[[Request], Awaitable[Response]]:
-    limit = limits.FILE_BYTES if handler in _TAKE_FILES else 3 * limits.BUDGET_BYTES
+    # A request to save holds the text that was edited, and the edits, which may be a whole new text.
+    limit = limits.FILE_BYTES if handler in _HANDLERS_OF_UPLOADS else 3 * limits.BUDGET_BYTES
 
     async def endpoint(request: Request) -> Response:
         try:
-            return await run_in_threadpool(handler, Call(bench, request.query_params, await _body(request, limit)))
+            body = await _body(request, limit)
+            return await run_in_threadpool(handler, Call(bench, request.query_params, body))
         except ClientDisconnect:
-            return Response(status_code=400)
+            return Response(status_code=HTTPStatus.BAD_REQUEST)
         except (InputError, OSError) as error:
-            message = rendering.sentence(str(error).replace(f"{bench.folder.root}/", ""))
-            if request.headers.get("sec-fetch-dest") == "document":
-                return rendering.page("refused", 400, bench=bench, message=message)
-            return PlainTextResponse(message, 409 if isinstance(error, Conflict) else 400)
+            return _refusal(bench, request, error)
 
     return endpoint
 
 
+def _refusal(bench: Bench, request: Request, error: Exception) -> Response:
+    """Answer with an error: as a page if the browser navigated here, and as bare text if a script asked."""
+    message = rendering.sentence(str(error).replace(f"{bench.folder.root}/", ""))
+    if request.headers.get("sec-fetch-dest") == "document":
+        return rendering.page("refused", HTTPStatus.BAD_REQUEST, bench=bench, message=message)
+    if isinstance(error, Conflict):
+        return PlainTextResponse(message, HTTPStatus.CONFLICT)
+    return PlainTextResponse(message, HTTPStatus.BAD_REQUEST)
+
+
 async def _body(request: Request, limit: int) -> bytes:
+    """Return the body of a request, reading no more of it than `limit` bytes."""
     too_large = InputError(f"it is larger than the limit of {limit // 2**20} MiB. Split it.")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
