@@ -16,15 +16,27 @@ class InputError(ValueError):
     """
 
     path: tuple[Key, ...] = ()
+    _message_without_keys: str | None = None
+
+    @property
+    def message_without_keys(self) -> str:
+        """The message without the keys of `path`, for showing beside their field. Files and rows are still named."""
+        if self._message_without_keys is None:
+            return str(self)
+        return self._message_without_keys
 
     def at_key(self, *keys: Key) -> Self:
         """Put these keys in front of the path and of the message, and return the error."""
         self.path = (*keys, *self.path)
-        return self.at(dotted(keys))
+        if keys:
+            self._message_without_keys = self.message_without_keys
+            self.args = (f"{dotted(keys)}: {self}",)
+        return self
 
     def at(self, place: str) -> Self:
         """Put a place that is not a key, such as a file or a row, in front of the message, and return the error."""
         if place:
+            self._message_without_keys = f"{place}: {self.message_without_keys}"
             self.args = (f"{place}: {self}",)
         return self
 

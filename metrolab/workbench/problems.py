@@ -1,6 +1,5 @@
-"""An error of the budget, traced to the key that it is about."""
+"""An error of the budget, placed at the key that it is about."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +10,14 @@ from metrolab.errors import InputError, Key
 from metrolab.workbench.editing import schema_types
 from metrolab.workbench.editing.toml_text import Keys, lookup
 
-_PLACE = re.compile(r"\w+(\[\d+\])*(\.\w+(\[\d+\])*)*")
 
-
-@dataclass
+@dataclass(kw_only=True)
 class Problem:
-    """`message` is the whole of it, and `remedy` what is left to say at `keys`. The `choices` go into `table`."""
+    """An error as a page shows it.
+
+    `message` is the whole of it, and `remedy` what is left to say beside the field at `keys`. If a file can be read in
+    several ways, each of the `choices` has the keys that settle that, to be put into `table`.
+    """
 
     message: str
     keys: tuple[Key, ...]
@@ -29,41 +30,51 @@ class Problem:
         return self.remedy
 
     def is_within(self, keys: Keys) -> bool:
+        """Return whether the problem lies at these keys or within them."""
         return self.keys[: len(keys)] == tuple(keys)
 
     def take(self, keys: Keys, but: Collection[str] = ()) -> "Problem | None":
-        """Once: for the first part of the page that holds its key."""
-        if self.shown or not self.is_within(keys) or any(self.is_within([*keys, key]) for key in but):
+        """Return the problem for the first part of the page that holds its key, and None for every other.
+
+        That part shows `keys`, except the keys within them that `but` names.
+        """
+        if self.shown or not self.is_within(keys):
+            return None
+        if any(self.is_within([*keys, key]) for key in but):
             return None
         self.shown = True
-        if len(keys) == 1 < len(self.keys):  # no field is there to say which key is meant
+        is_at_whole_table = len(keys) == 1
+        if is_at_whole_table and len(self.keys) > 1:  # no field is there to say which key is meant
             self.remedy = self.message
         return self
 
 
-def located(error: InputError, path: Path, data: dict[str, Any]) -> Problem:
-    message = str(error).removeprefix(f"{path}: ").removeprefix(f"{path.name}: ")
-    keys, remedy = _place_and_remedy(message, data)
-    problem = Problem(message, tuple(keys), remedy)
-    for table in (keys, [*keys, "readings"]):
-        if isinstance(error, Doubt) and lookup(data, [*table, "file"]) is not None:
-            problem.choices, problem.table = error.choices, table
+def located(error: InputError, budget: Path, data: dict[str, Any]) -> Problem:
+    """Return the problem for an error of the budget file at `budget`, whose tables are `data`."""
+    message = _without_file(str(error), budget)
+    keys, is_whole_path = _keys_in_schema(error.path, data)
+    problem = Problem(message=message, keys=keys, remedy=message)
+    if is_whole_path:
+        problem.remedy = _without_file(error.message_without_keys, budget)
+    if isinstance(error, Doubt):
+        for table in (keys, (*keys, "readings")):
+            if lookup(data, [*table, "file"]) is not None:
+                problem.choices = error.choices
+                problem.table = table
     return problem
 
 
-def _place_and_remedy(message: str, data: dict[str, Any]) -> tuple[list[Key], str]:
+def _without_file(message: str, budget: Path) -> str:
+    return message.removeprefix(f"{budget}: ").removeprefix(f"{budget.name}: ")
+
+
+def _keys_in_schema(path: Keys, data: dict[str, Any]) -> tuple[tuple[Key, ...], bool]:
+    """Return as much of a path as can have a field, and whether that is all of it. A misspelt key has no field."""
     keys: list[Key] = []
-    while _PLACE.fullmatch(place := message.partition(": ")[0]) and place != message:
-        steps = list(keys)
-        for number, name in re.findall(r"\[(\d+)\]|(\w+)", place):
-            if number and isinstance(lookup(data, steps), dict):
-                continue  # a single table counts as the first of its list
-            if not _is_key([*steps, name or int(number) - 1], data):
-                return keys or steps, message
-            steps.append(name or int(number) - 1)
-        keys, message = steps, message.partition(": ")[2]
-    return keys, message
-
-
-def _is_key(keys: Keys, data: dict[str, Any]) -> bool:
-    return bool(schema_types.kinds_in_budget(keys, data))
+    for key in path:
+        if isinstance(key, int) and isinstance(lookup(data, keys), dict):
+            continue  # a single table counts as the first of its list
+        if not schema_types.kinds_in_budget([*keys, key], data):
+            return tuple(keys), False
+        keys.append(key)
+    return tuple(keys), True
