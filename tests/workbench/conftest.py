@@ -12,7 +12,8 @@ from tests.conftest import require
 @pytest.fixture
 def served(tmp_path):
     """A workbench on a folder of its own, beside which lies a file that it must not reach."""
-    (folder := tmp_path / "lab").mkdir()
+    folder = tmp_path / "lab"
+    folder.mkdir()
     (tmp_path / "secret.csv").write_text("x\n4711.1\n4711.3\n")
     workbench = Workbench(folder)
     thread = threading.Thread(target=workbench.run_until_stopped)
@@ -45,12 +46,19 @@ def browser():
 def page(browser, served):
     """No script may fail, and nothing may be asked of another address or refused by the content security policy."""
     faults = []
+
+    def check_message(message):
+        if "Content Security" in message.text:
+            faults.append(message.text)
+
+    def check_request(request):
+        if not request.url.startswith((served.origin, "data:")):
+            faults.append(request.url)
+
     context = browser.new_context(viewport={"width": 1366, "height": 768})
     context.on("weberror", lambda error: faults.append(str(error.error)))
-    context.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
-    context.on(
-        "request", lambda request: request.url.startswith((served.origin, "data:")) or faults.append(request.url)
-    )
+    context.on("console", check_message)
+    context.on("request", check_request)
     opened = context.new_page()
     # Playwright intercepts file choosers from a moment after a listener is added, and a key press can come first.
     opened.on("filechooser", lambda chooser: None)

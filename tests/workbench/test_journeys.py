@@ -29,18 +29,18 @@ u = "0.8 mA"
 expect.set_options(timeout=30_000)
 
 
-def opened(page, served, name="ohm.toml", query=""):
+def open_budget(page, served, name="ohm.toml", query=""):
     if name == "ohm.toml":
         (served.folder / name).write_text(OHM)
     page.goto(f"{served.address}budget?file={name}{query}")
     return served.folder / name
 
 
-def settled(page):
+def wait_until_settled(page):
     page.wait_for_selector("#page:not(.stale):not([data-simulating])")
 
 
-def shows(page, text):
+def expect_statement(page, text):
     expect(page.locator("#statements")).to_contain_text(text)
 
 
@@ -53,16 +53,16 @@ def tab_to(page, control):
 
 
 def test_the_metrologist_edits_and_issues(page, served):
-    file = opened(page, served)
-    shows(page, "50.0 ± 1.0")
+    file = open_budget(page, served)
+    expect_statement(page, "50.0 ± 1.0")
     page.get_by_label("Value of V", exact=True).fill("10 V")
-    shows(page, "100.0 ± 1.7")
+    expect_statement(page, "100.0 ± 1.7")
     size = page.get_by_label("Size of I, its uncertainty")
     size.fill("0.8 kg")
     expect(page.locator("#f-inputs-1-rows #problem")).to_contain_text("kg")
     expect(page.locator("#statements")).to_have_count(0)
     size.fill("0.4 mA")
-    shows(page, "100.0 ± 1.0")
+    expect_statement(page, "100.0 ± 1.0")
     expect(page.locator("#trials")).to_be_visible()
     assert file.read_text() == OHM.replace('"5 V"', '"10 V"').replace("0.8 mA", "0.4 mA")
     page.get_by_role("link", name="Certificate").click()
@@ -75,24 +75,24 @@ def test_the_metrologist_edits_and_issues(page, served):
 
 
 def test_a_table_is_dropped_and_its_doubt_settled_by_a_click(page, served, tmp_path):
-    file = opened(page, served)
+    file = open_budget(page, served)
     (tmp_path / "log.csv").write_text("left (mV),right (mV)\n1000,7990\n1001,8010\n")
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Read V from a file").click()
     chooser.value.set_files(tmp_path / "log.csv")
     page.locator(".reading").get_by_role("button", name="right").click()
-    shows(page, "80.0 ±")
+    expect_statement(page, "80.0 ±")
     assert tomllib.loads(file.read_text())["inputs"]["V"]["readings"] == {"file": "log.csv", "column": "right"}
 
 
 def test_cells_are_pasted(page, served):
-    opened(page, served)
+    open_budget(page, served)
     page.get_by_label("Value of V", exact=True).evaluate("""field => {
         const clipboardData = new DataTransfer();
         clipboardData.setData("text/plain", "U (V)\\n6,99\\n7,01\\n7,00\\n");
         field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
     }""")
-    shows(page, "70.0 ±")
+    expect_statement(page, "70.0 ±")
 
 
 def test_a_photograph_is_dropped_and_its_fit_shown(page, served):
@@ -106,8 +106,8 @@ def test_a_photograph_is_dropped_and_its_fit_shown(page, served):
 
 
 def test_no_edit_is_lost_or_overwritten(page, served):
-    file = opened(page, served)
-    settled(page)
+    file = open_budget(page, served)
+    wait_until_settled(page)
     page.route("**/budget?*", lambda route: route.abort() if route.request.method == "POST" else route.continue_())
     page.get_by_label("Value of V", exact=True).fill("6 V")
     expect(page.locator("#unsaved")).to_be_visible()
@@ -116,17 +116,17 @@ def test_no_edit_is_lost_or_overwritten(page, served):
     page.reload()
     file.write_text(OHM.replace("0.1 A", "0.2 A"))
     page.unroute("**/budget?*")
-    shows(page, "30.00 ±")
+    expect_statement(page, "30.00 ±")
     assert file.read_text() == OHM.replace("0.1 A", "0.2 A").replace('"5 V"', '"6 V"')
 
 
 def test_a_batch_runs_and_can_be_cancelled(page, served):
     (served.folder / "few.csv").write_text("id,V (V)\nA,2\nB,3\n")
     (served.folder / "many.csv").write_text("id,V (V)\n" + "".join(f"S{i},{2 + i / 1e3}\n" for i in range(3000)))
-    opened(page, served, query="&tab=batch&table=few.csv")
+    open_budget(page, served, query="&tab=batch&table=few.csv")
     page.get_by_role("button", name="Run the batch").click()
     expect(page.locator("#run")).to_contain_text("R = (30.000 ± 0.768)")
-    opened(page, served, query="&tab=batch&table=many.csv")
+    open_budget(page, served, query="&tab=batch&table=many.csv")
     page.get_by_label("PDF").check()
     page.get_by_role("button", name="Run the batch").click()
     page.get_by_role("button", name="Cancel").click()
@@ -142,10 +142,9 @@ def test_qa_by_keyboard(page):
     expect(page.locator("#q_to")).to_be_visible()
     tab_to(page, page.locator("#q_to"))
     keys.type("0.3")
-    holding = sum(
-        formula["as_used"]["max_abs_error"] is not None and formula["as_used"]["max_abs_error"] <= 1e-3
-        for formula in metrolab.validate(q=(0, 0.3))["formulas"].values()
-    )
+    formulas = metrolab.validate(q=(0, 0.3))["formulas"].values()
+    errors = [formula["as_used"]["max_abs_error"] for formula in formulas]
+    holding = len([error for error in errors if error is not None and error <= 1e-3])
     expect(page.locator("#holding")).to_contain_text(f"{holding} of 24 formulas hold to 0.1 % for q from 0 to 0.3")
     tab_to(page, page.get_by_role("link", name="Validation report"))
     with page.expect_download(timeout=90_000) as download:
@@ -163,7 +162,7 @@ def test_the_metrologist_by_keyboard(page, served):
     expect(page.locator("#statements")).not_to_have_text(before)
     tab_to(page, page.get_by_role("link", name="Certificate"))
     keys.press("Enter")
-    settled(page)
+    wait_until_settled(page)
     tab_to(page, page.locator("#issue-button"))
     keys.press("Enter")
     expect(page.locator("#answer")).to_contain_text("The draft is saved")
@@ -184,12 +183,12 @@ def test_the_assessor_by_keyboard(page, served, tmp_path):
     page.keyboard.press("Enter")
     expect(page.locator("tr.replaced")).to_contain_text("replaced by T02")
     recalled = next(FIXTURES.glob("corrected/thermometer-*.pdf"))
-    for file, said in ((sound, "Verified"), (tmp_path / "forged.html", "0.012"), (recalled, "to be recalled")):
+    for file, verdict in ((sound, "Verified"), (tmp_path / "forged.html", "0.012"), (recalled, "to be recalled")):
         tab_to(page, page.locator("#certificate"))
         with page.expect_file_chooser() as chooser:
             page.keyboard.press("Space")
         chooser.value.set_files(file)
-        expect(page.locator(".verdict")).to_contain_text(said)
+        expect(page.locator(".verdict")).to_contain_text(verdict)
     tab_to(page, page.locator("#search"))
     page.keyboard.type("t02")
     expect(page.locator("#register tbody tr")).to_have_count(1)
@@ -201,11 +200,14 @@ def test_accessibility(page, served, name):
     shutil.copy(next(FIXTURES.glob("cases/comma-*.json")), served.folder)
     tabs = ("budget&open=f-inputs-0-file", "limits", "certificate", "batch&table=water-simulated.csv", "text")
     budget = [f"budget?file={name}.toml&tab={tab}" for tab in tabs]
-    for route in budget[:1] if name == "thermometer" else ["", "records", "formulas", *budget]:
+    routes = ["", "records", "formulas", *budget]
+    if name == "thermometer":  # only the tables of its series are new
+        routes = budget[:1]
+    for route in routes:
         page.goto(served.address + route)
-        settled(page)
-        found = Axe().run(page, options={"iframes": False})
-        assert found.violations_count == 0, (route, found.generate_report())
+        wait_until_settled(page)
+        audit = Axe().run(page, options={"iframes": False})
+        assert audit.violations_count == 0, (route, audit.generate_report())
 
 
 def test_only_a_verdict_that_is_no_pass_is_red_on_the_certificate(page, tmp_path):

@@ -51,7 +51,8 @@ def test_any_text_is_stored_as_typed_and_the_comments_stay(typed):
 
 
 def test_a_change_made_meanwhile_is_kept():
-    theirs, mine = TEXT.replace("20.00", "21.00"), Edit("set", ["inputs", 0, "u"], "3 mV")
+    theirs = TEXT.replace("20.00", "21.00")
+    mine = Edit("set", ["inputs", 0, "u"], "3 mV")
     assert edits.merged(TEXT, [mine], theirs) == (theirs.replace("2 mV", "3 mV"), [])
     for clash in (Edit("set", ["inputs", 1, "value"], "1 A"), Edit("text", text="format = 1")):
         with pytest.raises(Conflict):
@@ -72,7 +73,8 @@ def test_every_page_of_every_shipped_budget_opens(served):
 @pytest.mark.parametrize("name", ["water-bubble-pressure", "thermometer"])
 def test_it_issues_byte_for_byte_what_run_issues(served, cli, here, name):
     shutil.copytree(shipped.budget(name).parent, served.folder, dirs_exist_ok=True)
-    formats, file = ["html", "pdf", "dcc", "xlsx"], {"file": f"{name}.toml"}
+    formats = ["html", "pdf", "dcc", "xlsx"]
+    file = {"file": f"{name}.toml"}
     served.client.post("simulate", params=file)
     digest = re.search("digest=(\\w+)", served.client.get("budget", params=file | {"tab": "certificate"}).text)[1]
     assert served.client.post("issue", params=file | {"digest": "0"}, json={"formats": formats}).status_code == 400
