@@ -242,4 +242,5 @@ def _inline_text(value: Any) -> str:
         return "[" + ", ".join(items) + "]"
     if isinstance(value, FloatLiteral | datetime.date):
         return str(value)
-    return tomlkit.item(value).as_string()
+    item: Item = tomlkit.item(value)
+    return item.as_string()
