@@ -1,166 +1,237 @@
 """Monte Carlo beside MetroloPy, suncal and plain NumPy: python -m benchmarks.monte_carlo
 
 Each job builds its model with units, draws the same distributions, and finds the mean, u and both 95 % intervals.
+Each imports its own tool, so that a process whose memory is measured holds no other.
 """
 
 import sys
 import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.timing import medians, process
 
-# name: value, unit, distribution, and u or the half-width
-H1 = {
-    "l_s": (50000623, "nm", "normal", 25),
-    "d": (215, "nm", "normal", 5.8),
-    "d1": (0, "nm", "normal", 3.9),
-    "d2": (0, "nm", "normal", 6.7),
-    "a_s": (11.5e-6, "1/K", "rectangular", 2e-6),
-    "th": (-0.1, "K", "normal", 0.2),
-    "De": (0, "K", "arcsine", 0.5),
-    "d_a": (0, "1/K", "rectangular", 1e-6),
-    "d_th": (0, "K", "rectangular", 0.05),
-}
-BUBBLE = {
-    "p_max": (340.0, "Pa", "t", 0.2),
-    "r": (0.5, "mm", "normal", 0.002),
-    "depth": (5.0, "mm", "rectangular", 0.05),
-    "rho_liquid": (997.0, "kg/m**3", "arcsine", 0.5),
-    "g": (9.81, "m/s**2", "normal", 0.001),
-}
-DOF = 9
+DOF = 9  # of every t distribution
 
 
-def h1(l_s, d, d1, d2, a_s, th, De, d_a, d_th):
+class Estimate(NamedTuple):
+    """An input quantity. `size` is u for a normal or t distribution, and the half-width for any other."""
+
+    value: float
+    unit: str
+    distribution: str
+    size: float
+
+    def coherent(self):
+        """Return the input in metres if it is in millimetres, after which its model needs no conversion."""
+        if self.unit == "mm":
+            return self._replace(value=self.value * 1e-3, unit="m", size=self.size * 1e-3)
+        return self
+
+
+class Case(NamedTuple):
+    """A model with its inputs. `to_output_unit` converts what it gives for coherent inputs into `unit`."""
+
+    function: Callable
+    inputs: dict[str, Estimate]
+    unit: str
+    to_output_unit: float = 1.0
+
+
+def end_gauge(l_s, d, d1, d2, a_s, th, De, d_a, d_th):
+    """Return the length of the end gauge of GUM H.1."""
     return l_s + d + d1 + d2 - l_s * (d_a * (th + De) + a_s * d_th)
 
 
 def schroedinger(p_max, r, depth, rho_liquid, g):
+    """Return the surface tension from the maximum pressure of a bubble, by Schrödinger's formula."""
     P = p_max - rho_liquid * g * depth
     q = rho_liquid * g * r / P
     return P * r / 2 * (1 - 2 * q / 3 - q**2 / 6)
 
 
-CASES = {"GUM H.1": (h1, H1, "nm"), "Schrödinger": (schroedinger, BUBBLE, "mN/m")}
+END_GAUGE = Case(
+    end_gauge,
+    inputs={
+        "l_s": Estimate(50000623, "nm", "normal", 25),
+        "d": Estimate(215, "nm", "normal", 5.8),
+        "d1": Estimate(0, "nm", "normal", 3.9),
+        "d2": Estimate(0, "nm", "normal", 6.7),
+        "a_s": Estimate(11.5e-6, "1/K", "rectangular", 2e-6),
+        "th": Estimate(-0.1, "K", "normal", 0.2),
+        "De": Estimate(0, "K", "arcsine", 0.5),
+        "d_a": Estimate(0, "1/K", "rectangular", 1e-6),
+        "d_th": Estimate(0, "K", "rectangular", 0.05),
+    },
+    unit="nm",
+)
+BUBBLE = Case(
+    schroedinger,
+    inputs={
+        "p_max": Estimate(340.0, "Pa", "t", 0.2),
+        "r": Estimate(0.5, "mm", "normal", 0.002),
+        "depth": Estimate(5.0, "mm", "rectangular", 0.05),
+        "rho_liquid": Estimate(997.0, "kg/m**3", "arcsine", 0.5),
+        "g": Estimate(9.81, "m/s**2", "normal", 0.001),
+    },
+    unit="mN/m",
+    to_output_unit=1e3,
+)
+CASES = {"GUM H.1": END_GAUGE, "Schrödinger": BUBBLE}
 
 
-def tables(inputs):
-    return {
-        name: {
-            "value": value,
-            "unit": unit,
-            "distribution": shape,
-            "u" if shape in ("normal", "t") else "half_width": size,
-        }
-        | ({"dof": DOF} if shape == "t" else {})
-        for name, (value, unit, shape, size) in inputs.items()
-    }
+def input_tables(case):
+    """Return the inputs of a case as the tables of a budget."""
+    tables = {}
+    for name, (value, unit, distribution, size) in case.inputs.items():
+        table = {"value": value, "unit": unit, "distribution": distribution}
+        if distribution == "normal":
+            table.update(u=size)
+        elif distribution == "t":
+            table.update(u=size, dof=DOF)
+        else:
+            table.update(half_width=size)
+        tables[name] = table
+    return tables
 
 
-def with_metrolab(function, inputs, unit, trials):
+def model_of(case):
+    """Return the function of a case as a metrolab model."""
     import metrolab
 
-    model = metrolab.model(inputs={name: each[1] for name, each in inputs.items()}, outputs={"y": unit})(function)
-    budget = metrolab.build(model, inputs=tables(inputs), evaluation={"coverage": 0.95})
+    units = {name: estimate.unit for name, estimate in case.inputs.items()}
+    return metrolab.model(inputs=units, outputs={"y": case.unit})(case.function)
+
+
+def with_metrolab(case, trials):
+    """Run the case in metrolab, and return u."""
+    import metrolab
+
+    budget = metrolab.build(model_of(case), inputs=input_tables(case), evaluation={"coverage": 0.95})
     return metrolab.evaluate(budget, trials=trials).results["y"].monte_carlo.u
 
 
 def with_exact_bubble(trials):
+    """Run the bubble's inputs through the built-in method, which uses the exact meniscus."""
     import metrolab
 
-    inputs = tables(BUBBLE) | {"rho_gas": "0 kg/m^3"}
-    metrolab.evaluate(
-        metrolab.build(method="bubble-pressure", inputs=inputs, evaluation={"coverage": 0.95}), trials=trials
-    )
+    inputs = input_tables(BUBBLE) | {"rho_gas": "0 kg/m^3"}
+    budget = metrolab.build(method="bubble-pressure", inputs=inputs, evaluation={"coverage": 0.95})
+    metrolab.evaluate(budget, trials=trials)
 
 
-def gummy_of(function, inputs):
+def gummy_of(case):
+    """Return the result of a case as MetroloPy's uncertain number."""
     import metrolopy as uc
 
-    shapes = {
+    distributions = {
         "normal": uc.NormalDist,
-        "t": lambda x, u: uc.TDist(x, u, DOF),
-        "rectangular": lambda x, a: uc.UniformDist(center=x, half_width=a),
-        "arcsine": lambda x, a: uc.ArcSinDist(center=x, half_width=a),
+        "t": lambda value, u: uc.TDist(value, u, DOF),
+        "rectangular": lambda value, half_width: uc.UniformDist(center=value, half_width=half_width),
+        "arcsine": lambda value, half_width: uc.ArcSinDist(center=value, half_width=half_width),
     }
-    # Its unit conversions work on fractions, trial by trial, and take 20 s. So it is given units that need none.
-    coherent = [
-        (x * 1e-3, "m", shape, size * 1e-3) if of == "mm" else (x, of, shape, size)
-        for x, of, shape, size in inputs.values()
-    ]
-    y = function(*(uc.gummy(shapes[shape](x, size), unit=of) for x, of, shape, size in coherent))
+    arguments = []
+    for estimate in case.inputs.values():
+        # Its unit conversions work on fractions, trial by trial, and take 20 s. So it gets units that need none.
+        value, unit, distribution, size = estimate.coherent()
+        arguments.append(uc.gummy(distributions[distribution](value, size), unit=unit))
+    y = case.function(*arguments)
     y.p = 0.95
     return y
 
 
-def with_metrolopy(function, inputs, unit, trials):
-    y = gummy_of(function, inputs)
+def with_metrolopy(case, trials):
+    """Run the case in MetroloPy, and return u."""
+    y = gummy_of(case)
     y.sim(trials)
-    for y.cimethod in ("symmetric", "shortest"):
+    for method in ("symmetric", "shortest"):
+        y.cimethod = method
         assert y.cisim[0] < y.xsim
-    return y.usim * (1e3 if unit == "mN/m" else 1)
+    return y.usim * case.to_output_unit
 
 
-def with_suncal(function, inputs, unit, trials):
+def with_suncal(case, trials):
+    """Run the case in suncal, and return u."""
     import suncal
     import sympy
 
-    model = suncal.Model(f"y = {function(*sympy.symbols(list(inputs)))}")
-    for name, (value, of, shape, size) in inputs.items():
-        key = "std" if shape == "normal" else "scale" if shape == "t" else "a"
-        more = {"df": DOF} if shape == "t" else {}
-        model.var(name).measure(value, units=of).typeb(
-            dist=shape.replace("rectangular", "uniform"), units=of, **{key: size}, **more
-        )
-    found = model.monte_carlo(samples=trials).units(y=unit)
+    symbols = sympy.symbols(list(case.inputs))
+    model = suncal.Model(f"y = {case.function(*symbols)}")
+    for name, (value, unit, distribution, size) in case.inputs.items():
+        keywords = {
+            "normal": {"dist": "normal", "std": size},
+            "t": {"dist": "t", "scale": size, "df": DOF},
+            "rectangular": {"dist": "uniform", "a": size},
+            "arcsine": {"dist": "arcsine", "a": size},
+        }
+        model.var(name).measure(value, units=unit).typeb(units=unit, **keywords[distribution])
+    results = model.monte_carlo(samples=trials).units(y=case.unit)
     for shortest in (False, True):
-        found.expand("y", shortest=shortest, conf=0.95)
-    return found.uncertainty["y"].magnitude
+        results.expand("y", shortest=shortest, conf=0.95)
+    return results.uncertainty["y"].magnitude
 
 
-def with_numpy(function, inputs, unit, trials):
+def with_numpy(case, trials):
+    """Run the case as one would write it in NumPy alone, and return u."""
     rng = np.random.default_rng(1)
-    draw = {
-        "normal": rng.standard_normal,
-        "t": lambda n: rng.standard_t(DOF, n),
-        "rectangular": lambda n: rng.uniform(-1, 1, n),
-        "arcsine": lambda n: np.sin(rng.uniform(-np.pi, np.pi, n)),
+    samplers = {
+        "normal": lambda: rng.standard_normal(trials),
+        "t": lambda: rng.standard_t(DOF, trials),
+        "rectangular": lambda: rng.uniform(-1, 1, trials),
+        "arcsine": lambda: np.sin(rng.uniform(-np.pi, np.pi, trials)),
     }
-    y = np.sort(
-        function(
-            *((x + size * draw[shape](trials)) * (1e-3 if of == "mm" else 1) for x, of, shape, size in inputs.values())
-        )
-    )
+    arguments = []
+    for estimate in case.inputs.values():
+        value, _, distribution, size = estimate.coherent()
+        arguments.append(value + size * samplers[distribution]())
+    y = np.sort(case.function(*arguments))
     inside = int(0.95 * trials)
-    assert y[np.argmin(y[inside:] - y[:-inside])] < y.mean()
-    return y.std() * (1e3 if unit == "mN/m" else 1)
+    start_of_shortest = np.argmin(y[inside:] - y[:-inside])
+    assert y[start_of_shortest] < y.mean()
+    return y.std() * case.to_output_unit
 
 
 TOOLS = {"metrolab": with_metrolab, "MetroloPy": with_metrolopy, "suncal": with_suncal, "NumPy": with_numpy}
 
 
-def main():
-    # Before this process grows: a child's peak memory starts from its parent's.
+def report_memory():
+    """Print the peak memory of each tool, in a process of its own."""
     for tool in TOOLS:
-        print(f"10^7 trials of GUM H.1, {tool}: {process('-m', __spec__.name, tool, 10**7)[1]:.0f} MiB")
+        _, mebibytes = process("-m", __spec__.name, tool, 10**7)
+        print(f"10^7 trials of GUM H.1, {tool}: {mebibytes:.0f} MiB")
+
+
+def report_times(name, case):
+    """Check that the tools agree on a case, and print how long each takes."""
+    jobs = {tool: partial(run, case, 10**6) for tool, run in TOOLS.items()}
+    u = {tool: job() for tool, job in jobs.items()}
+    assert np.ptp(list(u.values())) < 0.01 * u["NumPy"], u
+
+    if case is BUBBLE:
+        jobs["exact bubble"] = partial(with_exact_bubble, 10**6)
+    slow_jobs = {"suncal": jobs.pop("suncal")}
+    times = medians(slow_jobs, 2) | medians(jobs, 21)
+    for tool, seconds in times.items():
+        ratio = seconds / times["metrolab"]
+        print(f"10^6 trials of {name}, {tool}: {1e3 * seconds:.0f} ms, {ratio:.2f} times metrolab")
+
+
+def main():
+    """Print the memory, the times, and how the time grows with the trials."""
+    report_memory()  # first, because a child's peak memory starts from its parent's
     for name, case in CASES.items():
-        u = {tool: run(*case, 10**6) for tool, run in TOOLS.items()}
-        assert np.ptp(list(u.values())) < 0.01 * u["NumPy"], u
-        jobs = {tool: lambda run=run, case=case: run(*case, 10**6) for tool, run in TOOLS.items()}
-        slow = medians({"suncal": jobs.pop("suncal")}, 2)
-        times = slow | medians(
-            jobs | ({"exact bubble": lambda: with_exact_bubble(10**6)} if case[1] is BUBBLE else {}), 21
-        )
-        for tool, seconds in times.items():
-            print(
-                f"10^6 trials of {name}, {tool}: {1e3 * seconds:.0f} ms, {seconds / times['metrolab']:.2f} times "
-                "metrolab"
-            )
-    times = medians({n: lambda n=n: with_metrolab(*CASES["GUM H.1"], n) for n in (10**6, 10**7)}, 5)
+        report_times(name, case)
+    times = medians({trials: partial(with_metrolab, END_GAUGE, trials) for trials in (10**6, 10**7)}, 5)
     print(f"10^7 trials take {times[10**7] / times[10**6]:.1f} times as long as 10^6")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    TOOLS[sys.argv[1]](*CASES["GUM H.1"], int(sys.argv[2])) if sys.argv[1:] else main()
+    if len(sys.argv) > 1:
+        tool_name, trial_count = sys.argv[1:]
+        TOOLS[tool_name](END_GAUGE, int(trial_count))
+    else:
+        main()
