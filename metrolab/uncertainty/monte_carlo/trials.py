@@ -25,17 +25,20 @@ def _generator(seed: int, *stream: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
-def draws(seed: int, index: int, size: int, chunk: int, net: int | None) -> Draw:
+def draws(
+    seed: int, index: int, size: int, chunk: int, net: int | None, dimensions: int = sobol.MOST_DIMENSIONS
+) -> Draw:
     """Return the function that draws the `size` deviations of chunk number `index`, for one component a call.
 
     They are random if `net` is None. Otherwise they are a stretch of a scrambled Sobol net of so many points.
-    `chunk` is the size of the chunks before this one.
+    `chunk` is the size of the chunks before this one. The net has a dimension for each of the first `dimensions` calls.
     """
     rng = _generator(seed, index)
     if net is None:
         return lambda distribution, u: distribution.sample(size, rng, u)
     net_number, start = divmod(index * chunk, net)
-    return sobol.Net(_generator(seed, net_number, 1), rng, start, size)
+    scramble = _generator(seed, net_number, 1)
+    return sobol.Net(sobol.net_strata(scramble, dimensions, start, size), rng)
 
 
 def _chunk_size(result_count: int, is_slow: bool, net: int | None) -> int:
@@ -72,9 +75,13 @@ class Trials:
             distributions = [quantities.components[position].distribution for position in positions]
             self.copulas.append(Copula(correlation, distributions))
 
+        # Each component takes at most one draw, and so does the common scale of each multivariate t.
+        most_draws = len(quantities.components) + len(self.copulas)
+        self.dimensions = min(max(most_draws, 1), sobol.MOST_DIMENSIONS)
+
     def __call__(self, index: int, size: int) -> list[Array]:
         """Return the values of each result in the first `size` trials of chunk number `index`."""
-        draw = draws(self.seed, index, size, self.chunk, self.net)
+        draw = draws(self.seed, index, size, self.chunk, self.net, self.dimensions)
         correlated: dict[Key, Array] = {}
         for copula in self.copulas:
             correlated.update(zip(copula.correlation.members, copula.sample(draw), strict=True))
