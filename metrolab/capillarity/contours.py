@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.special import ndtri
 
 from metrolab.capillarity.roots import Array
 
-_SD_PER_MEDIAN_DEVIATION = 1.4826
+_SD_PER_MEDIAN_DEVIATION = round(float(1 / ndtri(0.75)), 4)  # the fits of stored records rest on four decimals
 _LEAST_OUTLIER = 0.15  # pixels
 _OUTLIER_IN_SDS = 4.5
 _SMOOTHED_POINTS = 25

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metrolab.models.graph import Array
-from metrolab.uncertainty.gum.first_order import MOST_DOF, FirstOrder
+from metrolab.uncertainty.gum.first_order import FirstOrder
 from metrolab.uncertainty.inputs.components import InputQuantities
 from metrolab.uncertainty.inputs.measurements import Measurements
+from metrolab.uncertainty.student import MOST_DOF, hotelling_quantile
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,11 @@ def effective_dof(first: FirstOrder, second: FirstOrder, quantities: InputQuanti
 
 def coverage_factor(probability: float, dof: float) -> float:
     """Return the `k` of an ellipse: from χ², or for finite degrees of freedom from Hotelling's T²."""
-    logarithm = -2 * math.log1p(-probability)
+    from scipy.special import chdtri
+
     if math.isinf(dof):
-        return math.sqrt(logarithm)
-    return math.sqrt(dof * math.expm1(logarithm / (dof - 1)))
+        return math.sqrt(chdtri(2, 1 - probability))
+    return math.sqrt(hotelling_quantile(probability, 2, dof))
 
 
 def of_trials(first: Array, second: Array, probability: float) -> CovarianceEllipse:

@@ -10,7 +10,7 @@ from metrolab.models.graph import Array
 from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs.components import Input
 from metrolab.uncertainty.inputs.distributions import Distribution, Normal
-from metrolab.uncertainty.student import truncated
+from metrolab.uncertainty.student import cumulative_probabilities
 
 Interval = tuple[float, float]  # an open side is infinite
 
@@ -130,16 +130,13 @@ def acceptance_limits(process: Process, u: float, dof: float, tolerance: Interva
 
 def _probability_of_acceptance(items: Array, u: float, dof: float, low: float, high: float) -> Array:
     """Return, for each true value, the probability that it is measured between `low` and `high`."""
-    from scipy.special import stdtr
-
     if not low < high:
         return np.zeros_like(items)
     if u == 0:
         return np.where((low <= items) & (items <= high), 1.0, 0.0)
-    whole_dof = min(float(truncated(dof)), 1e15)
     side = np.where(items < low, -1, 1)  # the difference of two small tails keeps its digits
-    to_high = stdtr(whole_dof, side * (high - items) / u)
-    to_low = stdtr(whole_dof, side * (low - items) / u)
+    to_high = cumulative_probabilities(side * (high - items) / u, dof)
+    to_low = cumulative_probabilities(side * (low - items) / u, dof)
     return np.asarray(np.abs(to_high - to_low))
 
 

@@ -12,9 +12,9 @@ from metrolab.models.graph import Array, Node, Program
 from metrolab.uncertainty.gum.sensitivity import Differentiation, gradients
 from metrolab.uncertainty.inputs.components import InputQuantities
 from metrolab.uncertainty.inputs.measurements import Measurements
+from metrolab.uncertainty.student import MOST_DOF
 
 LARGEST_VALUE = 1e150  # its square is still a float
-MOST_DOF = 1e15  # more effective degrees of freedom count as infinitely many
 _CANCELLED = 1e-15  # a variance below this part of the sum of its squared terms is a rounding error
 
 

@@ -210,12 +210,17 @@ class CurvilinearTrapezoid(Distribution):
         return deviations
 
     def quantile(self, p: Array) -> Array:
-        """Return the quantiles, by interpolation in the distribution function."""
+        """Return the quantiles, from the flat top or from a curved flank."""
+        from scipy.special import gammaincinv
+
         low = 1 - self.inexactness
         high = 1 + self.inexactness
-        x = np.linspace(max(low, 1e-12), high, 4001)
-        inside = (x - low + x * np.log(high / x)) / (high - low)  # P(|X| ≤ x); a straight line up to `low`
-        distance = np.interp(np.abs(2 * p - 1), [0, *inside], [0, *x])
+        inside = np.abs(2 * p - 1)  # P(|X| ≤ distance)
+        # On a flank, the probability beyond is proportional to the incomplete gamma function P(2, ln(high/distance)).
+        distance = high * np.exp(-gammaincinv(2, (1 - inside) * (high - low) / high))
+        if low > 0:
+            on_top = inside * self.inexactness / math.atanh(self.inexactness)
+            distance = np.where(on_top < low, on_top, distance)
         return np.asarray(np.sign(p - 0.5) * distance * self.half_width)
 
 

@@ -121,6 +121,8 @@ def doubts(observations: Array) -> Doubts:
 
 def _significant_autocorrelation(residuals: Array, total_squares: Array) -> Array:
     """Return the correlation between neighbouring residuals of a line, or NaN where it is not significant."""
+    from scipy.special import ndtri
+
     rows, n = residuals.shape
     if n < _FEWEST_FOR_AUTOCORRELATION:
         return np.full(rows, np.nan)
@@ -128,6 +130,6 @@ def _significant_autocorrelation(residuals: Array, total_squares: Array) -> Arra
     lag_one = (residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares
     above_rounding = squares > 1e-20 * total_squares
     bias = -2 / n  # from fitting the line
-    critical_score = 2.33
+    critical_score = round(ndtri(1 - SIGNIFICANCE), 2)  # the warnings of stored records rest on two decimals
     is_significant = lag_one - bias > critical_score / math.sqrt(n)
     return np.where(above_rounding & is_significant, lag_one, np.nan)

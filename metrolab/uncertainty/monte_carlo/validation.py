@@ -1,6 +1,5 @@
 """Whether the trials bear out the GUM's interval y ± k·u. Each function takes one result or arrays of many."""
 
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -31,8 +30,10 @@ def excess_width(u: Any, coverage: Any, symmetric: tuple[Any, Any]) -> Any:
 
     It takes no k from t, because degrees of freedom that are not drawn widen the GUM's interval rightly.
     """
+    from scipy.special import ndtri
+
     low, high = symmetric
-    k = np.vectorize(NormalDist().inv_cdf, [float])((1 + coverage) / 2)
+    k = ndtri((1 + coverage) / 2)
     with np.errstate(all="ignore"):
         return np.nan_to_num(2 * k * u / np.subtract(high, low), nan=1.0)
 
