@@ -7,12 +7,12 @@ from scipy import stats
 
 from metrolab import InputError
 from metrolab.quantities.units import parse_unit
-from metrolab.uncertainty.inputs import distributions as shapes
+from metrolab.uncertainty.inputs import distributions
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.risk import Process, acceptance_limits, global_risks
 
 INF = math.inf
-BEARINGS = Process(1.0, 0.5, shapes.Gamma(shape=4))
+BEARINGS = Process(1.0, 0.5, distributions.Gamma(shape=4))
 
 
 def test_ball_bearings_of_jcgm_106():
@@ -25,21 +25,31 @@ def test_ball_bearings_of_jcgm_106():
 
 @pytest.mark.parametrize("u", [1e-4, 0.03, 1, 20])
 def test_a_limit_at_the_mean_has_a_closed_form(u):
-    risks = global_risks(Process(1e6, 1, shapes.Normal()), u, INF, (1e6, INF), (1e6, INF))
+    risks = global_risks(Process(1e6, 1, distributions.Normal()), u, INF, (1e6, INF), (1e6, INF))
     assert (risks.consumer, risks.producer) == approx((math.atan(u) / (2 * math.pi),) * 2, rel=1e-9)
 
 
 @pytest.mark.parametrize(
-    "shape",
-    [shapes.Normal(), shapes.Rectangular(), shapes.Triangular(), shapes.Arcsine(), shapes.StudentT(dof=3),
-     shapes.Lognormal(relative_u=0.4), shapes.Exponential(), shapes.CurvilinearTrapezoid(inexactness=0.5)],
-)  # fmt: skip
-def test_risks_are_those_of_simulated_inspection(shape):
-    rng, count = np.random.default_rng(1), 400_000
-    items = 5 + shape.sample(count, rng, 2.0)
+    "distribution",
+    [
+        distributions.Normal(),
+        distributions.Rectangular(),
+        distributions.Triangular(),
+        distributions.Arcsine(),
+        distributions.StudentT(dof=3),
+        distributions.Lognormal(relative_u=0.4),
+        distributions.Exponential(),
+        distributions.CurvilinearTrapezoid(inexactness=0.5),
+    ],
+)
+def test_risks_are_those_of_simulated_inspection(distribution):
+    rng = np.random.default_rng(1)
+    count = 400_000
+    items = 5 + distribution.sample(count, rng, 2.0)
     measured = items + 0.4 * rng.standard_t(6, count)
-    conforms, accepted = (items > 3.2) & (items < 7.5), (measured > 3.4) & (measured < 7.3)
-    risks = global_risks(Process(5, 2, shape), 0.4, 6, (3.2, 7.5), (3.4, 7.3))
+    conforms = (items > 3.2) & (items < 7.5)
+    accepted = (measured > 3.4) & (measured < 7.3)
+    risks = global_risks(Process(5, 2, distribution), 0.4, 6, (3.2, 7.5), (3.4, 7.3))
     for risk, counted in (
         (risks.consumer, accepted & ~conforms),
         (risks.producer, conforms & ~accepted),
@@ -51,19 +61,19 @@ def test_risks_are_those_of_simulated_inspection(shape):
 @pytest.mark.parametrize("risk", [1e-3, 1e-6, 1e-10])
 @pytest.mark.parametrize("tolerance", [(-2, 2.5), (-2, INF)])
 def test_acceptance_limits_meet_the_risk(tolerance, risk):
-    process = Process(0, 1, shapes.Normal())
+    process = Process(0, 1, distributions.Normal())
     limits = acceptance_limits(process, 0.25, 30, tolerance, risk)
     assert global_risks(process, 0.25, 30, tolerance, limits).consumer == approx(risk, rel=1e-6)
 
 
 def test_a_capable_process_is_accepted_up_to_the_tolerance_and_no_further():
-    process = Process(0, 1, shapes.Normal())
+    process = Process(0, 1, distributions.Normal())
     assert acceptance_limits(process, 0.1, INF, (-5, 5), 0.02) == (-5, 5)
     assert global_risks(process, 0.1, INF, (-5, 5), (-5, 5)).nonconforming == approx(2 * stats.norm.sf(5), rel=1e-6)
 
 
 def test_observations_are_a_sample_of_the_items():
-    mean = Component("repeatability", 1 / math.sqrt(3), shapes.StudentT(dof=2), 2, "A", follows="scatter")
+    mean = Component("repeatability", 1 / math.sqrt(3), distributions.StudentT(dof=2), 2, "A", follows="scatter")
     process = Process.from_input(Input(2, parse_unit("mm"), (mean,), (1, 2, 3)), parse_unit("um"))
     assert (process.mean, process.sd) == approx((2000, 1000))
     with pytest.raises(InputError, match="no spread"):
