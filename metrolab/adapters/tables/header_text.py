@@ -6,121 +6,263 @@ from functools import lru_cache
 
 from metrolab.quantities.units import is_unit
 
-NO_UNIT = re.compile(r"[(\[]?(?:[-–—#]*|TS|RN|(?i:n/a|none|sequence))[)\]]?")  # TS and RN: Campbell's time and record
-_BRACKETS = str.maketrans("【】〔〕{}", "[][][]")
-_UNIT_AT_END = (r"(.*?)\s*\((.+)\)", r"(.*?)\s*\[(.+)\]", r"(.+?)\s*,\s*(.+)", r"(.+?)\s+/\s+(.+)", r"(.+?)/(.+)")
-_LAST_BRACKET = re.compile(r"(.+?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
-# A header in one case loses that of its unit. These can mean nothing else; MPA or ML could.
-_CASED = "Pa hPa kPa bar mbar psi mmHg mmH2O degC °C degF mm cm cm^3 kg kg/m^3 kg/m3 g/cm^3 g/cm3 Hz kHz Па кПа мм"
-_ANY_CASE = {text.lower(): text for text in _CASED.split()}
-_SYMBOLS = {symbol.lower(): symbol for symbol in ("Pa", "V", "A", "W", "N", "Hz", "bar", "ohm", "g", "m", "s")}
-_QUALIFIED = re.compile(r"(.?(?:Pa|bar)|(?i:psi))(?i:[gad]|abs|rel)|(.?[VA])(?i:[ad]c|rms|pp|pk|eff)")
-_FAMILIAR_WORD = (
+# These fill a row of units where a column has none. TS and RN are a Campbell logger's time and record number.
+NO_UNIT = re.compile(r"[(\[]?(?:[-–—#]*|TS|RN|(?i:n/a|none|sequence))[)\]]?")
+
+# Longer texts are prose, and would make the patterns slow.
+HEADING_LENGTH_LIMIT = 200
+_UNIT_LENGTH_LIMIT = 40
+_REMARK_LENGTH_LIMIT = 500
+
+_WIDE_CHARACTERS = re.compile(r"[\u3000-\u303f\u3371-\u33ff\uff01-\uff5e]+")
+_SQUARE_BRACKETS = str.maketrans("【】〔〕{}", "[][][]")
+_NAME_AND_UNIT = (
+    re.compile(r"(.*?)\s*\((.+)\)"),  # P (Pa)
+    re.compile(r"(.*?)\s*\[(.+)\]"),  # P [Pa]
+    re.compile(r"(.+?)\s*,\s*(.+)"),  # P, Pa
+    re.compile(r"(.+?)\s+/\s+(.+)"),  # P / Pa
+    re.compile(r"(.+?)/(.+)"),  # P/Pa
+)
+_NAME_AND_SUFFIX = (
+    re.compile(r"(.+)_(\w+?)_(?:per_)?([^\W_]+)"),  # sigma_mN_m
+    re.compile(r"(.+?)(?:\s+[ie]n\s+|\s*[_:=]\s*|\s+-\s+|\s+)([^\s_]+)"),  # P_kPa, P in kPa
+)
+_LAST_BRACKET = re.compile(r"(?P<before>.+?)\s*(?:\((?P<round>[^()]*)\)|\[(?P<square>[^\[\]]*)\])")
+_NAME_BEFORE_BRACKET = re.compile(r"\w+ +[(\[]")
+_NUMBER_AT_END = re.compile(r"(?:^|[\s:=])[+-]?[\d.,]+$")
+_NUMBER_WITH_UNIT = re.compile(r"(?<![^\s:=(\[,])[+\-±]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*[^\s,;()\[\]]*")
+_DEGREES = re.compile(r"(?i)(?:\bdeg(?:rees?)?|°)[ _]*([CF])\b")
+_WORD = re.compile(r"[^\s_()\[\],;:=\"'<>-]+")
+
+# A header in capitals loses the case of its unit. These units can mean nothing else, whereas MPA or ML could.
+_CLEAR_IN_ANY_CASE = (
+    "Pa hPa kPa bar mbar psi mmHg mmH2O degC °C degF mm cm cm^3 kg kg/m^3 kg/m3 g/cm^3 g/cm3 Hz kHz Па кПа мм"
+)
+_UNIT_BY_LOWER_CASE = {unit.lower(): unit for unit in _CLEAR_IN_ANY_CASE.split()}
+_SYMBOL_BY_LOWER_CASE = {
+    symbol.lower(): symbol for symbol in ("Pa", "V", "A", "W", "N", "Hz", "bar", "ohm", "g", "m", "s")
+}
+_QUALIFIED_UNIT = re.compile(
+    r"(?P<pressure>.?(?:Pa|bar)|(?i:psi))(?i:[gad]|abs|rel)|(?P<electrical>.?[VA])(?i:[ad]c|rms|pp|pk|eff)"
+)
+_FAMILIAR_SYMBOL = (
     r"(?:[kMGhcmuµμn]?(?:Pa|bar|[VAWNKJLlmgs]|Hz|[Oo]hm|Ω|mol)|[muµμn]M|psi|[Tt]orr|mmHg|[cm]mH2O|deg[CF]|°[CF]?|pp[mb]"
     r"|%|rpm|[кгмМ]?Па|[смк]м|[км]г)(?:\^?[23]|[²³])?"
 )
-_FAMILIAR = re.compile(rf"{_FAMILIAR_WORD}(?:/(?:{_FAMILIAR_WORD}|min|h))?")
-_TEMPERATURE = re.compile(r"(?i)(?:.*[\W_])?(?:t|temp\w*?)[\W_]*\d*")
-_PLAIN_WORDS = ("in", "at", "as", "a", "am", "pm", "us")  # all of them units too, but not within a sentence
+_FAMILIAR_UNIT = re.compile(rf"{_FAMILIAR_SYMBOL}(?:/(?:{_FAMILIAR_SYMBOL}|min|h))?")
+_NAME_OF_TEMPERATURE = re.compile(r"(?i)(?:.*[\W_])?(?:t|temp\w*?)[\W_]*\d*")
+_ENGLISH_WORDS = ("in", "at", "as", "a", "am", "pm", "us")  # All of them are units too, but not within a sentence.
+_LONGEST_SYMBOL = 3  # A longer word is a unit's name, whose letter case does not matter.
 
 
-def folded(name: str) -> str:
-    """A name as it is compared: without case, stray spaces or a comment mark."""
-    words = " ".join(narrowed(name).replace("_", " ").casefold().split())
-    return words.lstrip("#%/ ").removesuffix(":") or words
+def fold_name(name: str) -> str:
+    """Return a name in the form in which names are compared: without case, stray spaces or a comment mark."""
+    words = narrow_characters(name).replace("_", " ").casefold().split()
+    text = " ".join(words)
+    return text.lstrip("#%/ ").removesuffix(":") or text
 
 
-def narrowed(text: str) -> str:
-    """East Asian text has wide brackets and letters, and single signs for units such as ㎪."""
+def narrow_characters(text: str) -> str:
+    """Replace the wide brackets and letters of East Asian text, and its signs such as ㎪, with ordinary ones."""
     if text.isascii():
         return text
-    wide = re.sub(
-        r"[\u3000-\u303f\u3371-\u33ff\uff01-\uff5e]+", lambda run: unicodedata.normalize("NFKC", run[0]), text
-    )
-    return wide.translate(_BRACKETS)
+    narrow = _WIDE_CHARACTERS.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+    return narrow.translate(_SQUARE_BRACKETS)
 
 
 @lru_cache(maxsize=4096)
 def unit_in(cell: str) -> str | None:
-    """The unit that is all of a text, perhaps in brackets."""
-    text = narrowed(cell).strip()
-    text = text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "<>") else text
-    if NO_UNIT.fullmatch(text) or text.isdigit() or len(text) >= 40:
+    """Return the unit that makes up the whole text, perhaps in brackets, or None if the text is no unit."""
+    text = narrow_characters(cell).strip()
+    if text[:1] + text[-1:] in ("()", "[]", "<>"):
+        text = text[1:-1].strip()
+    if NO_UNIT.fullmatch(text) or text.isdigit() or len(text) >= _UNIT_LENGTH_LIMIT:
         return None
-    if re.match(r"\w+ +[(\[]", text):  # P (Pa) is a heading, and not poise times pascal
-        return None
-    if text.startswith("in ") and (unit := unit_in(text[3:])):
-        return unit
-    if text.lower() in _ANY_CASE and (text.isupper() or text.islower() or text.istitle() or not is_unit(text)):
-        return _ANY_CASE[text.lower()]
+    if _NAME_BEFORE_BRACKET.match(text):
+        return None  # P (Pa) is a heading, and not poise times pascal.
+    if text.startswith("in "):
+        unit = unit_in(text.removeprefix("in "))
+        if unit:
+            return unit
+
+    lower_case = text.lower()
+    if lower_case in _UNIT_BY_LOWER_CASE:
+        has_lost_case = text.isupper() or text.islower() or text.istitle()
+        if has_lost_case or not is_unit(text):
+            return _UNIT_BY_LOWER_CASE[lower_case]
     if is_unit(text):
         return text
-    return text.lower() if len(text) > 3 and text.isalpha() and is_unit(text.lower()) else None
+    if len(text) > _LONGEST_SYMBOL and text.isalpha() and is_unit(lower_case):
+        return lower_case
+    return None
 
 
-def is_familiar(unit: str) -> bool:
-    """Whether a word is a unit wherever it stands. Most letters, and words such as `drop`, are units to pint."""
-    return (len(unit) > 1 and bool(_FAMILIAR.fullmatch(unit))) or unit == "%"
+def is_familiar_unit(unit: str) -> bool:
+    """Return whether a word is a unit wherever it stands. Most letters, and words such as `drop`, are units to pint."""
+    if unit == "%":
+        return True
+    return len(unit) > 1 and bool(_FAMILIAR_UNIT.fullmatch(unit))
+
+
+def is_unmistakable_unit(unit: str) -> bool:
+    """Return whether a unit is familiar or is spelt out, and so cannot be the symbol of a quantity."""
+    return is_familiar_unit(unit) or len(unit) > _LONGEST_SYMBOL
 
 
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> tuple[str, str | None]:
-    """The name and the unit in `P (Pa)`, `P [Pa]`, `P, Па`, `P / Pa` or `P, Pa (gauge 2)`."""
-    text = narrowed(heading).removesuffix(":")
-    if len(text) >= 200:
+    """Return the name and the unit in `P (Pa)`, `P [Pa]`, `P, Па`, `P / Pa` or `P, Pa (gauge 2)`.
+
+    A heading without a unit is returned whole, with None.
+    """
+    text = narrow_characters(heading).removesuffix(":")
+    if len(text) >= HEADING_LENGTH_LIMIT:
         return heading, None
-    for pattern in _UNIT_AT_END:
-        if (match := re.fullmatch(pattern, text)) and (unit := unit_in(match[2])):
-            name, inner = split_heading(match[1])
-            if inner and is_familiar(inner) and not is_familiar(unit):  # P, kPa (A)
-                return name, inner
-            return match[1], f"deg{unit}" if unit in ("C", "F") and _TEMPERATURE.fullmatch(match[1]) else unit
-    if (remark := _LAST_BRACKET.fullmatch(text)) and (split := split_heading(remark[1]))[1]:
-        return split
+    for pattern in _NAME_AND_UNIT:
+        match = pattern.fullmatch(text)
+        if not match:
+            continue
+        name, ending = match.groups()
+        unit = unit_in(ending)
+        if unit:
+            return _name_and_unit(name, unit)
+
+    remark = _LAST_BRACKET.fullmatch(text)
+    if remark:
+        name, unit = split_heading(remark["before"])
+        if unit:
+            return name, unit
     return heading, None
 
 
-def bracketed(heading: str) -> str | None:
-    """What stands in brackets at the end, where a unit would."""
-    match = _LAST_BRACKET.fullmatch(narrowed(heading)) if len(heading) < 200 else None
-    inside = match and (match[2] or match[3])
-    return inside if inside and not NO_UNIT.fullmatch(inside) and not inside.isdigit() else None
+def _name_and_unit(name: str, unit: str) -> tuple[str, str]:
+    """Correct the unit at the end of a heading by what stands before it."""
+    inner_name, inner_unit = split_heading(name)
+    if inner_unit and is_familiar_unit(inner_unit) and not is_familiar_unit(unit):
+        return inner_name, inner_unit  # In "P, kPa (A)", the A is no ampere.
+    if unit in ("C", "F") and _NAME_OF_TEMPERATURE.fullmatch(name):
+        return name, f"deg{unit}"
+    return name, unit
 
 
-def split_suffix(heading: str) -> tuple[str, str | None]:
-    """The name and what may be the unit in `P_kPa`, `P in kPa`, `sigma_mN_m` or `temp_c`."""
-    text = narrowed(heading)[:200]
-    for pattern in (r"(.+)_(\w+?)_(?:per_)?([^\W_]+)", r"(.+?)(?:\s+[ie]n\s+|\s*[_:=]\s*|\s+-\s+|\s+)([^\s_]+)"):
-        match = re.fullmatch(pattern, text)
-        if not match or (re.search(r"(?:^|[\s:=])[+-]?[\d.,]+$", match[1]) and " " in text[len(match[1]) :]):
-            continue  # after a number, as in "P at 20 kPa", a unit is that number's
-        word = "/".join(match.groups()[1:])
-        if word.upper() in ("C", "F", "K") and match[1].lower() != "t" and _TEMPERATURE.fullmatch(match[1]):
-            return match[1], "K" if word in "kK" else f"deg{word.upper()}"
-        if (unit := unit_in(word)) and (len(match.groups()) == 2 or is_familiar(unit)):
-            return match[1], unit
+def heading_name(heading: str) -> str:
+    """Return a heading without its unit."""
+    name, _ = split_heading(heading)
+    return name
+
+
+def heading_unit(heading: str) -> str | None:
+    """Return the unit of a heading, or None if it has none."""
+    _, unit = split_heading(heading)
+    return unit
+
+
+def bracketed_text(heading: str) -> str | None:
+    """Return what stands in brackets at the end of a heading, unless that is a number or says "no unit"."""
+    if len(heading) >= HEADING_LENGTH_LIMIT:
+        return None
+    match = _LAST_BRACKET.fullmatch(narrow_characters(heading))
+    if not match:
+        return None
+    inside = match["round"] or match["square"]
+    if not inside or NO_UNIT.fullmatch(inside) or inside.isdigit():
+        return None
+    return inside
+
+
+def split_unit_suffix(heading: str) -> tuple[str, str | None]:
+    """Return the name and what may be the unit in `P_kPa`, `P in kPa`, `sigma_mN_m` or `temp_c`."""
+    text = narrow_characters(heading)[:HEADING_LENGTH_LIMIT]
+    for pattern in _NAME_AND_SUFFIX:
+        match = pattern.fullmatch(text)
+        if not match:
+            continue
+        name, *symbols = match.groups()
+        if _NUMBER_AT_END.search(name) and " " in text[len(name) :]:
+            continue  # In "P at 20 kPa", the unit belongs to the number.
+
+        suffix = "/".join(symbols)
+        is_temperature = name.lower() != "t" and _NAME_OF_TEMPERATURE.fullmatch(name)  # A bare t may be a time.
+        if is_temperature and suffix in ("k", "K"):
+            return name, "K"
+        if is_temperature and suffix.upper() in ("C", "F", "K"):
+            return name, f"deg{suffix.upper()}"
+        unit = unit_in(suffix)
+        if unit and (len(symbols) == 1 or is_familiar_unit(unit)):
+            return name, unit
     return heading, None
+
+
+def without_unit_suffix(heading: str) -> str:
+    """Return `P` for `P_kPa`. A suffix that is not a familiar unit stays part of the name."""
+    name, unit = split_unit_suffix(heading)
+    if unit and is_familiar_unit(unit):
+        return name
+    return heading
+
+
+def names_column(heading: str, wanted: str) -> bool:
+    """Return whether a heading is the wanted name, apart from its letter case, its unit and any brackets."""
+    name = fold_name(wanted)
+    before_bracket = re.sub(r"[(\[].*", "", narrow_characters(heading))
+    if name in (fold_name(heading), fold_name(before_bracket)):
+        return True
+    if not fold_name(heading).startswith(name):
+        return False
+    return name in (fold_name(heading_name(heading)), fold_name(without_unit_suffix(heading)))
 
 
 def mentioned_units(text: str) -> list[str]:
-    """Each word that could be a unit, in any letter case, except that of a number, as in "range 10 kPa"."""
-    text = re.sub(r"(?<![^\s:=(\[,])[+\-±]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*[^\s,;()\[\]]*", " ", narrowed(text[:500]))
-    text = re.sub(r"(?i)(?:\bdeg(?:rees?)?|°)[ _]*([CF])\b", lambda match: f"deg{match[1].upper()}", text)
-    words = [word.strip(".") for word in re.findall(r"[^\s_()\[\],;:=\"'<>-]+", text)]
+    """Return every unit that a word of the text could be. The unit of a number, as in "range 10 kPa", is left out."""
+    text = narrow_characters(text[:_REMARK_LENGTH_LIMIT])
+    text = _NUMBER_WITH_UNIT.sub(" ", text)
+    text = _DEGREES.sub(lambda match: f"deg{match[1].upper()}", text)
+    words = [word.strip(".") for word in _WORD.findall(text)]
+
     units = []
     for position, word in enumerate(words):
-        introduced = position > 0 and (words[position - 1].lower().startswith(("in", "unit")) or f"_{word}" in text)
-        stands_out = (introduced and position == len(words) - 1) or f"({word})" in text or f"[{word}]" in text
-        if (len(word) > 1 and word.lower() not in _PLAIN_WORDS) or stands_out or word == "%":
-            units += readings_of(word) or [unit for part in word.split("/")[1:2] for unit in readings_of(part)]
+        is_distinctive = word == "%" or (len(word) > 1 and word.lower() not in _ENGLISH_WORDS)
+        if is_distinctive or _is_set_off(words, position, text):
+            units += _units_of_word(word)
     return units
 
 
-def readings_of(word: str) -> list[str]:
-    """The units that a word may stand for: as it is, without a qualifier (kPag, Vrms), or in its proper case."""
-    if qualified := _QUALIFIED.fullmatch(word):
-        word = qualified[1] or qualified[2]
-    spellings = [word, *([f"deg{word.upper()}"] if word.upper() in ("C", "F") else [])]
-    if (word.islower() or word.isupper()) and word[0] in "kKmMuU" and word[1:].lower() in _SYMBOLS:
-        spellings.append(word[0].lower() + _SYMBOLS[word[1:].lower()])
-    return list(dict.fromkeys(filter(None, map(unit_in, spellings))))
+def _is_set_off(words: list[str], position: int, text: str) -> bool:
+    """Return whether a word stands in brackets, or ends the text after "in", "unit" or an underscore."""
+    word = words[position]
+    if f"({word})" in text or f"[{word}]" in text:
+        return True
+    if position == 0 or position != len(words) - 1:
+        return False
+    return words[position - 1].lower().startswith(("in", "unit")) or f"_{word}" in text
+
+
+def _units_of_word(word: str) -> list[str]:
+    """Return the units that a word may be, or else those that follow its slash, as in `P/kPa`."""
+    units = possible_units(word)
+    if not units and "/" in word:
+        return possible_units(word.split("/")[1])
+    return units
+
+
+def possible_units(word: str) -> list[str]:
+    """Return the units that a word may stand for: as it is, without a qualifier (kPag, Vrms), or in its proper case."""
+    qualified = _QUALIFIED_UNIT.fullmatch(word)
+    if qualified:
+        word = qualified["pressure"] or qualified["electrical"]
+
+    spellings = [word]
+    if word.upper() in ("C", "F"):
+        spellings.append(f"deg{word.upper()}")
+    if word.islower() or word.isupper():
+        prefix = word[0]
+        symbol = _SYMBOL_BY_LOWER_CASE.get(word[1:].lower())
+        if prefix in "kKmMuU" and symbol:
+            spellings.append(prefix.lower() + symbol)
+
+    units = []
+    for spelling in spellings:
+        unit = unit_in(spelling)
+        if unit and unit not in units:
+            units.append(unit)
+    return units

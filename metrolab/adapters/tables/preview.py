@@ -9,7 +9,7 @@ from metrolab.adapters import files
 from metrolab.adapters.doubts import Choice, Doubt
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables import table
-from metrolab.adapters.tables.cells import listed
+from metrolab.adapters.tables.cells import number_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import workbooks
 from metrolab.errors import InputError
@@ -59,11 +59,15 @@ def preview(path: Path, request: Request) -> Preview:
     kinds = dict.fromkeys(source.numeric_columns(), "numbers") | dict.fromkeys(source.clock_columns(), "times")
     columns = [_column(source, index, kinds.get(index), request) for index in range(len(source.header))]
     header = source.layout.header
-    decisions = source.decisions | {"header": f"row {listed([row.number for row in header])}" if header else "none"}
+    decisions = source.decisions | {
+        "header": f"row {number_ranges([row.number for row in header])}" if header else "none"
+    }
     if source.across and header:
         decisions["header"] = "the first cell of each row" if header[0].number in source.across else decisions["header"]
     if source.hidden_columns & kinds.keys():
-        decisions["hidden columns"] = listed([index + 1 for index in sorted(source.hidden_columns & kinds.keys())])
+        decisions["hidden columns"] = number_ranges(
+            [index + 1 for index in sorted(source.hidden_columns & kinds.keys())]
+        )
     shown = [column for column in columns if column.heading or any(source.cells(column.number - 1)) or column.count]
     return Preview(decisions=decisions, sheets=sheets, columns=shown, left_out=source.left_out)
 

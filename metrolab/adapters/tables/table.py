@@ -7,9 +7,9 @@ from pathlib import Path
 from metrolab import limits
 from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
+from metrolab.adapters.tables.arrangement import arranged
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import fast_numeric, text, workbooks
-from metrolab.adapters.tables.structure.arrangement import arranged
 from metrolab.errors import InputError
 
 

@@ -7,8 +7,14 @@ from dataclasses import dataclass, field
 
 from metrolab.adapters.doubts import Choice, Doubt, choice
 from metrolab.adapters.tables.cells import CellRow, as_text, is_reading
-from metrolab.adapters.tables.header_text import is_familiar, mentioned_units, readings_of, split_suffix, unit_in
-from metrolab.adapters.tables.structure.headings import Heading
+from metrolab.adapters.tables.header_text import (
+    is_familiar_unit,
+    mentioned_units,
+    possible_units,
+    split_unit_suffix,
+    unit_in,
+)
+from metrolab.adapters.tables.structure.headings import ColumnHeading
 from metrolab.errors import InputError, quoted
 from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding
@@ -39,15 +45,15 @@ def _converts(unit: str, expected: str) -> bool:
 
 
 def settle(
-    heading: Heading, beside: dict[str, str], surroundings: Sequence[CellRow], expected: str | None
+    heading: ColumnHeading, beside: dict[str, str], surroundings: Sequence[CellRow], expected: str | None
 ) -> ColumnUnit:
     """`beside` are the units in and next to the cells, by their place. `expected` is the budget's, if it has one."""
-    stated = {f"row {row}": unit for unit, row in heading.stated.items()} | beside
+    stated = {f"row {row}": unit for unit, row in heading.units.items()} | beside
     stated = {place: _as_meant(unit, heading, expected) for place, unit in stated.items()}
     _refuse_factor(heading, bool(stated))
     if stated:
         (source, unit), *others = stated.items()
-        others += [(f"row {row}", other) for other, row in heading.possible.items() if _converts(other, unit)]
+        others += [(f"row {row}", other) for other, row in heading.units_above.items() if _converts(other, unit)]
         for place, other in others:
             if not are_equal(unit, other):
                 raise Doubt(
@@ -57,12 +63,12 @@ def settle(
                 )
         return ColumnUnit(unit, source)
     for unit, source in _implied(heading):
-        if is_familiar(unit) if expected is None else _converts(unit, expected) and len(unit) > 1:
+        if is_familiar_unit(unit) if expected is None else _converts(unit, expected) and len(unit) > 1:
             return ColumnUnit(unit, source)
     return _from_mentions(heading, surroundings, expected)
 
 
-def _as_meant(unit: str, heading: Heading, expected: str | None) -> str:
+def _as_meant(unit: str, heading: ColumnHeading, expected: str | None) -> str:
     """The budget settles a C, and what a header in capitals means."""
     if expected is None or unit == expected:
         return unit
@@ -78,7 +84,7 @@ def _as_meant(unit: str, heading: Heading, expected: str | None) -> str:
     )
 
 
-def _refuse_factor(heading: Heading, has_unit: bool) -> None:
+def _refuse_factor(heading: ColumnHeading, has_unit: bool) -> None:
     for label in filter(_FACTOR.search, heading.labels):
         in_brackets_only = not re.search(r"[x×*·^⁻¹²³⁴⁶⁹]", _FACTOR.findall(label)[0])
         if not in_brackets_only or (not has_unit and mentioned_units(re.sub(r"[\d.,]+", " ", label))):
@@ -88,20 +94,20 @@ def _refuse_factor(heading: Heading, has_unit: bool) -> None:
             )
 
 
-def _implied(heading: Heading) -> Iterator[tuple[str, str]]:
+def _implied(heading: ColumnHeading) -> Iterator[tuple[str, str]]:
     """Units that are the column's if they fit: the end of its name, or a row further up."""
-    for label in (heading.own, heading.group):
-        if unit := split_suffix(label)[1]:
+    for label in (heading.text, heading.group):
+        if unit := split_unit_suffix(label)[1]:
             yield unit, "its name"
-    for unit, row in reversed(heading.possible.items()):
+    for unit, row in reversed(heading.units_above.items()):
         yield unit, f"row {row}"
 
 
-def _from_mentions(heading: Heading, surroundings: Sequence[CellRow], expected: str | None) -> ColumnUnit:
+def _from_mentions(heading: ColumnHeading, surroundings: Sequence[CellRow], expected: str | None) -> ColumnUnit:
     own = [(unit, f"the header {quoted(label)}") for label in heading.labels for unit in _in_label(label)]
-    own += [(unit, f"row {row}") for unit, row in heading.possible.items()]
-    if heading.unknown:
-        own += [(unit, f"the header {quoted(heading.unknown)}") for unit in readings_of(heading.unknown)]
+    own += [(unit, f"row {row}") for unit, row in heading.units_above.items()]
+    if heading.unknown_unit:
+        own += [(unit, f"the header {quoted(heading.unknown_unit)}") for unit in possible_units(heading.unknown_unit)]
     if expected is None:
         return ColumnUnit()
     fitting = [(unit, place) for unit, place in own if _converts(unit, expected)]
@@ -115,15 +121,17 @@ def _from_mentions(heading: Heading, surroundings: Sequence[CellRow], expected: 
                 _either(unit, expected),
             )
     is_confirmed = any(are_equal(unit, expected) for unit, _ in own)
-    if heading.unknown and not is_confirmed and heading.unknown.upper() != expected.upper():
-        return ColumnUnit(findings=[finding("unknown-unit", word=quoted(heading.unknown), unit=expected or "no unit")])
+    if heading.unknown_unit and not is_confirmed and heading.unknown_unit.upper() != expected.upper():
+        return ColumnUnit(
+            findings=[finding("unknown-unit", word=quoted(heading.unknown_unit), unit=expected or "no unit")]
+        )
     return ColumnUnit()
 
 
 def _in_label(label: str) -> list[str]:
     """A label that is one word is a name, unless it is a familiar unit."""
     units = mentioned_units(label)
-    return units if re.search(r"[\W_]", label) else [unit for unit in units if is_familiar(unit)]
+    return units if re.search(r"[\W_]", label) else [unit for unit in units if is_familiar_unit(unit)]
 
 
 def _in_row(row: CellRow) -> Iterator[str]:
@@ -132,7 +140,7 @@ def _in_row(row: CellRow) -> Iterator[str]:
     is_key = any(map(UNIT_KEY.fullmatch, texts)) or bool(re.search(r"(?i)\bunits?\b", texts[0]))
     if is_key:
         for word in re.split(r"[\s:=]+", " ".join(texts)):
-            yield from readings_of(word) if word else ()
+            yield from possible_units(word) if word else ()
     if is_key or not any(map(is_reading, row.filled)):
         for text in texts:
             yield from () if re.search(r"[)\]] *[:=] *[+-]?\d", text) else mentioned_units(text)
@@ -142,13 +150,13 @@ def _either(unit: str, expected: str) -> list[Choice]:
     return [choice(f"in {text or 'no unit'}", unit=text, ignore_header_unit=True) for text in (unit, expected)]
 
 
-def in_unit_column(cells: Sequence[str], heading: Heading, number: int, is_next: bool) -> str | None:
+def in_unit_column(cells: Sequence[str], heading: ColumnHeading, number: int, is_next: bool) -> str | None:
     """Some instruments write each reading's unit in a column of its own."""
-    is_named = bool(UNIT_KEY.fullmatch(heading.own))
+    is_named = bool(UNIT_KEY.fullmatch(heading.text))
     texts = set(cells) - {""}
     units = set(map(unit_in, texts)) if len(texts) < 10 else set()
     known = set(filter(None, units))
-    if not is_named and not (is_next and None not in units and (not heading.own or any(map(is_familiar, known)))):
+    if not is_named and not (is_next and None not in units and (not heading.text or any(map(is_familiar_unit, known)))):
         return None
     if len(units) > 1 and known:
         raise InputError(f"column {number} gives several units. Convert the readings to one, or set last_row.")

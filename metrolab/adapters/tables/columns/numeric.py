@@ -13,7 +13,7 @@ from metrolab.adapters.tables.cells import (
     SPREADSHEET_ERROR,
     UNCOMPUTED,
     Cell,
-    Labelled,
+    LabelledNumber,
     is_number,
     is_timestamp,
     split_quantity,
@@ -28,7 +28,7 @@ _EITHER = re.compile(r"[+\-−]?[1-9][0-9]{0,2}[.,][0-9]{3}").fullmatch  # a fra
 
 
 @dataclass
-class Numbers:
+class ColumnNumbers:
     values: Array  # one a cell; NaN where it is blank or has a fault
     mark: str
     faults: dict[int, str] = field(default_factory=dict)  # by position
@@ -38,9 +38,11 @@ class Numbers:
     findings: list[Finding] = field(default_factory=list)
 
 
-def read(cells: Sequence[Cell], mark: str | None, separator: str, neighbours: Callable[[], Iterable[Cell]]) -> Numbers:
+def read(
+    cells: Sequence[Cell], mark: str | None, separator: str, neighbours: Callable[[], Iterable[Cell]]
+) -> ColumnNumbers:
     """`mark` is the decimal mark if one is declared. `neighbours` gives the cells of the other columns."""
-    numbers = Numbers(np.full(len(cells), np.nan), mark or ".")
+    numbers = ColumnNumbers(np.full(len(cells), np.nan), mark or ".")
     bare = list(cells)
     unusual = [i for i, cell in enumerate(cells) if cell != "" and not (isinstance(cell, str) and _SIMPLE(cell))]
     for position in unusual:
@@ -48,7 +50,7 @@ def read(cells: Sequence[Cell], mark: str | None, separator: str, neighbours: Ca
         bare[position], unit = split_quantity(cell)
         if unit:
             numbers.units[position] = unit
-        elif isinstance(cell, Labelled):
+        elif isinstance(cell, LabelledNumber):
             numbers.unknown_unit = cell.label
     if mark is None:
         numbers.mark, numbers.findings = _decimal_mark(bare, separator, neighbours)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from metrolab.adapters.doubts import Doubt, choice
+from metrolab.adapters.tables import clock
 from metrolab.adapters.tables.cells import as_text
-from metrolab.adapters.tables.columns import clock
-from metrolab.adapters.tables.header_text import split_suffix
-from metrolab.adapters.tables.structure.headings import Heading
+from metrolab.adapters.tables.header_text import split_unit_suffix
+from metrolab.adapters.tables.structure.headings import ColumnHeading
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit
@@ -26,10 +26,10 @@ def find(table: "ColumnTable") -> int:
     numeric = table.numeric_columns()
     timed = [i for i in numeric if _has_unit_of_time(table.header[i])]
     clocks = sorted(table.clock_columns(), key=lambda i: not _has_time_of_day(table, i))
-    unitless = [i for i in numeric if not table.header[i].stated]
+    unitless = [i for i in numeric if not table.header[i].units]
     named = [i for i in unitless if _TIME.match(table.name(i))]
-    others = [i for i in unitless[:2] if i < numeric[-1] and not (table.counts_rows(i) and table.headings[i])]
-    others.sort(key=table.counts_rows)
+    others = [i for i in unitless[:2] if i < numeric[-1] and not (table.is_running_number(i) and table.headings[i])]
+    others.sort(key=table.is_running_number)
     if candidates := timed + clocks + named + others:
         return candidates[0]
     raise Doubt(
@@ -38,9 +38,9 @@ def find(table: "ColumnTable") -> int:
     )
 
 
-def _has_unit_of_time(heading: Heading) -> bool:
-    units = [*heading.stated, *heading.possible]
-    name, suffix = split_suffix(heading.own)
+def _has_unit_of_time(heading: ColumnHeading) -> bool:
+    units = [*heading.units, *heading.units_above]
+    name, suffix = split_unit_suffix(heading.text)
     if suffix and _TIME.match(name):
         units.append(suffix)
     if _TIME.match(name):
@@ -49,7 +49,7 @@ def _has_unit_of_time(heading: Heading) -> bool:
 
 
 def _has_time_of_day(table: "ColumnTable", index: int) -> bool:
-    return any(":" in row.shown(index) and not row.shown(index).endswith(" 00:00:00") for row in table.data[:20])
+    return any(":" in row.shown(index) and not row.shown(index).endswith(" 00:00:00") for row in table.rows[:20])
 
 
 def since_first(table: "ColumnTable", index: int) -> tuple[Array, Any]:
@@ -67,7 +67,7 @@ def _fields(table: "ColumnTable", index: int) -> tuple[Any, Array, Any]:
     filled = [position for position, text in enumerate(texts) if text]
     dates, seconds = np.zeros(len(texts), np.int32), np.full(len(texts), np.nan)
     stamps = [texts[position].encode("ascii", "replace") for position in filled]
-    dates[filled], seconds[filled] = clock.fields(stamps)
+    dates[filled], seconds[filled] = clock.dates_and_times(stamps)
     for position in np.array(filled)[np.isnan(seconds[filled])]:
         raise InputError(
             f"{table.place(position)}: {quoted(texts[position])} is not a time. Correct the cell, or choose the rows "
@@ -75,6 +75,6 @@ def _fields(table: "ColumnTable", index: int) -> tuple[Any, Array, Any]:
         )
     seconds, rows = table.joined(index, seconds)
     if table.body and index in table.body.dates:
-        table.body.dates[index][[row.number for row in table.data]] = dates
+        table.body.dates[index][[row.number for row in table.rows]] = dates
         return table.body.dates[index][rows], seconds, rows
     return dates[filled], seconds, rows

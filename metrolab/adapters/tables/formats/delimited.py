@@ -15,7 +15,7 @@ from metrolab.adapters.tables.cells import (
     is_timestamp,
     split_quantity,
 )
-from metrolab.adapters.tables.header_text import split_heading, split_suffix
+from metrolab.adapters.tables.header_text import split_heading, split_unit_suffix
 from metrolab.errors import InputError
 
 SEPARATORS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " ", "none": "\0"}
@@ -70,7 +70,7 @@ def _space_or_none(lines: Sequence[str], above: Sequence[str]) -> str:
     firsts = [int(word) for line in lines if (word := line.split()[0]).isdigit()]
     steps = {b - a for a, b in pairwise(firsts)}
     counts_up = len(firsts) == len(lines) and len(steps) == 1 and min(steps) > 0
-    names = [split_heading(heading)[0], split_suffix(heading)[0]]
+    names = [split_heading(heading)[0], split_unit_suffix(heading)[0]]
     if heading and any(" " not in name for name in names) and not (counts_up and names[0] == heading != names[1]):
         return "\0"
     if counts_up or (len(firsts) < len(lines) and heading) or any("  " in line.strip() for line in above[-1:]):

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import msgspec
 import numpy as np
 
-from metrolab.adapters.tables.columns import clock
+from metrolab.adapters.tables import clock
 from metrolab.adapters.tables.columns.numeric import OVERLOAD
 from metrolab.models.graph import Array
 
@@ -57,7 +57,7 @@ class Body:
             if len(column) != count or not self._is_like_head(index, column):
                 return False
             if index in self.dates:
-                dates[index], column = clock.fields(column)
+                dates[index], column = clock.dates_and_times(column)
             if index in self.values:
                 values[index] = column
         if not all(np.abs(column).max() < OVERLOAD[0] for column in values.values()):  # false for NaN too
@@ -83,7 +83,7 @@ class Body:
             except msgspec.DecodeError:
                 pass  # such as +1.5 or 007
         kinds = [
-            (str(i), float if i in self.values and i not in self.dates else f"S{clock.WIDTH}")
+            (str(i), float if i in self.values and i not in self.dates else f"S{clock.STAMP_WIDTH}")
             for i in range(self.width)
         ]
         delimiter = None if self.separator in " \0" else self.separator

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from metrolab import numerals
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Cell, CellRow, is_number, is_timestamp, listed
+from metrolab.adapters.tables.cells import Cell, CellRow, is_number, is_timestamp, number_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.header_text import split_heading, unit_in
 from metrolab.adapters.tables.structure.layout import Layout
@@ -24,7 +24,7 @@ _UNITS = {"volts": "V", "newtons": "N", "amps": "A", "pascals": "Pa", "ohms": "o
 class _Segment:
     tags: dict[Cell, CellRow]  # its own, over those of the file and of the segments before
     names: CellRow | None = None
-    data: list[CellRow] = field(default_factory=list)
+    rows: list[CellRow] = field(default_factory=list)
 
     def tag(self, name: str) -> str:
         return self.tags[name].shown(1) if name in self.tags else ""
@@ -39,8 +39,8 @@ def table(lines: list[str], request: Request, decisions: dict[str, str]) -> Colu
     rows = [CellRow(number, [cell.strip() for cell in line.split(separator)]) for number, line in enumerate(lines, 1)]
     special = list(_special_blocks(rows))
     outside = set(special)
-    segments = [part for part in _segments([row for row in rows if row.number not in outside]) if part.data]
-    chosen = [segment for segment in segments if segment.data[-1].number >= (request.first_row or 0)]
+    segments = [part for part in _segments([row for row in rows if row.number not in outside]) if part.rows]
+    chosen = [segment for segment in segments if segment.rows[-1].number >= (request.first_row or 0)]
     if not chosen or (names := chosen[0].names) is None:
         raise InputError("it has no readings under an X_Value line. Save it again from LabVIEW with its headers.")
     units = CellRow(names.number + 1, _units(chosen[0], names))
@@ -57,7 +57,7 @@ def table(lines: list[str], request: Request, decisions: dict[str, str]) -> Colu
     decisions |= {"format": "LabVIEW", "segments": str(len(chosen))}
     if (mark := chosen[0].tag("Decimal_Separator")) in (".", ","):
         decisions["decimal mark"] = mark
-    left_out = [phrase("special-rows", rows=listed(special))] if special else []
+    left_out = [phrase("special-rows", rows=number_ranges(special))] if special else []
     return ColumnTable(
         Layout(0, names, [names, units]), data, replace(request, summaries="read"), decisions, left_out=left_out
     )
@@ -85,13 +85,13 @@ def _segments(rows: list[CellRow]) -> list[_Segment]:
             segment, in_header = _Segment(dict(segment.tags), segment.names), True
             segments.append(segment)
         if tag == "X_Value":
-            if segment.data:
+            if segment.rows:
                 segments.append(segment := _Segment(segment.tags))
             segment.names, in_header = row, False
         elif in_header:
             segment.tags[tag], in_header = row, tag != _END
         else:
-            segment.data.append(row)
+            segment.rows.append(row)
     return segments
 
 
@@ -102,16 +102,16 @@ def _is_tag(cell: Cell, segment: _Segment) -> bool:
 def _with_x(segment: _Segment, first: _Segment) -> list[CellRow]:
     """Without X columns, a sample lies at X0 + i·Delta_X of its segment."""
     if segment.tag("X_Columns") != "No" or not segment.tag("Delta_X"):
-        return segment.data
+        return segment.rows
     mark = segment.tag("Decimal_Separator") or None
     with at(f"row {segment.tags['Delta_X'].number}"):
         steps = {numerals.parse(str(cell), mark) for cell in segment.tags["Delta_X"].filled[1:] if is_number(cell)}
         start, step = (numerals.parse(segment.tag(name) or "0", mark) for name in ("X0", "Delta_X"))
     if len(steps) > 1:  # the channels have no time in common
-        return segment.data
+        return segment.rows
     if segment.tag("Time_Pref") == "Absolute":  # then X0 counts from the segment's own date and time
         start += _seconds_between(first, segment)
-    return [CellRow(row.number, [start + i * step, *row.cells[1:]]) for i, row in enumerate(segment.data)]
+    return [CellRow(row.number, [start + i * step, *row.cells[1:]]) for i, row in enumerate(segment.rows)]
 
 
 def _seconds_between(first: _Segment, later: _Segment) -> float:

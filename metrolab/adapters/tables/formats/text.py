@@ -11,11 +11,11 @@ from msgspec import structs
 from metrolab import limits
 from metrolab.adapters.files import decode
 from metrolab.adapters.readings import Request
+from metrolab.adapters.tables.arrangement import arranged
 from metrolab.adapters.tables.cells import CellRow, is_number
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import comments, delimited, fast_numeric, lvm
 from metrolab.adapters.tables.structure import damage
-from metrolab.adapters.tables.structure.arrangement import arranged
 from metrolab.errors import InputError
 
 LONG = 1_000_000  # bytes, from which the plain body is read apart
@@ -62,7 +62,7 @@ def _table(lines: dict[int, str], last: int, request: Request, wanted: Collectio
         remarks = {n: text for n, text in remarks.items() if not lines[n].startswith(";") or lines[n].startswith("; ")}
     decisions["separator"] = next((name for name, sign in delimited.SEPARATORS.items() if sign == separator), separator)
     table = arranged(delimited.rows_of(lines, remarks, separator), request, wanted, decisions)
-    table.findings.extend(damage.cut_off(table.data, last))
+    table.findings.extend(damage.cut_off(table.rows, last))
     return table
 
 
@@ -94,7 +94,7 @@ def _long_table(file: BinaryIO, request: Request, wanted: Collection[str]) -> Co
     if table.across or len(table.header) < body.width:
         return None
     for values in body.values.values():
-        values[: table.data[0].number] = float("nan")
+        values[: table.rows[0].number] = float("nan")
     return replace(table, body=body)
 
 
@@ -104,10 +104,10 @@ def _body_like(head: bytes, count: int, request: Request, wanted: Collection[str
     try:
         text, encoding = decode(head, request.encoding, wanted)
         table = _table(dict(enumerate(text.split("\n"), 1)), 0, whole, wanted, encoding)
-        rows = table.data[-50:]
+        rows = table.rows[-50:]
         width = len(rows[-1].cells)
         numbers = [i for i in range(width) if all(is_number(row.cell(i)) for row in rows)]
-        marked = [i for i in numbers if any("." in row.shown(i) or "," in row.shown(i) for row in table.data)]
+        marked = [i for i in numbers if any("." in row.shown(i) or "," in row.shown(i) for row in table.rows)]
         marks = {i: request.decimal or table.numbers(i).mark for i in (numbers if request.decimal else marked)}
     except InputError:
         return None

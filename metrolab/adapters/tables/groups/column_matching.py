@@ -8,8 +8,8 @@ import numpy as np
 
 from metrolab.adapters.tables.cells import is_failed_reading, is_reading, is_timestamp
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.header_text import folded, is_familiar, split_heading, split_suffix
-from metrolab.adapters.tables.structure.headings import Heading
+from metrolab.adapters.tables.header_text import fold_name, is_familiar_unit, split_heading, split_unit_suffix
+from metrolab.adapters.tables.structure.headings import ColumnHeading
 from metrolab.errors import InputError, quoted, suggest
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
@@ -38,7 +38,7 @@ def assign(
     stems = {index: stem for index, heading in enumerate(source.header) if (stem := _stem(heading))}
     given = {index: heading.name for index, heading in enumerate(source.header)}
     for old, new in renamed.items():
-        repeats = [index for index, stem in stems.items() if folded(stem) == folded(old)]
+        repeats = [index for index, stem in stems.items() if fold_name(stem) == fold_name(old)]
         for index in repeats or [source.find(old, "--column")]:
             name, unit = split_heading(new)
             given[index] = f"{name} {index}" if repeats else name
@@ -55,23 +55,23 @@ def assign(
     return assignment
 
 
-def _stem(heading: Heading) -> str:
+def _stem(heading: ColumnHeading) -> str:
     """The name without the number of a repeat: p for `p2 (Pa)`, `p (Pa) 2`, or a 2 under a merged `p (Pa)`."""
     if heading.group:
-        return split_heading(heading.group)[0] if _NUMBERED.fullmatch(split_heading(heading.own)[0]) else ""
-    for text in (heading.name, _without_suffix(heading.own)):
+        return split_heading(heading.group)[0] if _NUMBERED.fullmatch(split_heading(heading.text)[0]) else ""
+    for text in (heading.name, _without_suffix(heading.text)):
         if len(text) < 200 and (numbered := _NUMBERED.fullmatch(text)):
             return split_heading(numbered[1])[0]
     return ""
 
 
 def _without_suffix(heading: str) -> str:
-    name, unit = split_suffix(heading)
-    return name if unit and is_familiar(unit) else heading
+    name, unit = split_unit_suffix(heading)
+    return name if unit and is_familiar_unit(unit) else heading
 
 
 def _named(heading: str, names: Collection[str]) -> str | None:
-    alike = [name for name in names if folded(name) == folded(heading)]
+    alike = [name for name in names if fold_name(name) == fold_name(heading)]
     return heading if heading in names else alike[0] if len(alike) == 1 else None
 
 
@@ -86,7 +86,7 @@ def _place(
 ) -> None:
     own = source.header[index]
     is_renamed = heading != own.name
-    spellings = [heading] if is_renamed else [heading, split_heading(own.own)[0], _without_suffix(own.own)]
+    spellings = [heading] if is_renamed else [heading, split_heading(own.text)[0], _without_suffix(own.text)]
     name = next(filter(None, (_named(text, [*dict.fromkeys([*names, *keys])]) for text in spellings)), None)
     if name and name in keys and name not in assignment.keys:
         assignment.keys[name] = index

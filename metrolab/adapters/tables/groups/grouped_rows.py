@@ -12,7 +12,7 @@ import numpy as np
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables import table
-from metrolab.adapters.tables.cells import Merged, as_text, listed
+from metrolab.adapters.tables.cells import MergedCell, as_text, number_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import frames
 from metrolab.adapters.tables.groups import column_matching, repeats
@@ -98,10 +98,10 @@ def read(
         with loaded.at(index):
             column_matching.require_statistic(loaded, index, names, [values for values, _ in read_columns.values()])
         cells.findings.append(finding("statistic-column", column=loaded.title(index)))
-    kept = np.ones(len(loaded.data), bool)
+    kept = np.ones(len(loaded.rows), bool)
     kept[list(cells.summaries)] = False
     if cells.summaries:
-        numbers = listed([loaded.data[position].number for position in sorted(cells.summaries)])
+        numbers = number_ranges([loaded.rows[position].number for position in sorted(cells.summaries)])
         cells.findings.append(finding("summaries-left-out", rows=numbers))
     positions = np.flatnonzero(kept)
     texts = {key: _key_texts(cells, index) for key, index in assignment.keys.items()}
@@ -124,7 +124,7 @@ def read(
         {key: [column[position] for position in firsts] for key, column in texts.items()},
         columns,
         dict(sorted(faults.items())),
-        np.array([row.number for row in loaded.data])[order],
+        np.array([row.number for row in loaded.rows])[order],
         row_counts,
         loaded.sheet,
         list({item.text: item for item in cells.findings}.values()),
@@ -167,7 +167,7 @@ def _refuse_hidden(source: ColumnTable, index: int) -> None:
 
 def _note_summaries(cells: _Cells, index: int, values: Array) -> None:
     source = cells.source
-    for summary in summaries.by_value(source.data, index, values, True) if source.request.summaries != "read" else ():
+    for summary in summaries.by_value(source.rows, index, values, True) if source.request.summaries != "read" else ():
         if source.request.summaries == "skip":
             cells.summaries.add(summary.position)
         else:
@@ -177,15 +177,15 @@ def _note_summaries(cells: _Cells, index: int, values: Array) -> None:
 
 def _fill_merged(cells: _Cells, index: int, values: Array) -> None:
     for position in np.flatnonzero(np.isnan(values)).tolist() if cells.source.sheet else ():
-        cell = cells.source.data[position].cell(index)
-        if isinstance(cell, Merged) and cell.from_above and position:
+        cell = cells.source.rows[position].cell(index)
+        if isinstance(cell, MergedCell) and cell.from_above and position:
             values[position] = values[position - 1]
             cells.copies.setdefault(index, []).append(position)
 
 
 def _key_texts(cells: _Cells, index: int) -> list[str]:
     if cells.source.sheet:
-        return [row.shown(index) for row in cells.source.data]
+        return [row.shown(index) for row in cells.source.rows]
     return list(map(as_text, cells.source.cells(index)))
 
 

@@ -3,39 +3,46 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from metrolab.adapters.tables.cells import CellRow, Merged, is_number
-from metrolab.adapters.tables.header_text import NO_UNIT, bracketed, folded, is_familiar, split_heading, unit_in
+from metrolab.adapters.tables.cells import CellRow, MergedCell, is_number
+from metrolab.adapters.tables.header_text import (
+    NO_UNIT,
+    bracketed_text,
+    fold_name,
+    is_familiar_unit,
+    split_heading,
+    unit_in,
+)
 from metrolab.adapters.tables.structure.layout import Layout, is_unit_row, names_column
 
 
 @dataclass
-class Heading:
-    own: str = ""  # its cell in the row of names
+class ColumnHeading:
+    text: str = ""  # its cell in the row of names
     group: str = ""  # a heading above, which it shares with its neighbours
     labels: list[str] = field(default_factory=list)  # every text above the column, from the top down
-    stated: dict[str, int] = field(default_factory=dict)  # each unit that is given for it, with its row
-    possible: dict[str, int] = field(default_factory=dict)  # units further up, which may be a title's or a setting's
-    unknown: str | None = None  # a word that stands where a unit would
+    units: dict[str, int] = field(default_factory=dict)  # each unit that is given for it, with its row
+    units_above: dict[str, int] = field(default_factory=dict)  # units further up, which may be a title's or a setting's
+    unknown_unit: str | None = None  # a word that stands where a unit would
 
     @property
     def title(self) -> str:
-        return f"{self.group} {self.own}".strip()
+        return f"{self.group} {self.text}".strip()
 
     @property
     def name(self) -> str:
-        return " ".join(filter(None, (split_heading(self.group)[0], split_heading(self.own)[0])))
+        return " ".join(filter(None, (split_heading(self.group)[0], split_heading(self.text)[0])))
 
     def closeness(self, wanted: str) -> int:
         """How well a name fits: 0 for not at all."""
-        if wanted in (self.own, self.title, self.name, split_heading(self.own)[0]):
+        if wanted in (self.text, self.title, self.name, split_heading(self.text)[0]):
             return 3
-        if names_column(self.own, wanted) or folded(wanted) in (folded(self.title), folded(self.name)):
+        if names_column(self.text, wanted) or fold_name(wanted) in (fold_name(self.title), fold_name(self.name)):
             return 2
         return int(any(names_column(label, wanted) for label in self.labels))
 
 
-def headings(layout: Layout, width: int) -> list[Heading]:
-    columns = [Heading() for _ in range(width)]
+def headings(layout: Layout, width: int) -> list[ColumnHeading]:
+    columns = [ColumnHeading() for _ in range(width)]
     if layout.names is None:
         return columns
     for row in layout.header:
@@ -48,14 +55,14 @@ def headings(layout: Layout, width: int) -> list[Heading]:
                 merges = _is_merged(row, index)
                 _add(heading, text, row, is_units, is_firm=not inherited and (merges or not is_above))
                 if row is layout.names:
-                    heading.own = text
+                    heading.text = text
                 elif is_above and not is_units and (merges or inherited or _spilt(row, index + 1, below)):
                     heading.group = text
                 elif not is_above and not is_units and _is_shared(layout.names, index, layout.header):
-                    heading.group, heading.own = heading.group or heading.own, text
+                    heading.group, heading.text = heading.group or heading.text, text
     for heading in columns:
-        if heading.own in ("", heading.group):
-            heading.own, heading.group = heading.group or next(iter(heading.labels), ""), ""
+        if heading.text in ("", heading.group):
+            heading.text, heading.group = heading.group or next(iter(heading.labels), ""), ""
     return columns
 
 
@@ -64,11 +71,11 @@ def _is_only_units(row: CellRow) -> bool:
     units = [unit_in(row.shown(i)) for i, cell in enumerate(row.cells) if cell != ""]
     if any(split_heading(row.shown(i))[1] for i in range(len(row.cells))):  # as in t / s
         return False
-    return all(units) and any(is_familiar(unit) or len(unit) > 3 for unit in filter(None, units))
+    return all(units) and any(is_familiar_unit(unit) or len(unit) > 3 for unit in filter(None, units))
 
 
 def _is_merged(row: CellRow, index: int) -> bool:
-    return any(isinstance(cell, Merged) and not cell.from_above for cell in row.cells[index : index + 2])
+    return any(isinstance(cell, MergedCell) and not cell.from_above for cell in row.cells[index : index + 2])
 
 
 def _is_shared(row: CellRow, index: int, header: Sequence[CellRow]) -> bool:
@@ -83,12 +90,12 @@ def _spilt(row: CellRow, index: int, below: Sequence[CellRow]) -> str:
     return next((text for i in reversed(range(index)) if (text := row.shown(i))), "")
 
 
-def _add(heading: Heading, text: str, row: CellRow, is_units: bool, is_firm: bool) -> None:
+def _add(heading: ColumnHeading, text: str, row: CellRow, is_units: bool, is_firm: bool) -> None:
     heading.labels.append(text)
     unit = (unit_in(text) if is_units else None) or split_heading(text)[1]
     if unit:
-        (heading.stated if is_firm else heading.possible).setdefault(unit, row.number)
+        (heading.units if is_firm else heading.units_above).setdefault(unit, row.number)
     elif is_firm and is_units and not NO_UNIT.fullmatch(text) and not is_number(text):
-        heading.unknown = text
+        heading.unknown_unit = text
     elif is_firm:
-        heading.unknown = bracketed(text) or heading.unknown
+        heading.unknown_unit = bracketed_text(text) or heading.unknown_unit

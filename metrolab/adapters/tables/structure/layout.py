@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from metrolab.adapters.tables.cells import (
     CellRow,
-    Merged,
+    MergedCell,
     as_text,
     is_failed_reading,
     is_number,
@@ -16,11 +16,11 @@ from metrolab.adapters.tables.cells import (
 )
 from metrolab.adapters.tables.header_text import (
     NO_UNIT,
-    folded,
-    is_familiar,
-    narrowed,
+    fold_name,
+    is_familiar_unit,
+    narrow_characters,
     split_heading,
-    split_suffix,
+    split_unit_suffix,
     unit_in,
 )
 from metrolab.errors import InputError
@@ -38,15 +38,15 @@ class Layout:
 
 
 def names_column(heading: str, wanted: str) -> bool:
-    before_bracket = re.sub(r"[(\[].*", "", narrowed(heading))
-    return folded(wanted) in map(folded, (heading, before_bracket)) or (
-        folded(heading).startswith(folded(wanted)) and folded(wanted) in map(folded, _bare_names(heading))
+    before_bracket = re.sub(r"[(\[].*", "", narrow_characters(heading))
+    return fold_name(wanted) in map(fold_name, (heading, before_bracket)) or (
+        fold_name(heading).startswith(fold_name(wanted)) and fold_name(wanted) in map(fold_name, _bare_names(heading))
     )
 
 
 def _bare_names(heading: str) -> list[str]:
-    name, suffix = split_suffix(heading)
-    return [split_heading(heading)[0], name if suffix and is_familiar(suffix) else heading]
+    name, suffix = split_unit_suffix(heading)
+    return [split_heading(heading)[0], name if suffix and is_familiar_unit(suffix) else heading]
 
 
 def matches(row: CellRow, wanted: Collection[str]) -> int:
@@ -61,7 +61,7 @@ def is_unit_row(row: CellRow) -> bool:
     if not given:
         return len(words) > 1
     units = [unit for word in given if (unit := unit_in(word)) and (len(word) > 1 or word in _UNIT_LETTERS)]
-    if any(map(is_familiar, units)) or all(word[0] + word[-1] in ("()", "[]") for word in given):
+    if any(map(is_familiar_unit, units)) or all(word[0] + word[-1] in ("()", "[]") for word in given):
         return True
     has_symbols = any(len(word) == 1 and word not in _UNIT_LETTERS for word in given)
     return 2 * len(units) >= len(given) and not has_symbols
@@ -125,7 +125,7 @@ def _is_header_again(row: CellRow, top: Layout) -> bool:
 
 def _named_row(rows: Sequence[CellRow], wanted: Collection[str]) -> int | None:
     counts = {i: count for i, row in enumerate(rows) if wanted and (count := matches(row, wanted))}
-    words = [i for i in counts if not rows[i].numbers()]
+    words = [i for i in counts if not rows[i].number_columns()]
     uncommented = [i for i in words if not rows[i].is_comment]
     return max(uncommented or words or counts, key=lambda i: counts[i], default=None)
 
@@ -141,14 +141,15 @@ def _holds_readings(rows: Sequence[CellRow], position: int) -> bool:
         return False
     if all(map(is_timestamp, row.filled)):  # where a number should be, it is one that a spreadsheet took for a date
         following = next((other for other in rows[position:] if not all(map(is_timestamp, other.filled))), row)
-        return bool(following.numbers()) and all(row.cell(i) != "" for i in following.numbers())
-    if row.numbers() or (all(map(is_failed_reading, row.filled)) and not is_unit_row(row)):
+        return bool(following.number_columns()) and all(row.cell(i) != "" for i in following.number_columns())
+    if row.number_columns() or (all(map(is_failed_reading, row.filled)) and not is_unit_row(row)):
         return True
     below = rows[position + 1] if position + 1 < len(rows) else row
     if is_timestamp(row.filled[0]):
         return any(map(is_failed_reading, row.filled))
     return any(
-        is_reading(cell) and is_reading(below.cell(i)) and i not in below.numbers() for i, cell in enumerate(row.cells)
+        is_reading(cell) and is_reading(below.cell(i)) and i not in below.number_columns()
+        for i, cell in enumerate(row.cells)
     )
 
 
@@ -177,13 +178,13 @@ def _start(rows: Sequence[CellRow], named: int | None, is_certain: bool) -> int:
 def _is_header_with_numbers(rows: Sequence[CellRow], position: int) -> bool:
     """Such as an oscilloscope's `Volt,Volt,-1e-3,2e-5`, or the numbers of repeats under one heading."""
     row, below = rows[position], rows[position + 1 : position + 4]
-    if not below or not (numbers := row.numbers()):
+    if not below or not (numbers := row.number_columns()):
         return False
-    if not numbers & below[0].numbers() and below[0].numbers() and is_unit_row(row):
+    if not numbers & below[0].number_columns() and below[0].number_columns() and is_unit_row(row):
         return True
     above = rows[position - 1] if position else None
-    spans = above is not None and any(above.cell(i) == "" for i in numbers) and not above.numbers()
-    if spans and any(isinstance(cell, Merged) and cell.from_above for cell in row.cells):
+    spans = above is not None and any(above.cell(i) == "" for i in numbers) and not above.number_columns()
+    if spans and any(isinstance(cell, MergedCell) and cell.from_above for cell in row.cells):
         return True
     if spans and row.cell(0) == "" and rows[position - 1].cell(0) != "" and all(other.cell(0) != "" for other in below):
         return True
@@ -208,7 +209,7 @@ def _end_of_settings(rows: Sequence[CellRow], position: int, named: int | None) 
     for i in range(position + 1, len(rows)):
         if _holds_readings(rows, i):
             if not _is_labelled(rows[i]):
-                return None if has_header or rows[i].numbers() <= row.numbers() else i
+                return None if has_header or rows[i].number_columns() <= row.number_columns() else i
         elif _opens_table(rows, i, [rows[j] for j in headers]):
             return i
     return None
@@ -239,7 +240,7 @@ def _header_rows(rows: Sequence[CellRow], start: int, body: Sequence[CellRow], n
         has_numbers = _holds_readings(rows, position) and not _is_header_with_numbers(rows, position)
         if position == named or (not has_numbers and not is_title and not all(map(is_timestamp, row.filled))):
             header.insert(0, row)
-        elif is_title and header and header[0].numbers() and not is_unit_row(header[0]):
+        elif is_title and header and header[0].number_columns() and not is_unit_row(header[0]):
             header.insert(0, row)  # one heading over numbered repeats
         elif has_numbers and len(header) == 1 and is_unit_row(header[0]) and len(own) == len(columns):
             header.insert(0, row)  # channels that are named by their numbers
@@ -270,7 +271,7 @@ def _names_row(header: Sequence[CellRow], body: Sequence[CellRow], wanted: Colle
 
 def _is_failed_row(row: CellRow, body: Sequence[CellRow]) -> bool:
     """Whether a row of words below the names is a reading that failed, and no further row of the header."""
-    if row.is_comment or is_unit_row(row) or row.numbers() or all(map(is_timestamp, row.filled)):
+    if row.is_comment or is_unit_row(row) or row.number_columns() or all(map(is_timestamp, row.filled)):
         return False
     has_ids = bool(body) and is_text(body[0].cell(0))
     is_alone = all(len(other.filled) == 1 for other in (row, *body))

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from metrolab import limits
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.tables.formats.workbooks import ods, xls, xlsx
-from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
 from metrolab.errors import InputError, quoted, suggest
 
 
@@ -22,7 +22,7 @@ def sheet_names(data: bytes) -> list[str]:
         return [tab.name for tab in tabs]
 
 
-def read(data: bytes, wanted: str | int | None) -> Sheet:
+def read(data: bytes, wanted: str | int | None) -> Worksheet:
     with _tabs(data) as tabs:
         if wanted is None:
             return _only_sheet(tabs)
@@ -35,7 +35,7 @@ def read(data: bytes, wanted: str | int | None) -> Sheet:
         return (numbered + named)[0].load()
 
 
-def _only_sheet(tabs: list[Tab]) -> Sheet:
+def _only_sheet(tabs: list[Tab]) -> Worksheet:
     sheets = [tab.load() for tab in tabs if not tab.is_hidden]
     filled = [sheet for sheet in sheets if sheet.rows]
     if len(filled) > 1:

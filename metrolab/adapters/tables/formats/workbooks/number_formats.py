@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
-from metrolab.adapters.tables.cells import Cell, Labelled
+from metrolab.adapters.tables.cells import Cell, LabelledNumber
 from metrolab.adapters.tables.header_text import unit_in
 
 _TOKEN = re.compile(r'"(?P<quoted>[^"]*)"?|\\(?P<escaped>.)|[_*].|\[(?P<bracket>[^\]]*)\]|(?i:general|e[+-])|.')
@@ -42,7 +42,7 @@ def shown(value: float, number_format: str) -> Cell:
         return value
     if section.power < 0 and not unit_in(label):  # 632.4 k is neither 632.4 nor certainly 632 400
         return f"{value:.15g} [{label}]?"
-    labelled = Labelled(value)
+    labelled = LabelledNumber(value)
     labelled.label = label
     return labelled
 

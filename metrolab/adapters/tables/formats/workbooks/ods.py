@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
-from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
 
 _TABLE, _OFFICE, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style", "datastyle")
@@ -76,7 +76,7 @@ def _is_hidden(element: Any) -> bool:
     return element.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
-def _sheet(table: Any, formats: dict[str, str]) -> Sheet:
+def _sheet(table: Any, formats: dict[str, str]) -> Worksheet:
     columns = [
         column
         for column in table.iter(f"{_TABLE}table-column")

@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from metrolab import limits
-from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, Area, Cell, CellRow, Merged
+from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, Area, Cell, CellRow, MergedCell
 from metrolab.adapters.tables.formats.workbooks import number_formats
 from metrolab.errors import InputError
 
@@ -21,7 +21,7 @@ _TABLE_COLUMN = re.compile(r"\[(?![@\d])")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Worksheet:
     format: str
     name: str
     rows: list[CellRow]  # those that are not blank
@@ -31,7 +31,7 @@ class Sheet:
 class Tab(NamedTuple):
     name: str
     is_hidden: bool
-    load: Callable[[], Sheet]
+    load: Callable[[], Worksheet]
 
 
 def cell(value: Any, number_format: str = "") -> Cell:
@@ -61,7 +61,9 @@ def areas(formula: str, own_column: int = 0) -> list[Area]:
     return referred
 
 
-def sheet(format: str, name: str, rows: Iterable[CellRow], merged: list[Area], hidden_columns: Iterable[int]) -> Sheet:
+def sheet(
+    format: str, name: str, rows: Iterable[CellRow], merged: list[Area], hidden_columns: Iterable[int]
+) -> Worksheet:
     """`merged` is read after `rows`, which may fill it as they go."""
     kept, count = [], 0
     for row in rows:
@@ -76,7 +78,7 @@ def sheet(format: str, name: str, rows: Iterable[CellRow], merged: list[Area], h
         anchor = kept[covered[0]].cell(area.left) if covered else ""
         for position in covered:
             kept[position] = _merge(kept[position], area._replace(right=min(area.right, width - 1)), anchor)
-    return Sheet(format, name, [row for row in kept if row.filled], frozenset(hidden_columns))
+    return Worksheet(format, name, [row for row in kept if row.filled], frozenset(hidden_columns))
 
 
 def _is_comment(row: CellRow) -> bool:
@@ -91,7 +93,7 @@ def _is_comment(row: CellRow) -> bool:
 
 def _merge(row: CellRow, area: Area, anchor: Cell) -> CellRow:
     cells = [*row.cells, *[""] * (area.right + 1 - len(row.cells))]
-    covered = Merged()
+    covered = MergedCell()
     covered.anchor, covered.from_above = anchor, row.number > area.top
     for index in range(area.left + (row.number == area.top), area.right + 1):
         cells[index] = covered

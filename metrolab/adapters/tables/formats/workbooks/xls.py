@@ -8,7 +8,7 @@ from typing import Any
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
-from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
 
 _FORMULA, _BEGIN, _END = 0x0006, 0x0809, 0x000A  # kinds of record
 _WORKSHEET = 0x0010
@@ -33,7 +33,7 @@ def tabs(data: bytes) -> list[Tab]:
                 return UNCOMPUTED
         return sheets.cell(stored.value, book.format_map[book.xf_list[stored.xf_index].format_key].format_str or "")
 
-    def load(tab: Any) -> Sheet:
+    def load(tab: Any) -> Worksheet:
         references = formulas().get(tab.number, {})
         hidden = {row + 1 for row, outline in tab.rowinfo_map.items() if outline.hidden}
         rows = (

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
-from metrolab.adapters.tables.formats.workbooks.sheets import Sheet, Tab
+from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
 
 _XLSXWRITER = 124519  # its calcId: it stores 0 for each formula, as it computes none
 _TRUE = ("1", "true")
@@ -31,7 +31,7 @@ def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
     def book(computed: bool) -> Any:
         return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
 
-    def load(name: str) -> Sheet:
+    def load(name: str) -> Worksheet:
         outline = _outline(archive, _part_of(archive, name))
         typed = book(False) if outline.has_formulas else None
         return sheets.sheet(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Area, CellRow, as_text, is_failed_reading, is_reading, is_text, listed
+from metrolab.adapters.tables.cells import Area, CellRow, as_text, is_failed_reading, is_reading, is_text, number_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.header_text import split_heading, unit_in
 from metrolab.adapters.tables.structure import damage, layout
@@ -26,24 +26,26 @@ def arranged(
     if request.first_row:
         chosen = layout.from_row(rows, chosen, request.first_row, wanted)
     table = _without_asides(ColumnTable(chosen, rows[chosen.start :], request, decisions))
-    if not table.data:
+    if not table.rows:
         raise InputError("it has no rows of readings. Check the file, and `sheet`, `first_row` and `last_row` if set.")
     if not chosen.names:
-        damage.refuse_balance_log(table.data)
+        damage.refuse_balance_log(table.rows)
     if chosen.names and decisions.get("separator") in (",", "space"):
         width = max(len(row.cells) for row in chosen.header if row.number >= chosen.names.number)
-        damage.refuse_surplus_cells(chosen.names, width, table.data)
+        damage.refuse_surplus_cells(chosen.names, width, table.rows)
     if chosen.names and decisions.get("separator") == "," and request.decimal != ".":
-        damage.refuse_split_numbers(table.headings, table.data)
+        damage.refuse_split_numbers(table.headings, table.rows)
     return table
 
 
 def _without_asides(table: ColumnTable) -> ColumnTable:
     """Without the comments among the readings, hidden rows and a footer."""
-    comments = [row for row in table.data if row.is_comment]
-    data = [row for row in table.data if not row.is_comment] if comments else list(table.data)
-    if like_readings := [row.number for row in comments if re.match(r"\S*\d", as_text(row.filled[0])) or row.numbers()]:
-        table.findings.append(finding("commented-readings", rows=listed(like_readings)))
+    comments = [row for row in table.rows if row.is_comment]
+    data = [row for row in table.rows if not row.is_comment] if comments else list(table.rows)
+    if like_readings := [
+        row.number for row in comments if re.match(r"\S*\d", as_text(row.filled[0])) or row.number_columns()
+    ]:
+        table.findings.append(finding("commented-readings", rows=number_ranges(like_readings)))
     if hidden := [row.number for row in data if row.is_hidden and any(map(is_reading, row.filled))]:
         data = _settle_hidden(table, data, hidden)
     footer: list[CellRow] = []
@@ -54,20 +56,20 @@ def _without_asides(table: ColumnTable) -> ColumnTable:
         footer.insert(0, data.pop())
     for code, rows in (("preamble-rows", table.layout.preamble), ("comment-rows", comments), ("footer-rows", footer)):
         if rows:
-            table.left_out.append(phrase(code, rows=listed([row.number for row in rows])))
+            table.left_out.append(phrase(code, rows=number_ranges([row.number for row in rows])))
     return replace(
-        table, data=data, layout=replace(table.layout, preamble=table.layout.preamble + comments[:50] + footer)
+        table, rows=data, layout=replace(table.layout, preamble=table.layout.preamble + comments[:50] + footer)
     )
 
 
 def _settle_hidden(table: ColumnTable, data: list[CellRow], hidden: list[int]) -> list[CellRow]:
     if table.request.hidden_rows is None:
         raise Doubt(
-            f'row {listed(hidden)} is hidden or filtered out. Set hidden_rows = "skip" to read what is shown, or '
+            f'row {number_ranges(hidden)} is hidden or filtered out. Set hidden_rows = "skip" to read what is shown, or '
             'hidden_rows = "read" to read all.',
             [choice("only the rows that are shown", hidden_rows="skip"), choice("all rows", hidden_rows="read")],
         )
-    table.findings.append(finding(f"hidden-rows-{table.request.hidden_rows}", rows=listed(hidden)))
+    table.findings.append(finding(f"hidden-rows-{table.request.hidden_rows}", rows=number_ranges(hidden)))
     return [row for row in data if not row.is_hidden or table.request.hidden_rows == "read"]
 
 
@@ -132,7 +134,7 @@ def _turned(
         across=[row.number for row in block],
     )
     if others:
-        table.left_out.append(phrase("preamble-rows", rows=listed([row.number for row in others])))
+        table.left_out.append(phrase("preamble-rows", rows=number_ranges([row.number for row in others])))
     return table
 
 
