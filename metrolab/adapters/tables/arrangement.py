@@ -1,4 +1,4 @@
-"""Rows of cells into a table: the header, the rows that the request chooses, and those that are left out."""
+"""The way from rows of cells to a table: find the layout, set aside the rows that are no readings, and check it."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -6,146 +6,182 @@ from dataclasses import replace
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.cells import Area, CellRow, as_text, is_failed_reading, is_reading, is_text, number_ranges
+from metrolab.adapters.tables.cells import CellRow, as_text, is_failed_reading, is_reading, is_text, row_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.header_text import split_heading, unit_in
-from metrolab.adapters.tables.structure import damage, layout
-from metrolab.adapters.tables.structure.layout import Layout
+from metrolab.adapters.tables.rules import Rule
+from metrolab.adapters.tables.structure import along_rows, damage
+from metrolab.adapters.tables.structure.layout import find_layout, layout_from_row
 from metrolab.errors import InputError
 from metrolab.wording import finding, phrase
 
+_DIGIT_IN_FIRST_WORD = re.compile(r"\S*\d")
+_COMMENTS_SEARCHED = 50  # for a mention of a unit
 
-def arranged(
+
+def arrange(
     rows: Sequence[CellRow], request: Request, wanted: Collection[str], decisions: dict[str, str]
 ) -> ColumnTable:
+    """Return the table that a file's rows form. None of the rows may be blank.
+
+    `wanted` are the names of columns that the header may have. `decisions` say how the file was split into cells.
+    """
     if request.last_row is not None:
         rows = [row for row in rows if row.number <= request.last_row]
-    if across := _rows_of_readings(rows, request, wanted):
-        return _turned(rows, across, request, decisions)
-    chosen = layout.find(rows, wanted, request.header_row)
+    block = along_rows.rows_to_turn(rows, request, wanted)
+    if block:
+        return _turned_table(rows, block, request, decisions)
+
+    layout = find_layout(rows, wanted, request.header_row)
     if request.first_row:
-        chosen = layout.from_row(rows, chosen, request.first_row, wanted)
-    table = _without_asides(ColumnTable(chosen, rows[chosen.start :], request, decisions))
-    if not table.rows:
-        raise InputError("it has no rows of readings. Check the file, and `sheet`, `first_row` and `last_row` if set.")
-    if not chosen.names:
-        damage.refuse_balance_log(table.rows)
-    if chosen.names and decisions.get("separator") in (",", "space"):
-        width = max(len(row.cells) for row in chosen.header if row.number >= chosen.names.number)
-        damage.refuse_surplus_cells(chosen.names, width, table.rows)
-    if chosen.names and decisions.get("separator") == "," and request.decimal != ".":
-        damage.refuse_split_numbers(table.headings, table.rows)
+        layout = layout_from_row(rows, layout, request.first_row, wanted)
+    table = ColumnTable(layout=layout, rows=rows[layout.start :], request=request, decisions=decisions)
+    for rule in SET_ASIDE_RULES:
+        table = rule.apply(table)
+    for check in REFUSAL_RULES:
+        check.apply(table)
     return table
 
 
-def _without_asides(table: ColumnTable) -> ColumnTable:
-    """Without the comments among the readings, hidden rows and a footer."""
-    comments = [row for row in table.rows if row.is_comment]
-    data = [row for row in table.rows if not row.is_comment] if comments else list(table.rows)
-    if like_readings := [
-        row.number for row in comments if re.match(r"\S*\d", as_text(row.filled[0])) or row.number_columns()
-    ]:
-        table.findings.append(finding("commented-readings", rows=number_ranges(like_readings)))
-    if hidden := [row.number for row in data if row.is_hidden and any(map(is_reading, row.filled))]:
-        data = _settle_hidden(table, data, hidden)
-    footer: list[CellRow] = []
-    is_wide = bool(data) and len(data[0].filled) > 1 and not is_text(data[0].filled[0])
-    while (
-        is_wide and len(data[-1].filled) == 1 and is_text(data[-1].cell(0)) and not is_failed_reading(data[-1].cell(0))
-    ):
-        footer.insert(0, data.pop())
-    for code, rows in (("preamble-rows", table.layout.preamble), ("comment-rows", comments), ("footer-rows", footer)):
-        if rows:
-            table.left_out.append(phrase(code, rows=number_ranges([row.number for row in rows])))
-    return replace(
-        table, rows=data, layout=replace(table.layout, preamble=table.layout.preamble + comments[:50] + footer)
+def _turned_table(
+    rows: Sequence[CellRow], block: Sequence[CellRow], request: Request, decisions: dict[str, str]
+) -> ColumnTable:
+    if _may_split_numbers(request, decisions):
+        for row in block:
+            damage.refuse_split_row(row)
+    layout, turned_rows = along_rows.turn(rows, block)
+    table = ColumnTable(
+        layout=layout,
+        rows=turned_rows,
+        request=request,
+        decisions=decisions | {"readings": "along rows"},
+        across=[row.number for row in block],
     )
+    return _note_preamble(table)
 
 
-def _settle_hidden(table: ColumnTable, data: list[CellRow], hidden: list[int]) -> list[CellRow]:
-    if table.request.hidden_rows is None:
+def _may_split_numbers(request: Request, decisions: dict[str, str]) -> bool:
+    """Return whether the separator is a comma that could also be the decimal mark."""
+    return decisions.get("separator") == "," and request.decimal != "."
+
+
+def _note_preamble(table: ColumnTable) -> ColumnTable:
+    if table.layout.preamble:
+        table.left_out.append(phrase("preamble-rows", rows=row_ranges(table.layout.preamble)))
+    return table
+
+
+def _move_to_preamble(table: ColumnTable, remaining: Sequence[CellRow], moved: list[CellRow]) -> ColumnTable:
+    """Return the table with the remaining rows. The moved ones join the preamble, which is searched for units."""
+    layout = replace(table.layout, preamble=table.layout.preamble + moved)
+    return replace(table, rows=remaining, layout=layout)
+
+
+def _set_aside_comments(table: ColumnTable) -> ColumnTable:
+    comments = [row for row in table.rows if row.is_comment]
+    if not comments:
+        return table
+    like_readings = [row for row in comments if _resembles_readings(row)]
+    if like_readings:
+        table.findings.append(finding("commented-readings", rows=row_ranges(like_readings)))
+    table.left_out.append(phrase("comment-rows", rows=row_ranges(comments)))
+    remaining = [row for row in table.rows if not row.is_comment]
+    return _move_to_preamble(table, remaining, comments[:_COMMENTS_SEARCHED])
+
+
+def _resembles_readings(comment: CellRow) -> bool:
+    return bool(_DIGIT_IN_FIRST_WORD.match(as_text(comment.filled[0])) or comment.number_columns())
+
+
+def _settle_hidden_rows(table: ColumnTable) -> ColumnTable:
+    hidden = [row for row in table.rows if row.is_hidden and any(map(is_reading, row.filled))]
+    if not hidden:
+        return table
+    setting = table.request.hidden_rows
+    if setting is None:
         raise Doubt(
-            f'row {number_ranges(hidden)} is hidden or filtered out. Set hidden_rows = "skip" to read what is shown, or '
+            f'row {row_ranges(hidden)} is hidden or filtered out. Set hidden_rows = "skip" to read what is shown, or '
             'hidden_rows = "read" to read all.',
             [choice("only the rows that are shown", hidden_rows="skip"), choice("all rows", hidden_rows="read")],
         )
-    table.findings.append(finding(f"hidden-rows-{table.request.hidden_rows}", rows=number_ranges(hidden)))
-    return [row for row in data if not row.is_hidden or table.request.hidden_rows == "read"]
+    table.findings.append(finding(f"hidden-rows-{setting}", rows=row_ranges(hidden)))
+    if setting == "read":
+        return table
+    return replace(table, rows=[row for row in table.rows if not row.is_hidden])
 
 
-def _rows_of_readings(rows: Sequence[CellRow], request: Request, wanted: Collection[str]) -> list[CellRow]:
-    """The rows that each hold the readings of one quantity, if the table is laid out so."""
-    if request.across is False or (not request.across and (len(rows) > 50 or request.header_row)):
-        return []
-    chosen = [row for row in rows if not row.is_comment and row.number >= (request.first_row or 0)]
-    long = [row for row in chosen if sum(map(is_reading, row.filled)) > 1]
-    if not long:
-        return []
-    is_named = any(layout.matches(CellRow(0, row.filled[:1]), wanted) for row in long)
-    names = [row for row in chosen if len(row.filled) > 2 and layout.matches(CellRow(0, row.filled[:1]), wanted)]
-    block = [row for row in chosen if row in long or row in names]
-    if request.across:
-        return block
-    if is_named:  # unless that is a setting above an ordinary table
-        return (
-            []
-            if any(layout.matches(CellRow(0, row.filled[1:]), wanted) for row in rows)
-            else _if_headless(rows, block, wanted)
-        )
-    if any(len(row.filled) > 1 and not any(map(is_reading, row.filled)) for row in rows):
-        return []
-    if len(long) == 1 and not isinstance(request.column, int) and long[0] is chosen[-1]:
-        return long if len(long[0].filled) > 2 else []
-    labels = [as_text(row.filled[0]) for row in long if is_text(row.filled[0])]
-    has_units = any(split_heading(label)[1] for label in labels)
-    return long if not wanted and has_units and len(labels) == len(long) and long[-1] is chosen[-1] else []
+def _set_aside_footer(table: ColumnTable) -> ColumnTable:
+    rows = table.rows
+    if not rows or len(rows[0].filled) < 2 or is_text(rows[0].filled[0]):
+        return table  # There a lone word may be a failed reading, or a sample without readings.
+    end = len(rows)
+    while _is_lone_text(rows[end - 1]):
+        end -= 1
+    footer = list(rows[end:])
+    if not footer:
+        return table
+    table.left_out.append(phrase("footer-rows", rows=row_ranges(footer)))
+    return _move_to_preamble(table, rows[:end], footer)
 
 
-def _if_headless(rows: Sequence[CellRow], block: list[CellRow], wanted: Collection[str]) -> list[CellRow]:
-    named = [row for row in rows if layout.matches(row, wanted)]
-    is_labelled = all(is_text(row.filled[0]) for row in block if row.number > named[0].number)
-    return block if is_labelled and all(row in block for row in named) else []
+def _is_lone_text(row: CellRow) -> bool:
+    return len(row.filled) == 1 and is_text(row.cell(0)) and not is_failed_reading(row.cell(0))
 
 
-def _turned(
-    rows: Sequence[CellRow], block: Sequence[CellRow], request: Request, decisions: dict[str, str]
-) -> ColumnTable:
-    """Each row becomes a column, and each cell a row that has the cell's number."""
-    for row in block if decisions.get("separator") == "," and request.decimal != "." else ():
-        damage.refuse_split_row(row)
-    others = [row for row in rows if row not in block]
-    first = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in block)
-    labels = [row.cell(first) for row in block]
-    header = [CellRow(block[0].number, labels)] if any(map(is_text, labels)) else []
-    if not header and len(block) == 1 and (above := [row for row in others if row.number < block[0].number]):
-        header, first = [CellRow(above[-1].number, above[-1].filled[:1])], first - 1
-    elif not header:
-        first -= 1
-    seconds = [row.shown(first + 1) for row in block]
-    if header and any(map(unit_in, seconds)) and not any(map(is_reading, seconds)):
-        header.append(CellRow(block[0].number + 1, seconds))
-        first += 1
-    turned = [_turned_row(block, index) for index in range(first + 1, max(len(row.cells) for row in block))]
-    table = ColumnTable(
-        Layout(0, header[0] if header else None, header, others),
-        [row for row in turned if row.filled],
-        request,
-        decisions | {"readings": "along rows"},
-        across=[row.number for row in block],
-    )
-    if others:
-        table.left_out.append(phrase("preamble-rows", rows=number_ranges([row.number for row in others])))
-    return table
+SET_ASIDE_RULES: tuple[Rule[ColumnTable, ColumnTable], ...] = (
+    Rule("preamble", "The rows above the readings that are no header are listed as left out.", _note_preamble),
+    Rule(
+        "comments-among-readings",
+        "Comments among the readings are left out, with a warning for those that look like readings.",
+        _set_aside_comments,
+    ),
+    Rule(
+        "hidden-rows",
+        "Hidden readings are read or skipped as hidden_rows says, which must be set.",
+        _settle_hidden_rows,
+    ),
+    Rule(
+        "footer",
+        "Lone texts below a table of several columns are left out, unless its rows start with words.",
+        _set_aside_footer,
+    ),
+)
 
 
-def _turned_row(block: Sequence[CellRow], index: int) -> CellRow:
-    columns = {row.number: column for column, row in enumerate(block)}
-    references = {
-        column: [
-            Area(area.left + 1, area.right + 1, columns.get(area.top, -1), columns.get(area.bottom, -1))
-            for area in row.references[index]
-        ]
-        for column, row in enumerate(block)
-        if index in row.references
-    }
-    return CellRow(index + 1, [row.cell(index) for row in block], references=references)
+def _refuse_empty_table(table: ColumnTable) -> None:
+    if not table.rows:
+        raise InputError("it has no rows of readings. Check the file, and `sheet`, `first_row` and `last_row` if set.")
+
+
+def _refuse_balance_log(table: ColumnTable) -> None:
+    if table.layout.names is None:
+        damage.refuse_balance_log(table.rows)
+
+
+def _refuse_surplus_cells(table: ColumnTable) -> None:
+    names = table.layout.names
+    if names is not None and table.decisions.get("separator") in (",", "space"):
+        width = max(len(row.cells) for row in table.layout.header if row.number >= names.number)
+        damage.refuse_surplus_cells(names, width, table.rows)
+
+
+def _refuse_split_numbers(table: ColumnTable) -> None:
+    if table.layout.names is not None and _may_split_numbers(table.request, table.decisions):
+        damage.refuse_split_numbers(table.headings, table.rows)
+
+
+REFUSAL_RULES: tuple[Rule[ColumnTable, None], ...] = (
+    Rule("no-readings", "A table without a row of readings is refused.", _refuse_empty_table),
+    Rule(
+        "balance-log", "A log of gross, net and tare weights is referred to a balance's adapter.", _refuse_balance_log
+    ),
+    Rule(
+        "surplus-cells",
+        "Where commas or spaces separate the cells, a row that is wider than the header is refused.",
+        _refuse_surplus_cells,
+    ),
+    Rule(
+        "split-numbers",
+        "A number in a last column for remarks is refused if it may be the decimals of the cell before it.",
+        _refuse_split_numbers,
+    ),
+)

@@ -7,7 +7,7 @@ from pathlib import Path
 from metrolab import limits
 from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
-from metrolab.adapters.tables.arrangement import arranged
+from metrolab.adapters.tables.arrangement import arrange
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import fast_numeric, text, workbooks
 from metrolab.errors import InputError
@@ -20,7 +20,7 @@ def load(path: Path, request: Request, names: Collection[str] = ()) -> ColumnTab
         if not workbooks.is_workbook(file.peek(4)):
             return text.load(file, request, wanted, keep_text=bool(names))
         sheet = workbooks.read(file.read(), request.sheet)
-    table = arranged(sheet.rows, request, wanted, {"format": sheet.format, "sheet": sheet.name})
+    table = arrange(sheet.rows, request, wanted, {"format": sheet.format, "sheet": sheet.name})
     return table if table.across else replace(table, hidden_columns=sheet.hidden_columns)
 
 

@@ -17,7 +17,8 @@ from metrolab.adapters.tables.columns.column_units import UNIT_KEY, ColumnUnit
 from metrolab.adapters.tables.columns.numeric import ColumnNumbers
 from metrolab.adapters.tables.formats.fast_numeric import Body
 from metrolab.adapters.tables.structure import damage, summaries
-from metrolab.adapters.tables.structure.headings import ColumnHeading, headings
+from metrolab.adapters.tables.structure.formulas import summary_formulas
+from metrolab.adapters.tables.structure.headings import ColumnHeading, read_headings
 from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.models.graph import Array
@@ -56,7 +57,7 @@ class ColumnTable:
     @cached_property
     def header(self) -> list[ColumnHeading]:
         rows = [*self.rows, *filter(None, [self.layout.names])]
-        return headings(self.layout, max([len(row.cells) for row in rows], default=0))
+        return read_headings(self.layout, max([len(row.cells) for row in rows], default=0))
 
     @cached_property
     def headings(self) -> list[str]:
@@ -137,7 +138,7 @@ class ColumnTable:
         of_body = self.body.marks.get(index) if self.body else None
         mark = self.request.decimal or self.decisions.get("decimal mark") or of_body
         numbers = numeric.read(self.cells(index), mark, self.decisions.get("separator", ""), neighbours)
-        if self.request.summaries != "read" and (formulas := summaries.by_formula(self.rows, index)):
+        if self.request.summaries != "read" and (formulas := summary_formulas(self.rows, index)):
             numbers.values[formulas] = np.nan
             for position in formulas:
                 numbers.faults.pop(position, None)
@@ -223,7 +224,7 @@ class ColumnTable:
 
     def _settle_summaries(self, index: int, numbers: ColumnNumbers) -> None:
         if self.request.summaries == "read" or not (
-            typed := summaries.by_value(self.rows, index, numbers.values, False)
+            typed := summaries.typed_summaries(self.rows, index, numbers.values, False)
         ):
             return
         positions = [summary.position for summary in typed]

@@ -11,7 +11,7 @@ from msgspec import structs
 from metrolab import limits
 from metrolab.adapters.files import decode
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.arrangement import arranged
+from metrolab.adapters.tables.arrangement import arrange
 from metrolab.adapters.tables.cells import CellRow, is_number
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import comments, delimited, fast_numeric, lvm
@@ -61,7 +61,7 @@ def _table(lines: dict[int, str], last: int, request: Request, wanted: Collectio
     if separator == ";":  # there it ends an empty cell
         remarks = {n: text for n, text in remarks.items() if not lines[n].startswith(";") or lines[n].startswith("; ")}
     decisions["separator"] = next((name for name, sign in delimited.SEPARATORS.items() if sign == separator), separator)
-    table = arranged(delimited.rows_of(lines, remarks, separator), request, wanted, decisions)
+    table = arrange(delimited.rows_of(lines, remarks, separator), request, wanted, decisions)
     table.findings.extend(damage.cut_off(table.rows, last))
     return table
 

@@ -167,7 +167,9 @@ def _refuse_hidden(source: ColumnTable, index: int) -> None:
 
 def _note_summaries(cells: _Cells, index: int, values: Array) -> None:
     source = cells.source
-    for summary in summaries.by_value(source.rows, index, values, True) if source.request.summaries != "read" else ():
+    for summary in (
+        summaries.typed_summaries(source.rows, index, values, True) if source.request.summaries != "read" else ()
+    ):
         if source.request.summaries == "skip":
             cells.summaries.add(summary.position)
         else:

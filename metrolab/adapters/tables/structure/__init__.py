@@ -1,1 +1,1 @@
-"""What each row of a table is: preamble, header, reading or summary."""
+"""The rules that decide whether a row of a table is preamble, header, readings or a summary."""

@@ -12,75 +12,100 @@ from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
 
-_FOR_REMARKS = re.compile(r"(?i)(notes?|comments?|remar[kq]\w*|bemerk\w*|kommentar\w*|прим(еч|іт)\w*|комм?ент\w*)?")
+_REMARKS_OR_BLANK = re.compile(
+    r"(?i)(notes?|comments?|remar[kq]\w*|bemerk\w*|kommentar\w*|прим(еч|іт)\w*|комм?ент\w*)?"
+)
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+([eE][-+]?\d+)?")
+_KINDS_OF_WEIGHT = {"G", "N", "T"}
+_BALANCE_ROWS_SAMPLED = 50
 
 
-def refuse_surplus_cells(names: CellRow, width: int, data: Sequence[CellRow]) -> None:
-    if wide := next((row for row in data if len(row.cells) > width and any(row.cells[width:])), None):
-        raise InputError(
-            f"row {wide.number} has more cells than the header in row {names.number}, as when a decimal "
-            "comma is also the separator, or a column has no name. Correct that, or set `header_row`."
-        )
+def refuse_surplus_cells(names: CellRow, width: int, rows: Sequence[CellRow]) -> None:
+    """Raise an InputError if a row has a filled cell beyond the header's `width`."""
+    for row in rows:
+        if len(row.cells) > width and any(row.cells[width:]):
+            raise InputError(
+                f"row {row.number} has more cells than the header in row {names.number}, as when a decimal "
+                "comma is also the separator, or a column has no name. Correct that, or set `header_row`."
+            )
 
 
-def refuse_split_numbers(headings: Sequence[str], data: Sequence[CellRow]) -> None:
-    """A spare last column takes up the surplus cell of a number that was split at its decimal comma."""
+def refuse_split_numbers(headings: Sequence[str], rows: Sequence[CellRow]) -> None:
+    """Raise a Doubt if a spare last column may have taken up the surplus cell of a number split at its comma."""
     spare = len(headings)
-    while spare and _FOR_REMARKS.fullmatch(headings[spare - 1]):
+    while spare > 0 and _REMARKS_OR_BLANK.fullmatch(headings[spare - 1]):
         spare -= 1
-    for row in data if spare < len(headings) else ():
-        if is_number(row.cell(spare)):
-            joined = [f"{as_text(a)},{as_text(b)}" for a, b in pairwise(row.cells[: spare + 1])]
-            if split := next(filter(_DECIMAL_COMMA.fullmatch, reversed(joined)), None):
-                raise Doubt(
-                    f"row {row.number} has a number in the spare column {spare + 1}, so {quoted(split)} is ambiguous: "
-                    'one number with a decimal comma, or two cells. Write it with a point, or set decimal = ".".',
-                    [choice("two cells", decimal=".")],
-                )
+    if spare == len(headings):
+        return
+
+    for row in rows:
+        if not is_number(row.cell(spare)):
+            continue
+        pairs = [f"{as_text(left)},{as_text(right)}" for left, right in pairwise(row.cells[: spare + 1])]
+        numbers = [pair for pair in pairs if _DECIMAL_COMMA.fullmatch(pair)]
+        if numbers:
+            raise Doubt(
+                f"row {row.number} has a number in the spare column {spare + 1}, so {quoted(numbers[-1])} is "
+                'ambiguous: one number with a decimal comma, or two cells. Write it with a point, or set decimal = ".".',
+                [choice("two cells", decimal=".")],
+            )
 
 
 def refuse_split_row(row: CellRow) -> None:
-    """Along a row, `632,4,632,7` is more likely two readings than four."""
-    texts = [as_text(cell) for cell in row.filled if is_number(cell)]
-    wholes, fractions = ({len(text) for text in texts[start::2]} for start in (0, 1))
-    if len(texts) > 3 and len(texts) % 2 == 0 and all(map(str.isdigit, texts)) and not wholes & fractions:
+    """Raise a Doubt for a row of readings such as `632,4,632,7`, which is more likely two readings than four."""
+    numbers = [as_text(cell) for cell in row.filled if is_number(cell)]
+    forms_pairs = len(numbers) >= 4 and len(numbers) % 2 == 0
+    if not forms_pairs or not all(number.isdigit() for number in numbers):
+        return
+    lengths_of_wholes = {len(number) for number in numbers[0::2]}
+    lengths_of_fractions = {len(number) for number in numbers[1::2]}
+    if lengths_of_wholes.isdisjoint(lengths_of_fractions):
         raise Doubt(
-            f"row {row.number}: {quoted(','.join(texts[:2]))} is ambiguous: one number with a decimal comma, or two "
+            f"row {row.number}: {quoted(','.join(numbers[:2]))} is ambiguous: one number with a decimal comma, or two "
             'cells. Write it with a point, or set decimal = ".".',
             [choice("two cells", decimal=".")],
         )
 
 
-def refuse_second_block(data: Sequence[CellRow], index: int, values: Array) -> None:
-    """A title among numbered rows starts another set of readings."""
-    if not all(is_number(row.cell(0)) for row in data[:2]):
+def refuse_second_block(rows: Sequence[CellRow], index: int, values: Array) -> None:
+    """Raise a Doubt if a title stands among numbered rows, since it starts another set of readings.
+
+    `values` are the numbers of column `index`, with NaN for each row that has none.
+    """
+    if not all(is_number(row.cell(0)) for row in rows[:2]):
         return
     filled = np.flatnonzero(~np.isnan(values))
-    for position in np.flatnonzero(np.isnan(values[: filled[-1]])).tolist():
-        row = data[position]
-        if position > filled[0] and row.cell(index) == "" and is_text(row.cell(0)):
+    gaps = np.flatnonzero(np.isnan(values[: filled[-1]]))
+    for position in gaps[gaps > filled[0]].tolist():
+        row = rows[position]
+        if row.cell(index) == "" and is_text(row.cell(0)):
+            above = choice("the block above", last_row=row.number - 1)
+            below = choice("the block below", first_row=row.number + 1)
             raise Doubt(
                 f"row {row.number} ({quoted(row.cell(0))}) looks like the title of another block of readings. "
                 "Choose one block with first_row and last_row.",
-                [
-                    choice("the block above", last_row=row.number - 1),
-                    choice("the block below", first_row=row.number + 1),
-                ],
+                [above, below],
             )
 
 
-def refuse_balance_log(data: Sequence[CellRow]) -> None:
-    marks = {as_text(row.cell(0)).rstrip("#12") for row in data[:50]}
-    if len(marks) > 1 and marks <= {"G", "N", "T"}:
+def refuse_balance_log(rows: Sequence[CellRow]) -> None:
+    """Raise a Doubt if the rows are marked as a mixture of gross, net and tare weights."""
+    marks = {as_text(row.cell(0)).rstrip("#12") for row in rows[:_BALANCE_ROWS_SAMPLED]}
+    if len(marks) > 1 and marks <= _KINDS_OF_WEIGHT:
         raise Doubt(
             'it mixes gross, net and tare weights, as a balance logs them. Set adapter = "sartorius-sbi" or "a-and-d".',
             [choice("a Sartorius balance", adapter="sartorius-sbi"), choice("an A&D balance", adapter="a-and-d")],
         )
 
 
-def cut_off(data: Sequence[CellRow], unended_row: int | None) -> list[Finding]:
-    """A log that was copied while it was being written ends in the middle of a row, and perhaps of a number."""
-    if len(data) < 2 or len(data[-1].cells) >= len(data[-2].cells) or data[-1].number != unended_row:
+def cut_off(rows: Sequence[CellRow], unended_row: int | None) -> list[Finding]:
+    """Return a warning if the last row is short and has no line end, as in a log that was copied while it grew.
+
+    `unended_row` is the number of the row after the file's last line end.
+    """
+    if len(rows) < 2:
         return []
-    return [finding("file-cut-off", row=data[-1].number)]
+    previous, last = rows[-2:]
+    if last.number == unended_row and len(last.cells) < len(previous.cells):
+        return [finding("file-cut-off", row=last.number)]
+    return []

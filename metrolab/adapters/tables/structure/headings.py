@@ -1,101 +1,153 @@
-"""All that the rows of a header say about each column."""
+"""What the rows of a header say about each column: its name, its group and its unit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 from metrolab.adapters.tables.cells import CellRow, MergedCell, is_number
 from metrolab.adapters.tables.header_text import (
     NO_UNIT,
     bracketed_text,
     fold_name,
-    is_familiar_unit,
-    split_heading,
+    heading_name,
+    heading_unit,
+    is_unmistakable_unit,
+    names_column,
     unit_in,
 )
-from metrolab.adapters.tables.structure.layout import Layout, is_unit_row, names_column
+from metrolab.adapters.tables.structure.layout import Layout
+from metrolab.adapters.tables.structure.row_kinds import is_unit_row
+
+
+class Closeness(IntEnum):
+    """How well a name fits a column."""
+
+    UNRELATED = 0
+    OTHER_HEADER_ROW = 1
+    OTHER_SPELLING = 2
+    EXACT = 3
 
 
 @dataclass
 class ColumnHeading:
+    """All that stands above one column. Each unit is kept with the number of the row that gives it."""
+
     text: str = ""  # its cell in the row of names
     group: str = ""  # a heading above, which it shares with its neighbours
     labels: list[str] = field(default_factory=list)  # every text above the column, from the top down
-    units: dict[str, int] = field(default_factory=dict)  # each unit that is given for it, with its row
-    units_above: dict[str, int] = field(default_factory=dict)  # units further up, which may be a title's or a setting's
+    units: dict[str, int] = field(default_factory=dict)  # those that are certainly the column's
+    units_above: dict[str, int] = field(default_factory=dict)  # those that may be a title's or a setting's
     unknown_unit: str | None = None  # a word that stands where a unit would
 
     @property
     def title(self) -> str:
+        """The group and the heading, as the file has them."""
         return f"{self.group} {self.text}".strip()
 
     @property
     def name(self) -> str:
-        return " ".join(filter(None, (split_heading(self.group)[0], split_heading(self.text)[0])))
+        """The group and the heading, without their units."""
+        parts = [heading_name(self.group), heading_name(self.text)]
+        return " ".join(part for part in parts if part)
 
-    def closeness(self, wanted: str) -> int:
-        """How well a name fits: 0 for not at all."""
-        if wanted in (self.text, self.title, self.name, split_heading(self.text)[0]):
-            return 3
+    def closeness(self, wanted: str) -> Closeness:
+        """Return how well the wanted name fits this column."""
+        if wanted in (self.text, self.title, self.name, heading_name(self.text)):
+            return Closeness.EXACT
         if names_column(self.text, wanted) or fold_name(wanted) in (fold_name(self.title), fold_name(self.name)):
-            return 2
-        return int(any(names_column(label, wanted) for label in self.labels))
+            return Closeness.OTHER_SPELLING
+        if any(names_column(label, wanted) for label in self.labels):
+            return Closeness.OTHER_HEADER_ROW
+        return Closeness.UNRELATED
 
 
-def headings(layout: Layout, width: int) -> list[ColumnHeading]:
-    columns = [ColumnHeading() for _ in range(width)]
+def read_headings(layout: Layout, width: int) -> list[ColumnHeading]:
+    """Return the heading of each of a table's `width` columns."""
+    headings = [ColumnHeading() for _ in range(width)]
     if layout.names is None:
-        return columns
+        return headings
     for row in layout.header:
-        below = [other for other in layout.header if other.number > row.number]
-        is_above = row.number < layout.names.number
-        is_units = is_unit_row(row) and (row is not layout.names or _is_only_units(row))
-        for index, heading in enumerate(columns):
-            inherited = "" if is_units else _spilt(row, index, below)
-            if text := row.shown(index) or inherited:
-                merges = _is_merged(row, index)
-                _add(heading, text, row, is_units, is_firm=not inherited and (merges or not is_above))
-                if row is layout.names:
-                    heading.text = text
-                elif is_above and not is_units and (merges or inherited or _spilt(row, index + 1, below)):
-                    heading.group = text
-                elif not is_above and not is_units and _is_shared(layout.names, index, layout.header):
-                    heading.group, heading.text = heading.group or heading.text, text
-    for heading in columns:
+        _add_row(headings, row, layout.names, layout.header)
+    for heading in headings:
         if heading.text in ("", heading.group):
-            heading.text, heading.group = heading.group or next(iter(heading.labels), ""), ""
-    return columns
+            heading.text = heading.group or next(iter(heading.labels), "")
+            heading.group = ""
+    return headings
+
+
+def _add_row(headings: Sequence[ColumnHeading], row: CellRow, names: CellRow, header: Sequence[CellRow]) -> None:
+    """Add what one row of the header says to the heading of each column."""
+    is_above_names = row.number < names.number
+    holds_units = is_unit_row(row)
+    if row is names:
+        holds_units = holds_units and _is_only_units(row)
+
+    for index, heading in enumerate(headings):
+        inherited = ""
+        if not holds_units:
+            inherited = _inherited_text(row, index, header)
+        text = row.shown(index) or inherited
+        if not text:
+            continue
+
+        heading.labels.append(text)
+        is_certain = not inherited and (_is_merged_sideways(row, index) or not is_above_names)
+        _add_unit(heading, text, row.number, in_unit_row=holds_units, is_certain=is_certain)
+
+        if row is names:
+            heading.text = text
+        elif holds_units:
+            continue
+        elif is_above_names and _is_shared(row, index, header):
+            heading.group = text
+        elif not is_above_names and _is_shared(names, index, header):
+            heading.group = heading.group or heading.text
+            heading.text = text
 
 
 def _is_only_units(row: CellRow) -> bool:
-    """As an oscilloscope's `Second,Volt`. A lone letter there is a name."""
-    units = [unit_in(row.shown(i)) for i, cell in enumerate(row.cells) if cell != ""]
-    if any(split_heading(row.shown(i))[1] for i in range(len(row.cells))):  # as in t / s
-        return False
-    return all(units) and any(is_familiar_unit(unit) or len(unit) > 3 for unit in filter(None, units))
+    """Return whether the names are all units, as in an oscilloscope's `Second,Volt`. A lone letter is a name."""
+    if any(heading_unit(row.shown(index)) for index in range(len(row.cells))):
+        return False  # "t / s" is a name with a unit, and not tonnes per second.
+    units = [unit_in(row.shown(index)) for index in row.filled_columns()]
+    return all(units) and any(is_unmistakable_unit(unit) for unit in units if unit)
 
 
-def _is_merged(row: CellRow, index: int) -> bool:
+def _is_merged_sideways(row: CellRow, index: int) -> bool:
     return any(isinstance(cell, MergedCell) and not cell.from_above for cell in row.cells[index : index + 2])
 
 
 def _is_shared(row: CellRow, index: int, header: Sequence[CellRow]) -> bool:
-    below = [other for other in header if other.number > row.number]
-    return _is_merged(row, index) or bool(_spilt(row, index, below) or _spilt(row, index + 1, below))
+    """Return whether the row's heading over this column spans a neighbouring column too."""
+    if _is_merged_sideways(row, index):
+        return True
+    return bool(_inherited_text(row, index, header) or _inherited_text(row, index + 1, header))
 
 
-def _spilt(row: CellRow, index: int, below: Sequence[CellRow]) -> str:
-    """The heading to the left of a blank one: merged cells come out so in a text file."""
-    if row.is_comment or row.shown(index) or not any(other.shown(index) for other in below):
+def _inherited_text(row: CellRow, index: int, header: Sequence[CellRow]) -> str:
+    """Return the heading to the left of a blank one, since that is how a text file shows merged cells."""
+    if row.is_comment or row.shown(index):
         return ""
-    return next((text for i in reversed(range(index)) if (text := row.shown(i))), "")
+    if not any(other.shown(index) for other in header if other.number > row.number):
+        return ""
+    for left in reversed(range(index)):
+        if row.shown(left):
+            return row.shown(left)
+    return ""
 
 
-def _add(heading: ColumnHeading, text: str, row: CellRow, is_units: bool, is_firm: bool) -> None:
-    heading.labels.append(text)
-    unit = (unit_in(text) if is_units else None) or split_heading(text)[1]
-    if unit:
-        (heading.units if is_firm else heading.units_above).setdefault(unit, row.number)
-    elif is_firm and is_units and not NO_UNIT.fullmatch(text) and not is_number(text):
+def _add_unit(heading: ColumnHeading, text: str, row_number: int, in_unit_row: bool, is_certain: bool) -> None:
+    """Note the unit that a text gives. `is_certain` says that the text is this column's, and no title."""
+    unit = heading_unit(text)
+    if in_unit_row:
+        unit = unit_in(text) or unit
+
+    if not is_certain:
+        if unit:
+            heading.units_above.setdefault(unit, row_number)
+    elif unit:
+        heading.units.setdefault(unit, row_number)
+    elif in_unit_row and not NO_UNIT.fullmatch(text) and not is_number(text):
         heading.unknown_unit = text
-    elif is_firm:
+    else:
         heading.unknown_unit = bracketed_text(text) or heading.unknown_unit

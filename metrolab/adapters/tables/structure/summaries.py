@@ -1,217 +1,246 @@
-"""Rows that sum up a column: by what a formula refers to, or by being the mean, sum or s of the rows above."""
+"""Typed rows that sum up a column, such as its mean, sum or standard deviation.
+
+A reading may equal the mean by chance, and a sample may be named "Max". So neither a value nor a word decides alone:
+the row must also be unlike the others.
+"""
 
 import re
-from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from metrolab.adapters.tables.cells import (
-    Area,
-    Cell,
-    CellRow,
-    as_text,
-    is_number,
-    is_text,
-    is_timestamp,
-    split_quantity,
-)
-from metrolab.adapters.tables.header_text import unit_in
+from metrolab.adapters.tables.cells import Cell, CellRow, as_text, is_text, split_quantity
+from metrolab.adapters.tables.rules import Rule
+from metrolab.adapters.tables.structure import row_labels
+from metrolab.adapters.tables.structure.row_labels import SUMMARY_WORD, TAIL_ROWS
 from metrolab.models.graph import Array
 
-# A word decides nothing alone. It marks a row as unlike the others where every row has a name of its own.
-_WORD = re.compile(
-    r"(?i)(mean|average|avg|median|sum|total|std\.? ?dev|stdev|std|s\.?d\.?|standard deviation|min(imum)?|max(imum)?|"
-    r"mittel(wert)?|summe|moyenne|media|promedio|средн\w+|середн\w+|сумма|сума|итого|ско|平均値?|合[計计])[.:]?"
-)
-_TAIL = 10  # rows at the end that may be summaries without standing apart
-_SEARCHED = 2000  # in a longer table only the tail is looked at
+# A reading seldom equals one of these by chance, whereas every column holds its own maximum.
+_TELLING_STATISTICS = ("mean", "sum", "standard deviation", "standard error", "variance")
+_ROWS_SEARCHED = 2000  # In a longer table, only the labels of the first and last rows are examined.
+_HEAD_ROWS = 20
+_FEWEST_READINGS = 3  # above a summary that has no label
+_READINGS_FOR_RESOLUTION = 200
+_FAR = 5  # A value this many ranges from the mean of the readings is not one of them.
+_LAST_DIGITS = re.compile(r"(?:[.,](?P<decimals>\d*))?(?:[eE](?P<exponent>[+-]?\d+))?$")
 
 
 @dataclass(frozen=True)
 class Summary:
+    """A row that looks like a summary. `reason` completes a sentence that begins with the row, as in "row 7 ..."."""
+
     position: int
-    reason: str  # completes "row 7 ..."
+    reason: str
 
 
-def by_formula(rows: Sequence[CellRow], index: int) -> list[int]:
-    """The positions of the column's formulas that gather several of the table's rows, or build on one that does."""
-    if not any(row.references for row in rows):
-        return []
-    numbers = [row.number for row in rows]
-    formulas = {(i, column): areas for i, row in enumerate(rows) for column, areas in row.references.items()}
+@dataclass(frozen=True)
+class _Search:
+    """The column that is searched, and the reason for each summary that the rules have found so far."""
 
-    def reach(area: Area) -> range:
-        return range(bisect_left(numbers, area.top), bisect_right(numbers, area.bottom))
+    rows: Sequence[CellRow]
+    index: int
+    values: Array
+    has_ids: bool
+    filled: list[int]  # the positions that have a value
+    examined: list[int]  # those of them whose labels are compared
+    labels: dict[int, str]  # the unusual ones, by position
+    reasons: dict[int, str] = field(default_factory=dict)
 
-    def gathers(position: int, areas: Sequence[Area], column: int | None) -> bool:
-        over = [area for area in areas if column is None or area.left <= column <= area.right]
-        others = {i for area in over for i in reach(area)[:3]} - {position}
-        uses_own_row = any(reach(area) == range(position, position + 1) for area in areas)
-        return len(others) > 1 and not uses_own_row
-
-    gathering = {cell for cell, areas in formulas.items() if gathers(cell[0], areas, None)}
-    # A column made wholly of such formulas, as of the means of triples, is one of readings.
-    has_readings = {
-        column
-        for column in {column for _, column in gathering}
-        if any(is_number(row.cell(column)) and column not in row.references for row in rows)
-    }
-    summaries = {
-        (position, column)
-        for position, column in gathering
-        if column in has_readings or gathers(position, formulas[position, column], column)
-    }
-    for (position, column), areas in formulas.items() if summaries else ():
-        used = {(i, area.left) for area in areas for i in reach(area)[:3]}
-        if used and used <= summaries:
-            summaries.add((position, column))
-    return sorted(position for position, column in summaries if column == index)
-
-
-def by_value(rows: Sequence[CellRow], index: int, values: Array, has_ids: bool) -> list[Summary]:
-    """Typed summaries. A reading may equal the mean by chance, so the row must also be unlike the others."""
-    filled = np.flatnonzero(~np.isnan(values)).tolist()
-    examined = filled if len(filled) <= _SEARCHED else filled[:20] + filled[-_TAIL:]
-    labels = _unusual_labels(rows, examined, index)
-    summaries: dict[int, str] = {}
-    for run in _runs_apart(rows, filled, labels):
-        above = [position for position in filled[: bisect_left(filled, run[0])] if position not in summaries]
-        group = [position for position in above if position > max(summaries, default=-1)]
-        for block in (above, group):
-            kinds = {
-                position: _statistic(rows[position].cell(index), values[position], values[block]) for position in run
-            }
-            if any(kind in _TELLING or (kind and _WORD.fullmatch(labels.get(i, ""))) for i, kind in kinds.items()):
-                summaries |= {i: _reason(kind, labels.get(i)) for i, kind in kinds.items() if kind}
-    if not summaries:
-        summaries = _at_the_end(rows, index, values, filled)
-    for position, label in labels.items():
-        is_word = bool(_WORD.fullmatch(label)) and _has_pattern(rows, examined, index)
-        under_numbers = not has_ids and index > 0 and is_text(rows[position].cell(0)) and _is_numbered(rows, examined)
-        if position not in summaries and (is_word or under_numbers):
-            summaries[position] = f"({label!r}) looks like a summary, not a reading"
-    return [Summary(position, reason) for position, reason in sorted(summaries.items())]
-
-
-def _reason(kind: str, label: str | None) -> str:
-    return f"{f'({label!r}) ' if label else ''}looks like a summary: it equals the {kind} of the rows above"
-
-
-def _shape(cell: Cell) -> str:
-    if is_number(cell):
-        return "0"
-    return "0:0" if is_timestamp(cell) else re.sub(r"\d+", "0", as_text(cell))
-
-
-def _is_numbered(rows: Sequence[CellRow], positions: Sequence[int]) -> bool:
-    shapes = [_shape(rows[position].cell(0)) for position in positions]
-    count = sum(shape in ("0", "0:0") for shape in shapes)
-    return count > 1 and (shapes[0] == shapes[1] in ("0", "0:0") or 2 * count > len(shapes))
-
-
-def _label_columns(rows: Sequence[CellRow], index: int) -> list[int]:
-    return sorted({0, max(index - 1, 0), index + 1} - {index})
-
-
-def _usual_shape(rows: Sequence[CellRow], positions: Sequence[int], column: int) -> str | None:
-    shapes = Counter(_shape(rows[position].shown(column)) for position in positions)
-    shape, count = shapes.most_common(1)[0] if shapes else ("", 0)
-    return shape if count > 1 and 3 * count >= len(positions) else None
-
-
-def _has_pattern(rows: Sequence[CellRow], positions: Sequence[int], index: int) -> bool:
-    return _usual_shape(rows, positions, int(index == 0)) is not None
-
-
-def _unusual_labels(rows: Sequence[CellRow], positions: Sequence[int], index: int) -> dict[int, str]:
-    """The rows whose label breaks the pattern of the others', or is missing."""
-    labels: dict[int, str] = {}
-    for column in _label_columns(rows, index):
-        usual = _usual_shape(rows, positions, column)
-        first = _shape(rows[positions[0]].shown(column)) if positions and usual != "0" else usual
+    def statistics(self, positions: Sequence[int], readings: Array) -> dict[int, str]:
+        """Return the name of the statistic of the readings that each value equals, for the positions that have one."""
+        names = {}
         for position in positions:
-            text = rows[position].shown(column)
-            # A neighbouring column may be shorter, but seldom by the last row alone.
-            alone = position == positions[-1] and rows[position - 1].shown(column) != ""
-            may_be_blank = not text and not alone and not unit_in(usual or "")
-            is_remark = column > index and (len(text) > 12 or may_be_blank or position < positions[-1] - _TAIL)
-            breaks = usual is not None and _shape(text) not in (usual, first, "0") and not is_remark
-            if breaks or _WORD.fullmatch(text):
-                labels[position] = labels.get(position) or text
-    # A name that recurs in the next row heads a group of repeats.
-    return {
-        position: label
-        for position, label in labels.items()
-        if not label or label not in (labels.get(position - 1), labels.get(position + 1))
-    }
+            name = _matching_statistic(self.rows[position].cell(self.index), self.values[position], readings)
+            if name:
+                names[position] = name
+        return names
+
+    def resolution(self, position: int) -> float:
+        """Return the place value of the last digit of the cell at a position."""
+        return _last_digit(self.rows[position].cell(self.index))
 
 
-def _runs_apart(rows: Sequence[CellRow], filled: Sequence[int], labels: dict[int, str]) -> Iterator[list[int]]:
+def typed_summaries(rows: Sequence[CellRow], index: int, values: Array, has_ids: bool) -> list[Summary]:
+    """Return the rows of column `index` that the `SUMMARY_RULES` take for summaries.
+
+    `values` are the column's numbers, with NaN for each row that has none. `has_ids` says that the first column names
+    samples, so that a word there is nothing unusual.
+    """
+    filled = np.flatnonzero(~np.isnan(values)).tolist()
+    examined = filled
+    if len(filled) > _ROWS_SEARCHED:
+        examined = filled[:_HEAD_ROWS] + filled[-TAIL_ROWS:]
+    labels = row_labels.unusual_labels(rows, examined, index)
+    search = _Search(
+        rows=rows, index=index, values=values, has_ids=has_ids, filled=filled, examined=examined, labels=labels
+    )
+    for rule in SUMMARY_RULES:
+        rule.apply(search)
+    return [Summary(position, reason) for position, reason in sorted(search.reasons.items())]
+
+
+def _statistic_set_apart(search: _Search) -> None:
+    for run in _runs_set_apart(search):
+        earlier = search.filled[: bisect_left(search.filled, run[0])]
+        all_readings = [position for position in earlier if position not in search.reasons]
+        last_summary = max(search.reasons, default=-1)
+        last_group = [position for position in all_readings if position > last_summary]
+        for readings in (all_readings, last_group):
+            statistics = search.statistics(run, search.values[readings])
+            if _are_telling(statistics, search.labels):
+                for position, statistic in statistics.items():
+                    search.reasons[position] = _reason(statistic, search.labels.get(position))
+
+
+def _are_telling(statistics: Mapping[int, str], labels: Mapping[int, str]) -> bool:
+    for position, statistic in statistics.items():
+        if statistic in _TELLING_STATISTICS or SUMMARY_WORD.fullmatch(labels.get(position, "")):
+            return True
+    return False
+
+
+def _runs_set_apart(search: _Search) -> Iterator[list[int]]:
+    """Yield each run of rows with unusual labels, and then the last rows if a blank row sets them off."""
     run: list[int] = []
-    for position in sorted(labels):
+    for position in sorted(search.labels):
         if run and position != run[-1] + 1:
             yield run
             run = []
         run.append(position)
-    if run and (labels[run[0]] or len(labels) == len(run)):
+    if run and (search.labels[run[0]] or len(run) == len(search.labels)):
         yield run
-    for i in range(max(3, len(filled) - _TAIL), len(filled)):
-        before, last, here = (rows[filled[j]].number for j in (i - 2, i - 1, i))
-        if here - last > 1 and last - before == 1:
-            yield list(filled[i:])
+
+    filled = search.filled
+    for start in _possible_tails(filled):
+        second_above, above, row = (search.rows[position].number for position in filled[start - 2 : start + 1])
+        if row - above > 1 and above - second_above == 1:
+            yield filled[start:]
             return
 
 
-def _at_the_end(rows: Sequence[CellRow], index: int, values: Array, filled: Sequence[int]) -> dict[int, str]:
-    """With no label and no gap: a statistic that has more digits than any reading, or could not be one."""
-    for first in range(max(3, len(filled) - _TAIL), len(filled)):
-        above = values[filled[:first]]
-        kinds = {i: _statistic(rows[i].cell(index), values[i], above) for i in filled[first:]}
-        if not kinds[filled[first]] or 2 * sum(map(bool, kinds.values())) < len(kinds):
+def _possible_tails(filled: Sequence[int]) -> range:
+    """Return the indices into `filled` at which the closing summaries of a table may begin."""
+    return range(max(_FEWEST_READINGS, len(filled) - TAIL_ROWS), len(filled))
+
+
+def _statistic_at_end(search: _Search) -> None:
+    if search.reasons:
+        return
+    for start in _possible_tails(search.filled):
+        above = search.filled[:start]
+        tail = search.filled[start:]
+        readings = search.values[above]
+        statistics = search.statistics(tail, readings)
+        if tail[0] not in statistics or 2 * len(statistics) < len(tail):
             continue
-        finest = min(_last_digit(rows[i].cell(index)) for i in filled[:first][-200:])
-        for position, kind in kinds.items():
-            is_finer = _last_digit(rows[position].cell(index)) < finest and values[position] not in above
-            is_far = abs(values[position] - above.mean()) > 5 * np.ptp(above) > 0
-            if kind in _TELLING and (is_far or (is_finer and all(kinds.values()))):
-                return {i: _reason(kind, None) for i, kind in kinds.items() if kind}
-    return {}
+
+        finest = min(search.resolution(position) for position in above[-_READINGS_FOR_RESOLUTION:])
+        are_all_statistics = len(statistics) == len(tail)
+        spread = np.ptp(readings)
+        for position, statistic in statistics.items():
+            value = search.values[position]
+            is_finer = search.resolution(position) < finest and value not in readings
+            is_far = spread > 0 and abs(value - readings.mean()) > _FAR * spread
+            if statistic in _TELLING_STATISTICS and (is_far or (is_finer and are_all_statistics)):
+                search.reasons.update({row: _reason(name, label=None) for row, name in statistics.items()})
+                return
 
 
-_TELLING = ("mean", "sum", "standard deviation", "standard error", "variance")
+def _summary_word(search: _Search) -> None:
+    positions = [position for position, label in search.labels.items() if SUMMARY_WORD.fullmatch(label)]
+    if positions and row_labels.have_pattern(search.rows, search.examined, search.index):
+        _report_labels(search, positions)
 
 
-def _statistic(cell: Cell, value: float, above: Array) -> str:
-    """Which statistic of `above` the value is, to the digits that it has."""
-    if len(above) < 2:
-        return ""
-    mean, s, n = float(above.mean()), float(above.std(ddof=1)), len(above)
-    statistics = [
-        ("mean", mean if s else np.nan),
-        ("sum", mean * n),
-        ("standard deviation", s),
-        ("standard deviation", float(above.std())),
-        ("standard error", s / n**0.5),
-        ("variance", s * s),
-        ("relative standard deviation", 100 * s / mean if mean else np.nan),
-        ("common value", mean),
-        ("median", np.median(above)),
-        ("minimum", above.min()),
-        ("maximum", above.max()),
-        ("range", np.ptp(above)),
-        ("count", n),
-    ]
-    rounding = 0.51 * _last_digit(cell) + 1e-12 * abs(value)
-    for kind, statistic in statistics:
-        # A whole number that has lost its zeros would otherwise match anything near it.
-        if abs(value - statistic) <= min(rounding, 0.3 * s + 1e-12 * abs(value), 0.25 * abs(statistic) or rounding):
-            return kind
-    return ""
+def _word_among_numbers(search: _Search) -> None:
+    if search.has_ids or search.index == 0:
+        return
+    positions = [position for position in search.labels if is_text(search.rows[position].cell(0))]
+    if positions and row_labels.are_numbered(search.rows, search.examined):
+        _report_labels(search, positions)
+
+
+def _report_labels(search: _Search, positions: Sequence[int]) -> None:
+    for position in positions:
+        search.reasons.setdefault(position, f"({search.labels[position]!r}) looks like a summary, not a reading")
+
+
+SUMMARY_RULES: tuple[Rule[_Search, None], ...] = (
+    Rule(
+        "statistic-set-apart",
+        "A row is a summary if it equals a statistic of the rows above, and an unusual label or a gap sets it apart.",
+        _statistic_set_apart,
+    ),
+    Rule(
+        "statistic-at-end",
+        "Failing that, a closing statistic is a summary if it has more digits than the readings or lies far from them.",
+        _statistic_at_end,
+    ),
+    Rule(
+        "summary-word",
+        "A row is a summary if its label is a word such as Mean, and the other labels follow a pattern.",
+        _summary_word,
+    ),
+    Rule(
+        "word-among-numbers",
+        "A row is a summary if it starts with a word where the others start with a number or a time.",
+        _word_among_numbers,
+    ),
+)
+
+
+def _reason(statistic: str, label: str | None) -> str:
+    reason = f"looks like a summary: it equals the {statistic} of the rows above"
+    if label:
+        return f"({label!r}) {reason}"
+    return reason
+
+
+def _matching_statistic(cell: Cell, value: float, readings: Array) -> str | None:
+    """Return the name of the statistic of the readings that the value equals, to the digits that its cell has."""
+    if len(readings) < 2:
+        return None
+    s = float(readings.std(ddof=1))
+    float_error = 1e-12 * abs(value)
+    rounding = 0.51 * _last_digit(cell) + float_error
+    for name, statistic in _statistics(readings, s):
+        # A whole number that has lost its zeros would match anything near it, so the rounding is not the only bound.
+        tolerance = min(rounding, 0.3 * s + float_error)
+        if statistic != 0:
+            tolerance = min(tolerance, 0.25 * abs(statistic))
+        if abs(value - statistic) <= tolerance:
+            return name
+    return None
+
+
+def _statistics(readings: Array, s: float) -> Iterator[tuple[str, float]]:
+    """Yield the name and the value of each statistic that people write under their readings."""
+    count = len(readings)
+    mean = float(readings.mean())
+    if s != 0:
+        yield "mean", mean
+    yield "sum", mean * count
+    yield "standard deviation", s
+    yield "standard deviation", float(readings.std())
+    yield "standard error", s / count**0.5
+    yield "variance", s * s
+    if mean != 0:
+        yield "relative standard deviation", 100 * s / mean
+    yield "common value", mean
+    yield "median", float(np.median(readings))
+    yield "minimum", readings.min()
+    yield "maximum", readings.max()
+    yield "range", np.ptp(readings)
+    yield "count", count
 
 
 def _last_digit(cell: Cell) -> float:
-    match = re.search(r"(?:[.,](\d*))?(?:[eE]([+-]?\d+))?$", as_text(split_quantity(cell)[0]))
-    return 10.0 ** min(int(match[2] or 0) - len(match[1] or ""), 100) if match else 1.0
+    """Return the place value of a cell's last digit, such as 0.01 for `6.32 hPa`."""
+    number, _ = split_quantity(cell)
+    match = _LAST_DIGITS.search(as_text(number))
+    if not match:
+        return 1.0
+    power = int(match["exponent"] or 0) - len(match["decimals"] or "")
+    return 10.0 ** min(power, 100)  # A larger power could overflow.
