@@ -1,81 +1,87 @@
-"""The unit of a column. Whatever above or beside it names another than the budget's is converted, or is a stop."""
+"""The unit of a column. If the file names another than the budget's, the readings are converted or refused."""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from metrolab.adapters.doubts import Choice, Doubt, choice
-from metrolab.adapters.tables.cells import CellRow, as_text, is_reading
-from metrolab.adapters.tables.header_text import (
-    is_familiar_unit,
-    mentioned_units,
-    possible_units,
-    split_unit_suffix,
-    unit_in,
-)
+from metrolab.adapters.tables.columns.cell_table import CellTable
+from metrolab.adapters.tables.columns.unit_sources import units_in_surroundings
+from metrolab.adapters.tables.header_text import is_familiar_unit, mentioned_units, possible_units, split_unit_suffix
+from metrolab.adapters.tables.rules import Rule, first_outcome
 from metrolab.adapters.tables.structure.headings import ColumnHeading
-from metrolab.errors import InputError, quoted
+from metrolab.errors import quoted
 from metrolab.quantities.units import parse_unit
 from metrolab.wording import Finding, finding
 
-UNIT_KEY = re.compile(r"(?i)(?:.*[\W_])?[vy]?(?:units?|uom|einheit(?:en)?|unités?|unidad|[ео]д\w*\.?|単位|单位)\W*")
 _FACTOR = re.compile(
-    r"(?<!\w)[x×*·] ?1[0e]|(?<![\w.])10(?:\^|\*\*|[⁻¹²³⁴⁶⁹])|[(\[/] ?(?:0[.,]0*1|10+|1e[+-]?\d+)(?!\d)"
+    r"(?<!\w)[x×*·] ?1[0e]"  # x1000
+    r"|(?<![\w.])10(?:\^|\*\*|[⁻¹²³⁴⁶⁹])"  # 10^3
+    r"|(?P<bare>[(\[/] ?(?:0[.,]0*1|10+|1e[+-]?\d+)(?!\d))"  # (0.1 Pa)
 )
-_RATIOS = ("percent", "ppm", "ppb", "permille", "‰", "degree", "deg", "rad", "mrad")
+_RATIOS_AND_ANGLES = ("percent", "ppm", "ppb", "permille", "‰", "degree", "deg", "rad", "mrad")
 
 
 @dataclass(frozen=True)
 class ColumnUnit:
+    """The unit that a file gives for a column, or None, and the place where it stands."""
+
     text: str | None = None
-    source: str = ""  # where it stands, for `metrolab read`
+    source: str = ""
     findings: list[Finding] = field(default_factory=list)
 
 
-def are_equal(one: str, other: str) -> bool:
-    a, b = parse_unit(one), parse_unit(other)
-    return a.dimension == b.dimension and math.isclose(a.scale, b.scale) and math.isclose(a.offset, b.offset)
+@dataclass(frozen=True)
+class _Evidence:
+    """All that bears on the unit of one column."""
+
+    table: CellTable
+    heading: ColumnHeading
+    certain: dict[str, str]  # the units that are certainly the column's, by their place
+    expected: str | None
+
+
+def are_equal(first: str, second: str) -> bool:
+    """Return whether two spellings mean the same unit."""
+    first_unit = parse_unit(first)
+    second_unit = parse_unit(second)
+    return (
+        first_unit.dimension == second_unit.dimension
+        and math.isclose(first_unit.scale, second_unit.scale)
+        and math.isclose(first_unit.offset, second_unit.offset)
+    )
 
 
 def _converts(unit: str, expected: str) -> bool:
-    """Many words are units without a dimension; of these, only a ratio or an angle says anything."""
+    """Return whether the unit measures the same kind of thing as the expected one."""
     parsed = parse_unit(unit)
-    return parsed.dimension == parse_unit(expected).dimension and bool(parsed.dimension or parsed.spelling in _RATIOS)
+    if parsed.dimension != parse_unit(expected).dimension:
+        return False
+    # Many words are units without a dimension. Of these, only a ratio or an angle says anything.
+    return bool(parsed.dimension) or parsed.spelling in _RATIOS_AND_ANGLES
 
 
-def settle(
-    heading: ColumnHeading, beside: dict[str, str], surroundings: Sequence[CellRow], expected: str | None
-) -> ColumnUnit:
-    """`beside` are the units in and next to the cells, by their place. `expected` is the budget's, if it has one."""
-    stated = {f"row {row}": unit for unit, row in heading.units.items()} | beside
-    stated = {place: _as_meant(unit, heading, expected) for place, unit in stated.items()}
-    _refuse_factor(heading, bool(stated))
-    if stated:
-        (source, unit), *others = stated.items()
-        others += [(f"row {row}", other) for other, row in heading.units_above.items() if _converts(other, unit)]
-        for place, other in others:
-            if not are_equal(unit, other):
-                raise Doubt(
-                    f"its unit is {unit} by {source}, but {other} by {place}. Correct one of them, or set `unit` and "
-                    "ignore_header_unit = true.",
-                    [choice(f"in {text}", unit=text, ignore_header_unit=True) for text in (unit, other)],
-                )
-        return ColumnUnit(unit, source)
-    for unit, source in _implied(heading):
-        if is_familiar_unit(unit) if expected is None else _converts(unit, expected) and len(unit) > 1:
-            return ColumnUnit(unit, source)
-    return _from_mentions(heading, surroundings, expected)
+def find_unit(table: CellTable, heading: ColumnHeading, beside: dict[str, str], expected: str | None) -> ColumnUnit:
+    """Return the unit of the column that has this heading, by the first of the `UNIT_RULES` that gives one.
+
+    `beside` holds the units in and next to its cells, by their place. `expected` is the budget's unit, if it has one.
+    """
+    written = {f"row {row}": unit for unit, row in heading.units.items()} | beside
+    certain = {place: _as_meant(unit, heading, expected) for place, unit in written.items()}
+    evidence = _Evidence(table=table, heading=heading, certain=certain, expected=expected)
+    return first_outcome(UNIT_RULES, evidence, ColumnUnit())
 
 
 def _as_meant(unit: str, heading: ColumnHeading, expected: str | None) -> str:
-    """The budget settles a C, and what a header in capitals means."""
+    """Let the budget's unit settle whether a C is degrees Celsius, and what a unit in capitals means."""
     if expected is None or unit == expected:
         return unit
     if unit in ("C", "F") and _converts(f"deg{unit}", expected):
         return f"deg{unit}"
-    if unit.upper() != expected.upper() or not any(unit.upper() in label for label in heading.labels):
+    is_in_capitals = any(unit.upper() in label for label in heading.labels)
+    if unit.upper() != expected.upper() or not is_in_capitals:
         return unit
+    # No laboratory measures in megalitres, whereas MPA may well be either of its meanings.
     if unit == "ML" or not _converts(unit, expected) or are_equal(unit, expected):
         return expected
     raise Doubt(
@@ -84,80 +90,118 @@ def _as_meant(unit: str, heading: ColumnHeading, expected: str | None) -> str:
     )
 
 
-def _refuse_factor(heading: ColumnHeading, has_unit: bool) -> None:
-    for label in filter(_FACTOR.search, heading.labels):
-        in_brackets_only = not re.search(r"[x×*·^⁻¹²³⁴⁶⁹]", _FACTOR.findall(label)[0])
-        if not in_brackets_only or (not has_unit and mentioned_units(re.sub(r"[\d.,]+", " ", label))):
+def _either(first: str, second: str) -> list[Choice]:
+    return [choice(f"in {unit or 'no unit'}", unit=unit, ignore_header_unit=True) for unit in (first, second)]
+
+
+def _refuse_factor(evidence: _Evidence) -> None:
+    for label in evidence.heading.labels:
+        factor = _FACTOR.search(label)
+        if not factor:
+            continue
+        # A bare number in brackets is a factor only beside a unit that has not been understood with it.
+        if factor["bare"] and (evidence.certain or not mentioned_units(re.sub(r"[\d.,]+", " ", label))):
+            continue
+        raise Doubt(
+            f"the header {quoted(label)} seems to hold a factor. Set `unit` to what the numbers are in, and "
+            "ignore_header_unit = true."
+        )
+
+
+def _certain_unit(evidence: _Evidence) -> ColumnUnit | None:
+    if not evidence.certain:
+        return None
+    (source, unit), *others = evidence.certain.items()
+    for other, row in evidence.heading.units_above.items():
+        if _converts(other, unit):
+            others.append((f"row {row}", other))
+    for place, other in others:
+        if not are_equal(unit, other):
             raise Doubt(
-                f"the header {quoted(label)} seems to hold a factor. Set `unit` to what the numbers are in, and "
-                "ignore_header_unit = true."
+                f"its unit is {unit} by {source}, but {other} by {place}. Correct one of them, or set `unit` and "
+                "ignore_header_unit = true.",
+                _either(unit, other),
             )
+    return ColumnUnit(unit, source)
 
 
-def _implied(heading: ColumnHeading) -> Iterator[tuple[str, str]]:
-    """Units that are the column's if they fit: the end of its name, or a row further up."""
-    for label in (heading.text, heading.group):
-        if unit := split_unit_suffix(label)[1]:
-            yield unit, "its name"
-    for unit, row in reversed(heading.units_above.items()):
-        yield unit, f"row {row}"
-
-
-def _from_mentions(heading: ColumnHeading, surroundings: Sequence[CellRow], expected: str | None) -> ColumnUnit:
-    own = [(unit, f"the header {quoted(label)}") for label in heading.labels for unit in _in_label(label)]
-    own += [(unit, f"row {row}") for unit, row in heading.units_above.items()]
-    if heading.unknown_unit:
-        own += [(unit, f"the header {quoted(heading.unknown_unit)}") for unit in possible_units(heading.unknown_unit)]
+def _fits(unit: str, expected: str | None) -> bool:
+    """Return whether a unit that may be the column's is plausible enough to be taken."""
     if expected is None:
-        return ColumnUnit()
-    fitting = [(unit, place) for unit, place in own if _converts(unit, expected)]
-    if not fitting:
-        fitting = [(unit, f"row {row.number}") for row in surroundings for unit in _in_row(row)]
-    for unit, place in fitting:
-        if _converts(unit, expected) and not are_equal(unit, expected):
+        return is_familiar_unit(unit)
+    return _converts(unit, expected) and len(unit) > 1
+
+
+def _unit_in_name(evidence: _Evidence) -> ColumnUnit | None:
+    for label in (evidence.heading.text, evidence.heading.group):
+        _, unit = split_unit_suffix(label)
+        if unit and _fits(unit, evidence.expected):
+            return ColumnUnit(unit, "its name")
+    return None
+
+
+def _unit_further_up(evidence: _Evidence) -> ColumnUnit | None:
+    for unit, row in reversed(evidence.heading.units_above.items()):
+        if _fits(unit, evidence.expected):
+            return ColumnUnit(unit, f"row {row}")
+    return None
+
+
+def _refuse_mentioned_unit(evidence: _Evidence) -> None:
+    expected = evidence.expected
+    if expected is None:
+        return
+    mentions = [(unit, place) for unit, place in _units_in_heading(evidence.heading) if _converts(unit, expected)]
+    if not mentions:
+        mentions = [(unit, place) for unit, place in units_in_surroundings(evidence.table) if _converts(unit, expected)]
+    for unit, place in mentions:
+        if not are_equal(unit, expected):
             raise Doubt(
                 f"{place} seems to say {unit}, but the budget has {expected or 'no unit'}. Set `unit` to the file's, "
                 "or set ignore_header_unit = true.",
                 _either(unit, expected),
             )
-    is_confirmed = any(are_equal(unit, expected) for unit, _ in own)
-    if heading.unknown_unit and not is_confirmed and heading.unknown_unit.upper() != expected.upper():
-        return ColumnUnit(
-            findings=[finding("unknown-unit", word=quoted(heading.unknown_unit), unit=expected or "no unit")]
-        )
-    return ColumnUnit()
 
 
-def _in_label(label: str) -> list[str]:
-    """A label that is one word is a name, unless it is a familiar unit."""
-    units = mentioned_units(label)
-    return units if re.search(r"[\W_]", label) else [unit for unit in units if is_familiar_unit(unit)]
-
-
-def _in_row(row: CellRow) -> Iterator[str]:
-    """A unit that goes with a setting's number, as in "Range (kPa); 10", is not that of the readings."""
-    texts = [as_text(cell) for cell in row.filled]
-    is_key = any(map(UNIT_KEY.fullmatch, texts)) or bool(re.search(r"(?i)\bunits?\b", texts[0]))
-    if is_key:
-        for word in re.split(r"[\s:=]+", " ".join(texts)):
-            yield from possible_units(word) if word else ()
-    if is_key or not any(map(is_reading, row.filled)):
-        for text in texts:
-            yield from () if re.search(r"[)\]] *[:=] *[+-]?\d", text) else mentioned_units(text)
-
-
-def _either(unit: str, expected: str) -> list[Choice]:
-    return [choice(f"in {text or 'no unit'}", unit=text, ignore_header_unit=True) for text in (unit, expected)]
-
-
-def in_unit_column(cells: Sequence[str], heading: ColumnHeading, number: int, is_next: bool) -> str | None:
-    """Some instruments write each reading's unit in a column of its own."""
-    is_named = bool(UNIT_KEY.fullmatch(heading.text))
-    texts = set(cells) - {""}
-    units = set(map(unit_in, texts)) if len(texts) < 10 else set()
-    known = set(filter(None, units))
-    if not is_named and not (is_next and None not in units and (not heading.text or any(map(is_familiar_unit, known)))):
+def _warn_of_unknown_unit(evidence: _Evidence) -> ColumnUnit | None:
+    word = evidence.heading.unknown_unit
+    expected = evidence.expected
+    if not word or expected is None or word.upper() == expected.upper():
         return None
-    if len(units) > 1 and known:
-        raise InputError(f"column {number} gives several units. Convert the readings to one, or set last_row.")
-    return next(iter(known), None)
+    if any(are_equal(unit, expected) for unit, _ in _units_in_heading(evidence.heading)):
+        return None
+    return ColumnUnit(findings=[finding("unknown-unit", word=quoted(word), unit=expected or "no unit")])
+
+
+def _units_in_heading(heading: ColumnHeading) -> list[tuple[str, str]]:
+    """Return every unit that a word above the column could be, each with its place."""
+    mentions = []
+    for label in heading.labels:
+        is_one_word = not re.search(r"[\W_]", label)
+        for unit in mentioned_units(label):
+            if not is_one_word or is_familiar_unit(unit):  # A single word is otherwise a name.
+                mentions.append((unit, f"the header {quoted(label)}"))
+    for unit, row in heading.units_above.items():
+        mentions.append((unit, f"row {row}"))
+    if heading.unknown_unit:
+        for unit in possible_units(heading.unknown_unit):
+            mentions.append((unit, f"the header {quoted(heading.unknown_unit)}"))
+    return mentions
+
+
+UNIT_RULES: tuple[Rule[_Evidence, ColumnUnit | None], ...] = (
+    Rule("factor", "A heading that holds a factor, such as x1000, is refused.", _refuse_factor),
+    Rule(
+        "certain-unit",
+        "The unit is the one in the heading, in the cells or in a column of units, and these must agree.",
+        _certain_unit,
+    ),
+    Rule("unit-in-name", "Otherwise it is the end of a name such as P_kPa, if that fits the budget.", _unit_in_name),
+    Rule("unit-further-up", "Otherwise it is one in a higher row of the header, if that fits.", _unit_further_up),
+    Rule(
+        "mentioned-unit",
+        "A column is refused if its heading, or else the preamble, mentions another unit of the budget's dimension.",
+        _refuse_mentioned_unit,
+    ),
+    Rule("unknown-unit", "An unknown word in the place of a unit draws a warning.", _warn_of_unknown_unit),
+)

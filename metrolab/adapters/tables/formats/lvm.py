@@ -1,6 +1,5 @@
-"""LabVIEW measurement files, recast as a plain table with a header and a row of units."""
+"""LabVIEW measurement files, recast as an ordinary table with a row of names and a row of units."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -11,127 +10,196 @@ from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.cells import Cell, CellRow, is_number, is_timestamp, number_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.header_text import split_heading, unit_in
+from metrolab.adapters.tables.header_text import heading_unit, unit_in
 from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError, at
 from metrolab.wording import phrase
 
-_END = "***End_of_Header***"
+_END_OF_HEADER = "***End_of_Header***"
+_FIRST_TAGS = ("Channels", "Notes", "Test_Name")  # A segment's header starts with one of these.
+_FILE_HEADER_LINES = 12
 _UNITS = {"volts": "V", "newtons": "N", "amps": "A", "pascals": "Pa", "ohms": "ohm", "deg c": "degC"}
 
 
 @dataclass
 class _Segment:
-    tags: dict[Cell, CellRow]  # its own, over those of the file and of the segments before
+    """A run of samples under one header. It inherits the tags of the file and of the segments before it."""
+
+    tags: dict[Cell, CellRow]
     names: CellRow | None = None
     rows: list[CellRow] = field(default_factory=list)
 
     def tag(self, name: str) -> str:
-        return self.tags[name].shown(1) if name in self.tags else ""
+        """Return the first value of a tag, or "" if the segment lacks it."""
+        if name in self.tags:
+            return self.tags[name].shown(1)
+        return ""
 
 
 def is_lvm(start: bytes) -> bool:
+    """Return whether a file that starts with these bytes is LabVIEW's."""
     return start.removeprefix(b"\xef\xbb\xbf").startswith(b"LabVIEW Measurement")
 
 
-def table(lines: list[str], request: Request, decisions: dict[str, str]) -> ColumnTable:
-    separator = "," if any(line.startswith("Separator,") for line in lines[:12]) else "\t"
-    rows = [CellRow(number, [cell.strip() for cell in line.split(separator)]) for number, line in enumerate(lines, 1)]
-    special = list(_special_blocks(rows))
-    outside = set(special)
-    segments = [part for part in _segments([row for row in rows if row.number not in outside]) if part.rows]
-    chosen = [segment for segment in segments if segment.rows[-1].number >= (request.first_row or 0)]
-    if not chosen or (names := chosen[0].names) is None:
+def load(lines: list[str], request: Request, decisions: dict[str, str]) -> ColumnTable:
+    """Return the samples of all the segments from the request's `first_row` on, as one table."""
+    all_rows = _split(lines)
+    special_rows = _special_rows(all_rows)
+    all_segments = _segments([row for row in all_rows if row.filled and row.number not in special_rows])
+
+    first_row = request.first_row or 0
+    segments = [segment for segment in all_segments if segment.rows[-1].number >= first_row]
+    if not segments or segments[0].names is None:
         raise InputError("it has no readings under an X_Value line. Save it again from LabVIEW with its headers.")
-    units = CellRow(names.number + 1, _units(chosen[0], names))
-    for segment in chosen[1:]:
-        if segment.names and (segment.names.cells != names.cells or _units(segment, names) != units.cells):
-            start = segment.names.number
-            raise Doubt(
-                f"row {start} starts a segment with other channels or units. Set first_row or last_row.",
-                [choice("the segments before it", last_row=start - 1), choice("from there on", first_row=start)],
-            )
-    data = [
-        row for segment in chosen for row in _with_x(segment, segments[0]) if row.number >= (request.first_row or 0)
-    ]
-    decisions |= {"format": "LabVIEW", "segments": str(len(chosen))}
-    if (mark := chosen[0].tag("Decimal_Separator")) in (".", ","):
+    names = segments[0].names
+    units = CellRow(names.number + 1, _units(segments[0], names))
+    for segment in segments[1:]:
+        _refuse_other_channels(segment, names, units)
+
+    rows = []
+    for segment in segments:
+        rows += [row for row in _rows_with_x(segment, all_segments[0]) if row.number >= first_row]
+
+    decisions = decisions | {"format": "LabVIEW", "segments": str(len(segments))}
+    mark = segments[0].tag("Decimal_Separator")
+    if mark in (".", ","):
         decisions["decimal mark"] = mark
-    left_out = [phrase("special-rows", rows=number_ranges(special))] if special else []
+    left_out = []
+    if special_rows:
+        left_out.append(phrase("special-rows", rows=number_ranges(sorted(special_rows))))
     return ColumnTable(
-        Layout(0, names, [names, units]), data, replace(request, summaries="read"), decisions, left_out=left_out
+        layout=Layout(start=0, names=names, header=[names, units]),
+        rows=rows,
+        request=replace(request, summaries="read"),
+        decisions=decisions,
+        left_out=left_out,
     )
 
 
-def _special_blocks(rows: list[CellRow]) -> Iterator[int]:
+def _split(lines: list[str]) -> list[CellRow]:
+    separator = "\t"
+    if any(line.startswith("Separator,") for line in lines[:_FILE_HEADER_LINES]):
+        separator = ","
+    rows = []
+    for number, line in enumerate(lines, 1):
+        rows.append(CellRow(number, [cell.strip() for cell in line.split(separator)]))
+    return rows
+
+
+def _special_rows(rows: list[CellRow]) -> set[int]:
+    """Return the numbers of the rows in special blocks, which hold an application's own data."""
+    numbers: set[int] = set()
     start = None
     for row in rows:
         if row.cell(0) == "***Start_Special***":
             start = row.number
-        elif start and row.cell(0) == "***End_Special***":
-            yield from range(start, row.number + 1)
+        elif start is not None and row.cell(0) == "***End_Special***":
+            numbers.update(range(start, row.number + 1))
             start = None
-    if start:
+    if start is not None:
         raise InputError(f"row {start} starts a special block that has no end. Remove it, or set last_row.")
+    return numbers
 
 
 def _segments(rows: list[CellRow]) -> list[_Segment]:
-    segments, in_header = [_Segment({})], True
+    """Divide the rows into segments, and return those that have samples."""
+    segment = _Segment(tags={})
+    segments = [segment]
+    in_header = True
     for row in rows:
-        segment, tag = segments[-1], row.cell(0)
-        if not row.filled:
-            continue
-        if not in_header and tag != "X_Value" and _is_tag(tag, segment):
-            segment, in_header = _Segment(dict(segment.tags), segment.names), True
-            segments.append(segment)
+        tag = row.cell(0)
         if tag == "X_Value":
             if segment.rows:
-                segments.append(segment := _Segment(segment.tags))
-            segment.names, in_header = row, False
-        elif in_header:
-            segment.tags[tag], in_header = row, tag != _END
+                segment = _Segment(tags=segment.tags)
+                segments.append(segment)
+            segment.names = row
+            in_header = False
+            continue
+
+        if not in_header and _starts_header(tag, segment):
+            segment = _Segment(tags=dict(segment.tags), names=segment.names)
+            segments.append(segment)
+            in_header = True
+        if in_header:
+            segment.tags[tag] = row
+            in_header = tag != _END_OF_HEADER
         else:
             segment.rows.append(row)
-    return segments
+    return [segment for segment in segments if segment.rows]
 
 
-def _is_tag(cell: Cell, segment: _Segment) -> bool:
-    return cell in ("Channels", "Notes", "Test_Name") or cell in segment.tags or (segment.names is None and cell != "")
+def _starts_header(cell: Cell, segment: _Segment) -> bool:
+    if cell in _FIRST_TAGS or cell in segment.tags:
+        return True
+    return segment.names is None and cell != ""
 
 
-def _with_x(segment: _Segment, first: _Segment) -> list[CellRow]:
-    """Without X columns, a sample lies at X0 + i·Delta_X of its segment."""
+def _refuse_other_channels(segment: _Segment, names: CellRow, units: CellRow) -> None:
+    if segment.names is None:
+        return
+    if segment.names.cells != names.cells or _units(segment, names) != units.cells:
+        start = segment.names.number
+        raise Doubt(
+            f"row {start} starts a segment with other channels or units. Set first_row or last_row.",
+            [choice("the segments before it", last_row=start - 1), choice("from there on", first_row=start)],
+        )
+
+
+def _rows_with_x(segment: _Segment, first_segment: _Segment) -> list[CellRow]:
+    """Return a segment's rows. If the file has no X columns, sample i is given the X value X0 + i·Delta_X."""
     if segment.tag("X_Columns") != "No" or not segment.tag("Delta_X"):
         return segment.rows
     mark = segment.tag("Decimal_Separator") or None
-    with at(f"row {segment.tags['Delta_X'].number}"):
-        steps = {numerals.parse(str(cell), mark) for cell in segment.tags["Delta_X"].filled[1:] if is_number(cell)}
-        start, step = (numerals.parse(segment.tag(name) or "0", mark) for name in ("X0", "Delta_X"))
-    if len(steps) > 1:  # the channels have no time in common
+    steps_row = segment.tags["Delta_X"]
+    with at(f"row {steps_row.number}"):
+        steps = {numerals.parse(str(cell), mark) for cell in steps_row.filled[1:] if is_number(cell)}
+        start = numerals.parse(segment.tag("X0") or "0", mark)
+        step = numerals.parse(segment.tag("Delta_X"), mark)
+    if len(steps) > 1:  # The channels have no times in common.
         return segment.rows
-    if segment.tag("Time_Pref") == "Absolute":  # then X0 counts from the segment's own date and time
-        start += _seconds_between(first, segment)
+    if segment.tag("Time_Pref") == "Absolute":  # X0 then counts from the segment's own date and time.
+        start += _seconds_between(first_segment, segment)
     return [CellRow(row.number, [start + i * step, *row.cells[1:]]) for i, row in enumerate(segment.rows)]
 
 
-def _seconds_between(first: _Segment, later: _Segment) -> float:
-    stamps = [f"{part.tag('Date').replace('/', '-')} {part.tag('Time')}" for part in (first, later)]
-    try:
-        begin, end = map(datetime.fromisoformat, filter(is_timestamp, stamps))
-    except ValueError:
+def _seconds_between(earlier: _Segment, later: _Segment) -> float:
+    """Return the time from the start of one segment to that of another, or 0 if either has no valid date."""
+    begin = _start_time(earlier)
+    end = _start_time(later)
+    if begin is None or end is None:
         return 0.0
     return (end - begin).total_seconds()
 
 
+def _start_time(segment: _Segment) -> datetime | None:
+    stamp = f"{segment.tag('Date').replace('/', '-')} {segment.tag('Time')}"
+    if not is_timestamp(stamp):
+        return None
+    try:
+        return datetime.fromisoformat(stamp)
+    except ValueError:
+        return None
+
+
 def _units(segment: _Segment, names: CellRow) -> list[str]:
+    """Return the cells of a row of units. Even with an X column for each channel, the labels stand above the Ys."""
     labels = segment.tags.get("Y_Unit_Label", CellRow(0, []))
-    units = []
+    cells = []
     for index, name in enumerate(names.cells):
-        label = labels.shown(index)  # with an X column for each channel, the labels still stand above the Y columns
-        if name == "X_Value":
-            units.append(segment.tag("X_Unit_Label") or ("s" if segment.tag("X_Dimension") in ("", "Time") else ""))
-        elif label == "g" or split_heading(str(name))[1]:  # g is an acceleration as often as a gram
-            units.append("")
+        unit = _unit_of_channel(segment, str(name), labels.shown(index))
+        if unit:
+            cells.append(f"[{unit}]")
         else:
-            units.append(_UNITS.get(label.lower()) or unit_in(label) or label)
-    return [f"[{unit}]" if unit else "" for unit in units]
+            cells.append("")
+    return cells
+
+
+def _unit_of_channel(segment: _Segment, name: str, label: str) -> str:
+    if name == "X_Value":
+        unit = segment.tag("X_Unit_Label")
+        if not unit and segment.tag("X_Dimension") in ("", "Time"):
+            return "s"
+        return unit
+    if label == "g" or heading_unit(name):  # Here g is an acceleration as often as a gram.
+        return ""
+    return _UNITS.get(label.lower()) or unit_in(label) or label

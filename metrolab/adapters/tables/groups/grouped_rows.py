@@ -88,7 +88,7 @@ def read(
     """
     renamed = renamed or {}
     is_path = isinstance(source, str | PathLike)
-    loaded = table.load(Path(source), request, [*names, *keys, *renamed]) if is_path else frames.table(source, request)
+    loaded = table.load(Path(source), request, [*names, *keys, *renamed]) if is_path else frames.load(source, request)
     assignment = column_matching.assign(loaded, names, keys, renamed, ignored)
     cells = _Cells(loaded, loaded.findings + assignment.findings)
     read_columns = {
