@@ -1,4 +1,4 @@
-"""Every decision that the reader takes on a table, as plain data: for `metrolab read` and the workbench."""
+"""Every decision that the reader takes on a table, as data for `metrolab read` and the workbench."""
 
 from pathlib import Path
 from typing import Literal
@@ -8,25 +8,32 @@ from msgspec.structs import replace
 from metrolab.adapters import files
 from metrolab.adapters.doubts import Choice, Doubt
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import table
-from metrolab.adapters.tables.cells import number_ranges
-from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.formats import workbooks
+from metrolab.adapters.tables.cells import number_ranges, row_ranges
+from metrolab.adapters.tables.columns.column_table import Column, ColumnTable, expected_unit
+from metrolab.adapters.tables.formats.workbooks import workbook
+from metrolab.adapters.tables.table import load
 from metrolab.errors import InputError
 from metrolab.report_items import Data
 from metrolab.wording import Finding
 
+_ColumnKind = Literal["numbers", "times", "text"]
+_VALUES_SHOWN = 5
+
 
 class Stop(Data, frozen=True):
+    """The error that stops a file or a column from being read, with the choices that would settle it."""
+
     message: str
     choices: list[Choice]
 
 
 class ColumnPreview(Data, frozen=True, kw_only=True):
+    """How one column was understood. Its `number` counts from 1."""
+
     number: int
     name: str
     heading: str
-    kind: Literal["numbers", "times", "text"]
+    kind: _ColumnKind
     unit: str | None = None
     unit_source: str = ""
     decimal: str = ""
@@ -40,6 +47,8 @@ class ColumnPreview(Data, frozen=True, kw_only=True):
 
 
 class Preview(Data, frozen=True, kw_only=True):
+    """How a file was understood: the decisions about it, its columns, and the rows that were left out."""
+
     decisions: dict[str, str] = {}
     sheets: list[str] = []
     columns: list[ColumnPreview] = []
@@ -48,63 +57,86 @@ class Preview(Data, frozen=True, kw_only=True):
 
 
 def preview(path: Path, request: Request) -> Preview:
-    """What stops the file or one column is given as a `Stop`, and not raised."""
+    """Return how the file is understood. An error in the file or in one column is returned as a `Stop`, not raised."""
     sheets: list[str] = []
     try:
         with files.opened(path) as file:
-            sheets = workbooks.sheet_names(file.read()) if workbooks.is_workbook(file.peek(4)) else []
-        source = table.load(path, request)
+            if workbook.is_workbook(file.peek(workbook.SIGNATURE_BYTES)):
+                sheets = workbook.sheet_names(file.read())
+        table = load(path, request)
     except InputError as error:
         return Preview(sheets=sheets, stop=_stop(error))
-    kinds = dict.fromkeys(source.numeric_columns(), "numbers") | dict.fromkeys(source.clock_columns(), "times")
-    columns = [_column(source, index, kinds.get(index), request) for index in range(len(source.header))]
-    header = source.layout.header
-    decisions = source.decisions | {
-        "header": f"row {number_ranges([row.number for row in header])}" if header else "none"
-    }
-    if source.across and header:
-        decisions["header"] = "the first cell of each row" if header[0].number in source.across else decisions["header"]
-    if source.hidden_columns & kinds.keys():
-        decisions["hidden columns"] = number_ranges(
-            [index + 1 for index in sorted(source.hidden_columns & kinds.keys())]
-        )
-    shown = [column for column in columns if column.heading or any(source.cells(column.number - 1)) or column.count]
-    return Preview(decisions=decisions, sheets=sheets, columns=shown, left_out=source.left_out)
+
+    kinds: dict[int, _ColumnKind] = {}
+    for index in table.numeric_columns():
+        kinds[index] = "numbers"
+    for index in table.clock_columns():
+        kinds[index] = "times"
+
+    columns = []
+    for index in range(len(table.header)):
+        column = _preview_column(table, index, kinds.get(index, "text"), request)
+        if column.heading or column.count or any(table.cells(index)):
+            columns.append(column)
+
+    decisions = table.decisions | {"header": _place_of_header(table)}
+    hidden_columns = sorted(table.hidden_columns & kinds.keys())
+    if hidden_columns:
+        decisions["hidden columns"] = number_ranges([index + 1 for index in hidden_columns])
+    return Preview(decisions=decisions, sheets=sheets, columns=columns, left_out=table.left_out)
+
+
+def _place_of_header(table: ColumnTable) -> str:
+    header = table.layout.header
+    if not header:
+        return "none"
+    if header[0].number in table.across:
+        return "the first cell of each row"
+    return f"row {row_ranges(header)}"
 
 
 def _stop(error: InputError) -> Stop:
-    return Stop(str(error), error.choices if isinstance(error, Doubt) else [])
+    if isinstance(error, Doubt):
+        return Stop(str(error), error.choices)
+    return Stop(str(error), [])
 
 
-def _column(source: ColumnTable, index: int, kind: str | None, request: Request) -> ColumnPreview:
-    named = ColumnPreview(number=index + 1, name=source.name(index), heading=source.headings[index], kind="text")
-    if kind is None:
-        return named
-    named = replace(named, kind=kind)
+def _preview_column(table: ColumnTable, index: int, kind: _ColumnKind, request: Request) -> ColumnPreview:
+    outline = ColumnPreview(number=index + 1, name=table.name(index), heading=table.headings[index], kind=kind)
+    if kind == "text":
+        return outline
     try:
-        if kind == "times":
-            column = source.seconds(index)
-        else:
-            expected = request.input_unit if request.unit is None else request.unit
-            column = source.column(index, expected if _is_chosen(source, index, request) else None)
+        column = _read_column(table, index, kind, request)
     except InputError as error:
-        return replace(named, stop=_stop(error))
+        return replace(outline, stop=_stop(error))
+
+    decimal = ""
+    if kind == "numbers" and table.sheet is None:
+        decimal = column.mark
     return replace(
-        named,
+        outline,
         unit=column.unit,
         unit_source=column.unit_source,
-        decimal=column.mark if kind == "numbers" and source.sheet is None else "",
+        decimal=decimal,
         count=len(column.values),
         first_row=int(column.rows[0]),
         last_row=int(column.rows[-1]),
-        first_values=column.values[:5].tolist(),
+        first_values=column.values[:_VALUES_SHOWN].tolist(),
         last_value=float(column.values[-1]),
         findings=column.findings,
     )
 
 
-def _is_chosen(source: ColumnTable, index: int, request: Request) -> bool:
+def _read_column(table: ColumnTable, index: int, kind: _ColumnKind, request: Request) -> Column:
+    if kind == "times":
+        return table.seconds(index)
+    if _is_requested(table, index, request):
+        return table.column(index, expected_unit(request))
+    return table.column(index)
+
+
+def _is_requested(table: ColumnTable, index: int, request: Request) -> bool:
     try:
-        return source.find(request.column) == index
+        return table.find(request.column) == index
     except InputError:
         return False

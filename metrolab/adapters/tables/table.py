@@ -1,4 +1,4 @@
-"""The table adapter: CSV, TSV, text columns, workbooks and LabVIEW files."""
+"""The table adapter: CSV, TSV, columns of text, workbooks and LabVIEW files."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,23 +9,38 @@ from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
 from metrolab.adapters.tables.arrangement import arrange
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.formats import fast_numeric, text, workbooks
+from metrolab.adapters.tables.formats import fast_numeric, text
+from metrolab.adapters.tables.formats.workbooks import workbook
 from metrolab.errors import InputError
+
+# A file within the limit may have a blank line after each reading, and a long preamble.
+_LINES_PER_READING = 2
+_LINES_OF_PREAMBLE = 1000
+_BYTES_PER_LINE = 2  # at the least: a digit and a line end
 
 
 def load(path: Path, request: Request, names: Collection[str] = ()) -> ColumnTable:
-    """`names` are columns that the header may have. With them every cell stays as written, however long the table."""
-    wanted = names or ([request.column] if isinstance(request.column, str) else [])
+    """Return the table in a file.
+
+    `names` are columns that the header may have, in place of the request's `column`. With them, every cell is kept as
+    it was written, however long the table is.
+    """
+    wanted = names
+    if not names and isinstance(request.column, str):
+        wanted = [request.column]
     with files.opened(path) as file:
-        if not workbooks.is_workbook(file.peek(4)):
+        if not workbook.is_workbook(file.peek(workbook.SIGNATURE_BYTES)):
             return text.load(file, request, wanted, keep_text=bool(names))
-        sheet = workbooks.read(file.read(), request.sheet)
+        sheet = workbook.read_sheet(file.read(), request.sheet)
     table = arrange(sheet.rows, request, wanted, {"format": sheet.format, "sheet": sheet.name})
-    return table if table.across else replace(table, hidden_columns=sheet.hidden_columns)
+    if table.across:
+        return table
+    return replace(table, hidden_columns=sheet.hidden_columns)
 
 
 def read(path: Path, request: Request) -> Readings:
-    _refuse_too_many(path, request)
+    """Return the readings in the column that the request chooses."""
+    _refuse_too_many_lines(path, request)
     table = load(path, request)
     index = table.find(request.column)
     column = table.readings(index, request)
@@ -41,11 +56,15 @@ def read(path: Path, request: Request) -> Readings:
     )
 
 
-def _refuse_too_many(path: Path, request: Request) -> None:
-    """Before anything is parsed. A blank line may follow each row, hence twice the limit."""
+def _refuse_too_many_lines(path: Path, request: Request) -> None:
+    """Refuse a text file that plainly has too many readings, before any time is spent on parsing it."""
+    most_lines = _LINES_PER_READING * limits.OBSERVATIONS
     with files.opened(path) as file:
-        if path.stat().st_size < 4 * limits.OBSERVATIONS or workbooks.is_workbook(file.peek(4)):
+        is_small = path.stat().st_size < _BYTES_PER_LINE * most_lines
+        if is_small or workbook.is_workbook(file.peek(workbook.SIGNATURE_BYTES)):
             return
-        lines = sum(piece.count(b"\n") for piece in fast_numeric.pieces(file))
-    if min(lines, request.last_row or lines) - (request.first_row or 0) > 2 * limits.OBSERVATIONS + 1000:
+        line_count = sum(piece.count(b"\n") for piece in fast_numeric.pieces(file))
+    first_row = request.first_row or 0
+    last_row = min(line_count, request.last_row or line_count)
+    if last_row - first_row > most_lines + _LINES_OF_PREAMBLE:
         raise InputError(TOO_MANY)

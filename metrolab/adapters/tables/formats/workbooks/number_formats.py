@@ -10,7 +10,8 @@ from metrolab.adapters.tables.cells import Cell, LabelledNumber
 from metrolab.adapters.tables.header_text import unit_in
 
 _TOKEN = re.compile(r'"(?P<quoted>[^"]*)"?|\\(?P<escaped>.)|[_*].|\[(?P<bracket>[^\]]*)\]|(?i:general|e[+-])|.')
-_CONDITION = re.compile(r"(<=|>=|<>|<|>|=) *([+-]?[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?)")
+_PLACEHOLDERS = ("0", "#", "?", "@", "general")  # These stand for the number's digits.
+_CONDITION = re.compile(r"(?P<sign><=|>=|<>|<|>|=) *(?P<limit>[+-]?[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?)")
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -19,69 +20,95 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
+_IMPLIED_SIGNS = {1: [], 2: [">="], 3: [">", "<"]}  # by the number of sections; the last takes all other numbers
+_SECTIONS_FOR_NUMBERS = 3  # A fourth is for text.
+_LETTER_OR_UNIT_SIGN = re.compile(r"[^\W\d]|[%‰°℃℉]")
 
 
 @dataclass
-class _Section:
+class _FormatSection:
+    """The part of a format code between two semicolons."""
+
     condition: tuple[str, float] | None = None
     power: int = 0  # of ten, by which the number is multiplied
     label: str = ""
     has_digits: bool = False
 
+    def applies_to(self, value: float) -> bool:
+        """Return whether the value meets the section's condition."""
+        if self.condition is None:
+            return True
+        sign, limit = self.condition
+        return bool(_COMPARISONS[sign](value, limit))
 
-def shown(value: float, number_format: str) -> Cell:
-    """The value keeps all its digits."""
+
+def as_shown(value: float, number_format: str) -> Cell:
+    """Return the value scaled and labelled as its format shows it, but with all its digits."""
     sections = _sections(number_format)
-    section = next((part for part in sections if _applies(part, value)), sections[-1])
-    if not section.has_digits:  # such as a dash for zero
+    section = next((section for section in sections if section.applies_to(value)), sections[-1])
+    if not section.has_digits:  # It shows something else, such as a dash for zero.
         section = sections[0]
-    label = section.label.strip(" \xa0()[]+-−=:'")
     if section.power:
         value = float(Decimal(repr(value)).scaleb(section.power))
-    if not re.search(r"[^\W\d]|[%‰°℃℉]", label):
+
+    label = section.label.strip(" \xa0()[]+-−=:'")
+    if not _LETTER_OR_UNIT_SIGN.search(label):
         return value
-    if section.power < 0 and not unit_in(label):  # 632.4 k is neither 632.4 nor certainly 632 400
+    if section.power < 0 and not unit_in(label):
+        # 632.4 k is neither 632.4 nor certainly 632 400, so it becomes a text that is refused as a reading.
         return f"{value:.15g} [{label}]?"
     labelled = LabelledNumber(value)
     labelled.label = label
     return labelled
 
 
-def _applies(section: _Section, value: float) -> bool:
-    return section.condition is None or bool(_COMPARISONS[section.condition[0]](value, section.condition[1]))
-
-
 @lru_cache(maxsize=1024)
-def _sections(number_format: str) -> list[_Section]:
-    sections, commas = [_Section()], 0
+def _sections(number_format: str) -> list[_FormatSection]:
+    sections = [_FormatSection()]
+    commas = 0
     for token in _TOKEN.finditer(number_format + ";"):
-        section, text = sections[-1], token[0]
-        if text == "," and section.has_digits:
+        section = sections[-1]
+        if token[0] == "," and section.has_digits:
             commas += 1
             continue
-        if text in "0#?" or text.lower() in ("general", "@"):
+        if token[0].lower() in _PLACEHOLDERS:
             section.has_digits = True
         else:
-            section.power -= 3 * commas  # a comma that no digit follows divides by a thousand
+            section.power -= 3 * commas  # A comma that no digit follows divides by a thousand.
+            if token[0] == ";":
+                sections.append(_FormatSection())
+            else:
+                _add_token(section, token)
         commas = 0
-        if text == ";":
-            sections.append(_Section())
-        elif token["bracket"] is not None:
-            _add_bracket(section, token["bracket"])
-        elif token["quoted"] is not None or token["escaped"]:
-            section.label += token["quoted"] or token["escaped"] or ""
-        elif len(text) == 1 and text not in "0#?.@":
-            section.label += text
-            section.power += 2 * (text == "%")
-    sections = sections[:-1][:3] or [_Section()]
-    for section, sign in zip(sections[:-1], (">" if len(sections) == 3 else ">=", "<"), strict=False):
-        section.condition = section.condition or (sign, 0.0)
+
+    sections.pop()  # The semicolon that was added opened this one.
+    sections = sections[:_SECTIONS_FOR_NUMBERS] or [_FormatSection()]
+    for section, sign in zip(sections, _IMPLIED_SIGNS[len(sections)], strict=False):
+        if section.condition is None:
+            section.condition = (sign, 0.0)
     return sections
 
 
-def _add_bracket(section: _Section, text: str) -> None:
-    """A condition, or a currency's sign, which serves for units too. A colour says nothing."""
-    if condition := _CONDITION.fullmatch(text):
-        section.condition = condition[1], float(condition[2])
+def _add_token(section: _FormatSection, token: re.Match[str]) -> None:
+    text = token[0]
+    if token["bracket"] is not None:
+        _add_bracket(section, token["bracket"])
+    elif token["quoted"] is not None:
+        section.label += token["quoted"]
+    elif token["escaped"] is not None:
+        section.label += token["escaped"]
+    elif text == "%":
+        section.label += text
+        section.power += 2
+    elif len(text) == 1 and text != ".":
+        section.label += text
+
+
+def _add_bracket(section: _FormatSection, text: str) -> None:
+    """Add a condition, or a currency's sign, which people use for units too. A colour is ignored."""
+    condition = _CONDITION.fullmatch(text)
+    if condition:
+        section.condition = (condition["sign"], float(condition["limit"]))
     elif text.startswith("$"):
-        section.label += text[1:].partition("-")[0]
+        currency, _, _locale = text[1:].partition("-")
+        section.label += currency

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets. A number style is spelled as Excel's format code, so that one grammar reads both."""
+"""OpenDocument spreadsheets. A number style is spelt as Excel's format code, so that one grammar reads both."""
 
 import re
 from collections.abc import Iterator
@@ -9,66 +9,92 @@ from zipfile import ZipFile
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
-from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
+from metrolab.adapters.tables.formats.workbooks.sheets import MOST_COLUMNS, Tab, Worksheet
 
-_TABLE, _OFFICE, _STYLE, _NUMBER = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style", "datastyle")
-)
-_WIDEST = 2**14  # columns
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
+_NUMBER_STYLES = [f"{_NUMBER}{kind}-style" for kind in ("number", "percentage", "currency", "text")]
+_MOST_ANCESTORS = 10  # of a style, so that styles which inherit in a circle come to an end
+_ERROR_TEXT = re.compile(r"#[^#]|Err:")
+_DURATION = re.compile(r"PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S")
 
 
 def tabs(archive: ZipFile) -> list[Tab]:
+    """Return the sheets of an ods file."""
     from lxml import etree
 
     parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    parts = [
-        etree.fromstring(archive.read(n), parser) for n in ("styles.xml", "content.xml") if n in archive.namelist()
-    ]
-    formats = _formats(parts)
-    hidden = {
-        properties.getparent().get(f"{_STYLE}name")
-        for properties in parts[-1].iter(f"{_STYLE}table-properties")
-        if properties.get(f"{_TABLE}display") == "false"
-    }
+    names = [name for name in ("styles.xml", "content.xml") if name in archive.namelist()]
+    parts = [etree.fromstring(archive.read(name), parser) for name in names]
+    content = parts[-1]
+    formats = _format_codes(parts)
+
+    hidden_styles = set()
+    for properties in content.iter(f"{_STYLE}table-properties"):
+        if properties.get(f"{_TABLE}display") == "false":
+            hidden_styles.add(properties.getparent().get(f"{_STYLE}name"))
     return [
-        Tab(table.get(f"{_TABLE}name"), table.get(f"{_TABLE}style-name") in hidden, partial(_sheet, table, formats))
-        for table in parts[-1].iterfind(f"{_OFFICE}body/*/{_TABLE}table")
+        Tab(
+            name=table.get(f"{_TABLE}name"),
+            is_hidden=table.get(f"{_TABLE}style-name") in hidden_styles,
+            load=partial(_load_sheet, table, formats),
+        )
+        for table in content.iterfind(f"{_OFFICE}body/*/{_TABLE}table")
     ]
 
 
-def _formats(parts: list[Any]) -> dict[str, str]:
-    """The format code of each cell style."""
-    kinds = [f"{_NUMBER}{kind}-style" for kind in ("number", "percentage", "currency", "text")]
-    numbers = {style.get(f"{_STYLE}name"): style for part in parts for style in part.iter(*kinds)}
-    styles = {style.get(f"{_STYLE}name"): style for part in parts for style in part.iter(f"{_STYLE}style")}
-    formats = {}
-    for name, style in styles.items():
-        for _ in range(10):
+def _styles_by_name(parts: list[Any], tags: list[str]) -> dict[str, Any]:
+    styles = {}
+    for part in parts:
+        for style in part.iter(*tags):
+            styles[style.get(f"{_STYLE}name")] = style
+    return styles
+
+
+def _format_codes(parts: list[Any]) -> dict[str, str]:
+    """Return the format code of each cell style that has or inherits a number style."""
+    number_styles = _styles_by_name(parts, _NUMBER_STYLES)
+    cell_styles = _styles_by_name(parts, [f"{_STYLE}style"])
+    codes = {}
+    for name, style in cell_styles.items():
+        for _ in range(_MOST_ANCESTORS):
             if style.get(f"{_STYLE}data-style-name") is None:
-                style = styles.get(style.get(f"{_STYLE}parent-style-name"), style)
-        if (number := numbers.get(style.get(f"{_STYLE}data-style-name"))) is not None:
-            conditional = [
-                f"[{case.get(f'{_STYLE}condition').removeprefix('value()').replace('!=', '<>')}]"
-                + _code(numbers[case.get(f"{_STYLE}apply-style-name")])
-                for case in number.iterchildren(f"{_STYLE}map")
-                if case.get(f"{_STYLE}apply-style-name") in numbers
-            ]
-            formats[name] = ";".join([*conditional, _code(number)])
-    return formats
+                style = cell_styles.get(style.get(f"{_STYLE}parent-style-name"), style)
+        number_style = number_styles.get(style.get(f"{_STYLE}data-style-name"))
+        if number_style is not None:
+            codes[name] = _format_code(number_style, number_styles)
+    return codes
 
 
-def _code(style: Any) -> str:
+def _format_code(style: Any, number_styles: dict[str, Any]) -> str:
+    """Return a section for each condition of a number style, and a last one for the style itself."""
+    sections = []
+    for case in style.iterchildren(f"{_STYLE}map"):
+        applied = number_styles.get(case.get(f"{_STYLE}apply-style-name"))
+        if applied is not None:
+            condition = case.get(f"{_STYLE}condition").removeprefix("value()").replace("!=", "<>")
+            sections.append(f"[{condition}]{_section_code(applied)}")
+    sections.append(_section_code(style))
+    return ";".join(sections)
+
+
+def _section_code(style: Any) -> str:
     code = ""
     for element in style.iterchildren(f"{_NUMBER}*"):
         if element.tag in (f"{_NUMBER}text", f"{_NUMBER}currency-symbol"):
-            literal = '"' + (element.text or "").replace('"', "") + '"'
-            code += literal.replace("%", '"%"') if style.tag == f"{_NUMBER}percentage-style" else literal
+            text = (element.text or "").replace('"', "")
+            if style.tag == f"{_NUMBER}percentage-style":
+                text = text.replace("%", '"%"')  # Outside the quotation marks, the sign multiplies by 100.
+            code += f'"{text}"'
         elif element.tag != f"{_NUMBER}fill-character":
-            code += "0" + "," * element.get(f"{_NUMBER}display-factor", "").count("000")
+            thousands = element.get(f"{_NUMBER}display-factor", "").count("000")
+            code += "0" + "," * thousands
     return code
 
 
-def _repeats(element: Any, direction: str) -> int:
+def _repeat_count(element: Any, direction: str) -> int:
     return int(element.get(f"{_TABLE}number-{direction}-repeated", 1))
 
 
@@ -76,58 +102,88 @@ def _is_hidden(element: Any) -> bool:
     return element.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
-def _sheet(table: Any, formats: dict[str, str]) -> Worksheet:
-    columns = [
-        column
-        for column in table.iter(f"{_TABLE}table-column")
-        for _ in range(min(_repeats(column, "columns"), _WIDEST))
-    ]
-    defaults = {index: column.get(f"{_TABLE}default-cell-style-name") for index, column in enumerate(columns)}
+def _load_sheet(table: Any, formats: dict[str, str]) -> Worksheet:
+    columns = []
+    for column in table.iter(f"{_TABLE}table-column"):
+        columns += [column] * min(_repeat_count(column, "columns"), MOST_COLUMNS)
+    column_styles = {index: column.get(f"{_TABLE}default-cell-style-name") for index, column in enumerate(columns)}
     merged: list[Area] = []
-
-    def rows() -> Iterator[CellRow]:
-        number = 1
-        for row in table.iter(f"{_TABLE}table-row"):
-            cells, references = list[Cell](), {}
-            for index, element in _filled(row):
-                style = element.get(f"{_TABLE}style-name") or row.get(f"{_TABLE}default-cell-style-name")
-                cells += [""] * (index - len(cells))
-                cells.append(_cell(element, formats.get(style or defaults.get(index) or "", "")))
-                if (formula := element.get(f"{_TABLE}formula")) and cells[-1] not in ("", UNCOMPUTED):
-                    references[index] = sheets.areas(_in_a1(formula))
-                down, along = (int(element.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
-                if down * along > 1:
-                    merged.append(Area(number, number + down - 1, index, index + along - 1))
-            for i in range(_repeats(row, "rows") if cells else 0):
-                yield CellRow(number + i, cells, is_hidden=_is_hidden(row), references=references)
-            number += _repeats(row, "rows")
-
-    hidden = [index for index, column in enumerate(columns) if _is_hidden(column)]
-    return sheets.sheet("ods", table.get(f"{_TABLE}name"), rows(), merged, hidden)
+    return sheets.build_sheet(
+        file_format="ods",
+        name=table.get(f"{_TABLE}name"),
+        rows=_rows(table, formats, column_styles, merged),
+        merged=merged,
+        hidden_columns=[index for index, column in enumerate(columns) if _is_hidden(column)],
+    )
 
 
-def _filled(row: Any) -> Iterator[tuple[int, Any]]:
+def _rows(table: Any, formats: dict[str, str], column_styles: dict[int, Any], merged: list[Area]) -> Iterator[CellRow]:
+    """Yield the rows that have cells, and add each merged area to `merged` on the way."""
+    number = 1
+    for row in table.iter(f"{_TABLE}table-row"):
+        row_style = row.get(f"{_TABLE}default-cell-style-name")
+        cells: list[Cell] = []
+        references = {}
+        for index, element in _filled_cells(row):
+            style = element.get(f"{_TABLE}style-name") or row_style or column_styles.get(index)
+            cell = _cell(element, formats.get(style or "", ""))
+            cells += [""] * (index - len(cells))
+            cells.append(cell)
+
+            formula = element.get(f"{_TABLE}formula")
+            if formula and cell not in ("", UNCOMPUTED):
+                references[index] = sheets.referenced_areas(_in_a1_notation(formula))
+            height = int(element.get(f"{_TABLE}number-rows-spanned", 1))
+            width = int(element.get(f"{_TABLE}number-columns-spanned", 1))
+            if height * width > 1:
+                merged.append(Area(top=number, bottom=number + height - 1, left=index, right=index + width - 1))
+
+        end = number + _repeat_count(row, "rows")
+        if cells:
+            for repeated in range(number, end):
+                yield CellRow(repeated, cells, is_hidden=_is_hidden(row), references=references)
+        number = end
+
+
+def _filled_cells(row: Any) -> Iterator[tuple[int, Any]]:
+    """Yield the column and the element of each cell of a row that has a text, a value or a formula."""
     start = 0
     for element in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
-        end = start + _repeats(element, "columns")
+        end = start + _repeat_count(element, "columns")
         if len(element) or element.get(f"{_OFFICE}value-type") or element.get(f"{_TABLE}formula"):
-            yield from ((index, element) for index in range(start, min(end, _WIDEST)))
+            for index in range(start, min(end, MOST_COLUMNS)):
+                yield index, element
         start = end
 
 
-def _in_a1(formula: str) -> str:
-    """[.A2:.A6] is A2:A6. A reference that names a sheet is dropped."""
-    return re.sub(r"\[([^\]]*)\]", lambda ref: ref[1].replace(".", "") if ref[1].startswith(".") else "", formula)
+def _in_a1_notation(formula: str) -> str:
+    """Rewrite [.A2:.A6] as A2:A6, and drop each reference that names a sheet."""
+
+    def rewritten(reference: re.Match[str]) -> str:
+        if reference[1].startswith("."):
+            return reference[1].replace(".", "")
+        return ""
+
+    return re.sub(r"\[([^\]]*)\]", rewritten, formula)
 
 
 def _cell(element: Any, number_format: str) -> Cell:
-    kind, stored = element.get(f"{_OFFICE}value-type"), element.get(f"{_OFFICE}value")
+    kind = element.get(f"{_OFFICE}value-type")
+    value = element.get(f"{_OFFICE}value")
     paragraphs = list(element.iterchildren("{*}p"))
     text = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs)
-    if stored is not None and kind in ("float", "percentage", "currency") and not re.match(r"#[^#]|Err:", text):
-        return sheets.cell(float(stored), number_format or ("0%" if kind == "percentage" else ""))
+
+    if kind in ("float", "percentage", "currency") and value is not None and not _ERROR_TEXT.match(text):
+        if kind == "percentage" and not number_format:
+            number_format = "0%"
+        return sheets.as_cell(float(value), number_format)
     if kind == "date":
         return str(element.get(f"{_OFFICE}date-value")).replace("T", " ")
-    if kind == "time" and (span := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", element.get(f"{_OFFICE}time-value", ""))):
-        return sheets.cell(timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3])))
-    return UNCOMPUTED if element.get(f"{_TABLE}formula") and not kind and not paragraphs else sheets.cell(text)
+    if kind == "time":
+        duration = _DURATION.fullmatch(element.get(f"{_OFFICE}time-value", ""))
+        if duration:
+            hours, minutes, seconds = duration.groups()
+            return sheets.as_cell(timedelta(hours=int(hours), minutes=int(minutes), seconds=float(seconds)))
+    if element.get(f"{_TABLE}formula") and not kind and not paragraphs:
+        return UNCOMPUTED
+    return sheets.as_cell(text)

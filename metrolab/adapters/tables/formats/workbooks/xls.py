@@ -1,4 +1,4 @@
-"""Excel's workbooks up to 2003. xlrd gives a formula's value only, so the formulas are taken from the records."""
+"""Excel's workbooks up to 2003. xlrd gives only a formula's value, so the formulas are taken from the file's records."""
 
 import io
 import struct
@@ -10,66 +10,93 @@ from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
 from metrolab.adapters.tables.formats.workbooks import sheets
 from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
 
-_FORMULA, _BEGIN, _END = 0x0006, 0x0809, 0x000A  # kinds of record
-_WORKSHEET = 0x0010
-References = dict[int, dict[int, list[Area]]]  # by row and column
+_RECORD_HEAD = struct.Struct("<HH")  # its kind and its length
+_BEGIN_RECORD = 0x0809
+_BEGIN_HEAD = struct.Struct("<2xH")  # the kind of part that begins
+_WORKSHEET_PART = 0x0010
+_FORMULA_RECORD = 0x0006
+_FORMULA_HEAD = struct.Struct("<HH16xH")  # the row, the column and the length of the formula
+
+_SheetReferences = dict[int, dict[int, list[Area]]]  # by row number and column
 
 
 def tabs(data: bytes) -> list[Tab]:
+    """Return the sheets of an xls file."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
-    formulas = cache(lambda: _references(data, book))
+    references = cache(partial(_references, data, book))
 
-    def cell(stored: Any) -> Cell:
-        match stored.ctype:
-            case xlrd.XL_CELL_ERROR:
-                return str(xlrd.error_text_from_code[stored.value])
-            case xlrd.XL_CELL_DATE:
-                return str(xlrd.xldate_as_datetime(stored.value, book.datemode))
-            case xlrd.XL_CELL_BOOLEAN:
-                return str(bool(stored.value))
-            case xlrd.XL_CELL_TEXT if not stored.value and book.user_name in ("", "None"):  # as xlwt leaves a formula
-                return UNCOMPUTED
-        return sheets.cell(stored.value, book.format_map[book.xf_list[stored.xf_index].format_key].format_str or "")
-
-    def load(tab: Any) -> Worksheet:
-        references = formulas().get(tab.number, {})
-        hidden = {row + 1 for row, outline in tab.rowinfo_map.items() if outline.hidden}
-        rows = (
-            CellRow(number, list(map(cell, cells)), is_hidden=number in hidden, references=references.get(number, {}))
-            for number, cells in enumerate(tab.get_rows(), 1)
-        )
-        merged = [Area(top + 1, bottom, left, right - 1) for top, bottom, left, right in tab.merged_cells]
-        return sheets.sheet(
-            "xls", tab.name, rows, merged, [i for i, outline in tab.colinfo_map.items() if outline.hidden]
+    def load(sheet: Any) -> Worksheet:
+        merged = [
+            Area(top=top + 1, bottom=bottom, left=left, right=right - 1)
+            for top, bottom, left, right in sheet.merged_cells
+        ]
+        return sheets.build_sheet(
+            file_format="xls",
+            name=sheet.name,
+            rows=_rows(book, sheet, references().get(sheet.number, {})),
+            merged=merged,
+            hidden_columns=[index for index, column in sheet.colinfo_map.items() if column.hidden],
         )
 
-    return [Tab(tab.name, bool(tab.visibility), partial(load, tab)) for tab in book.sheets()]
+    return [
+        Tab(name=sheet.name, is_hidden=bool(sheet.visibility), load=partial(load, sheet)) for sheet in book.sheets()
+    ]
+
+
+def _rows(book: Any, sheet: Any, references: _SheetReferences) -> Iterator[CellRow]:
+    hidden = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
+    for number, stored_cells in enumerate(sheet.get_rows(), 1):
+        cells = [_cell(book, stored) for stored in stored_cells]
+        yield CellRow(number, cells, is_hidden=number in hidden, references=references.get(number, {}))
+
+
+def _cell(book: Any, stored: Any) -> Cell:
+    import xlrd
+
+    match stored.ctype:
+        case xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[stored.value])
+        case xlrd.XL_CELL_DATE:
+            return str(xlrd.xldate_as_datetime(stored.value, book.datemode))
+        case xlrd.XL_CELL_BOOLEAN:
+            return str(bool(stored.value))
+        case xlrd.XL_CELL_TEXT if not stored.value and book.user_name in ("", "None"):
+            return UNCOMPUTED  # xlwt names no author, and stores an empty text as the value of a formula.
+    format_key = book.xf_list[stored.xf_index].format_key
+    return sheets.as_cell(stored.value, book.format_map[format_key].format_str or "")
 
 
 def _records(stream: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the contents of each record."""
     position = 0
-    while position + 4 <= len(stream):
-        kind, length = struct.unpack_from("<HH", stream, position)
-        yield kind, stream[position + 4 : position + 4 + length]
-        position += 4 + length
+    while position + _RECORD_HEAD.size <= len(stream):
+        kind, length = _RECORD_HEAD.unpack_from(stream, position)
+        start = position + _RECORD_HEAD.size
+        position = start + length
+        yield kind, stream[start:position]
 
 
-def _references(data: bytes, book: Any) -> dict[int, References]:
+def _references(data: bytes, book: Any) -> dict[int, _SheetReferences]:
+    """Return the areas that each formula with a numeric value refers to, by the index of its sheet."""
     from xlrd import compdoc, formula
 
     stream = compdoc.CompDoc(data, logfile=io.StringIO()).get_named_stream("Workbook") or b""
-    references: dict[int, References] = {}
+    references: dict[int, _SheetReferences] = {}
+    sheet_index = -1
     for kind, record in _records(stream):
-        if kind == _BEGIN and struct.unpack_from("<H", record, 2)[0] == _WORKSHEET:
-            references[len(references)] = {}
-        elif kind == _FORMULA and references:
-            row, column, length = struct.unpack_from("<HH16xH", record)
+        if kind == _BEGIN_RECORD and _BEGIN_HEAD.unpack_from(record) == (_WORKSHEET_PART,):
+            sheet_index += 1
+            references[sheet_index] = {}
+        elif kind == _FORMULA_RECORD and references:
+            row, column, length = _FORMULA_HEAD.unpack_from(record)
+            tokens = record[_FORMULA_HEAD.size :]
             try:
-                text = formula.decompile_formula(book, record[22:], length, formula.FMLA_TYPE_CELL, row, column)
-            except Exception:  # xlrd lacks the newer functions; such a cell is then judged by its value
+                text = formula.decompile_formula(book, tokens, length, formula.FMLA_TYPE_CELL, row, column)
+            except Exception:  # xlrd lacks the newer functions. Such a cell is then judged by its value.
                 continue
-            if text and not isinstance(book.sheet_by_index(len(references) - 1).cell_value(row, column), str):
-                references[len(references) - 1].setdefault(row + 1, {})[column] = sheets.areas(text)
+            if text and not isinstance(book.sheet_by_index(sheet_index).cell_value(row, column), str):
+                row_references = references[sheet_index].setdefault(row + 1, {})
+                row_references[column] = sheets.referenced_areas(text)
     return references
