@@ -1,7 +1,8 @@
 """A table whose columns are named for inputs, with its rows in groups: a batch's samples, or the points of a series."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -9,42 +10,28 @@ from typing import Any
 
 import numpy as np
 
-from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
-from metrolab.adapters.tables import table
-from metrolab.adapters.tables.cells import MergedCell, as_text, number_ranges
+from metrolab.adapters.tables.cells import as_text, row_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import frames
 from metrolab.adapters.tables.groups import column_matching, repeats
-from metrolab.adapters.tables.groups.column_matching import Assignment
-from metrolab.adapters.tables.structure import summaries
-from metrolab.errors import InputError
-from metrolab.models.graph import Array
-from metrolab.quantities.units import parse_unit
+from metrolab.adapters.tables.groups.input_columns import InputColumns, InputReader
+from metrolab.adapters.tables.groups.observations import Observations
+from metrolab.adapters.tables.table import load
 from metrolab.wording import Finding, finding
 
+__all__ = ["Observations", "RowGroups", "read"]
 
-@dataclass(frozen=True)
-class Observations:
-    """The values of one name, group after group, and how many each group has."""
-
-    values: Array
-    counts: Any
-    unit: str | None
-
-    @cached_property
-    def starts(self) -> Any:
-        return np.cumsum(self.counts) - self.counts
-
-    def of(self, group: int) -> list[float]:
-        return list(self.values[self.starts[group] : self.starts[group] + self.counts[group]].tolist())
+_NO_GROUP = -1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RowGroups:
-    keys: dict[str, list[str]]
+    """The groups of a table's rows, which are numbered from 0 in the order of their first appearance."""
+
+    keys: dict[str, list[str]]  # each group's text in each key column
     columns: dict[str, Observations]
-    faults: dict[int, str]
+    faults: dict[int, str]  # the first of each group that has any
     row_numbers: Any  # group after group
     row_counts: Any
     sheet: str | None
@@ -58,19 +45,9 @@ class RowGroups:
         return np.cumsum(self.row_counts)
 
     def rows(self, group: int) -> list[int]:
+        """Return the numbers that a group's rows have in the file."""
         end = self._ends[group]
         return list(self.row_numbers[end - self.row_counts[group] : end].tolist())
-
-
-@dataclass
-class _Cells:
-    """What has been read so far, by the position of the row."""
-
-    source: ColumnTable
-    findings: list[Finding]
-    faults: dict[int, str] = field(default_factory=dict)
-    summaries: set[int] = field(default_factory=set)
-    copies: dict[int, list[int]] = field(default_factory=dict)  # by column: rows that show a merged cell's value
 
 
 def read(
@@ -82,147 +59,119 @@ def read(
     ignored: Sequence[str] = (),
     units: Mapping[str, str | None] | None = None,
 ) -> RowGroups:
-    """`source` is a path or a DataFrame. `names` are the columns of numbers, and `units` what the budget has for them.
+    """Read a file or a DataFrame, and put its rows into groups.
 
-    Rows that agree in the `keys` columns are one group; without such columns each row is.
+    `names` are the inputs that may have a column, and `units` are the budget's units for them. Rows that agree in the
+    columns `keys` are one group; without such columns, each row is one. `renamed` maps a heading to a name, and the
+    `ignored` headings are passed over.
     """
     renamed = renamed or {}
-    is_path = isinstance(source, str | PathLike)
-    loaded = table.load(Path(source), request, [*names, *keys, *renamed]) if is_path else frames.load(source, request)
-    assignment = column_matching.assign(loaded, names, keys, renamed, ignored)
-    cells = _Cells(loaded, loaded.findings + assignment.findings)
-    read_columns = {
-        name: _side_by_side(cells, name, assignment, (units or {}).get(name)) for name in assignment.columns
-    }
+    units = units or {}
+    if isinstance(source, str | PathLike):
+        table = load(Path(source), request, [*names, *keys, *renamed])
+    else:
+        table = frames.load(source, request)
+
+    assignment = column_matching.assign(table, names, keys, renamed, ignored)
+    reader = InputReader(table, assignment)
+    inputs = {name: reader.read(name, units.get(name)) for name in assignment.columns}
+    findings = reader.findings
     for index in assignment.surplus:
-        with loaded.at(index):
-            column_matching.require_statistic(loaded, index, names, [values for values, _ in read_columns.values()])
-        cells.findings.append(finding("statistic-column", column=loaded.title(index)))
-    kept = np.ones(len(loaded.rows), bool)
-    kept[list(cells.summaries)] = False
-    if cells.summaries:
-        numbers = number_ranges([loaded.rows[position].number for position in sorted(cells.summaries)])
-        cells.findings.append(finding("summaries-left-out", rows=numbers))
-    positions = np.flatnonzero(kept)
-    texts = {key: _key_texts(cells, index) for key, index in assignment.keys.items()}
-    identities = [_identities(texts[key], read_columns[key][0] if key in read_columns else None) for key in texts]
-    group = np.full(len(kept), -1)
-    group[positions] = _numbered(identities, positions, cells.faults if texts else None, loaded, texts)
+        with table.at(index):
+            column_matching.require_statistic(table, index, names, [columns.values for columns in inputs.values()])
+        findings.append(finding("statistic-column", column=table.title(index)))
+    if reader.summaries:
+        summary_rows = [table.rows[position] for position in sorted(reader.summaries)]
+        findings.append(finding("summaries-left-out", rows=row_ranges(summary_rows)))
+
+    positions = np.delete(np.arange(len(table.rows)), list(reader.summaries))
+    key_texts = {key: _texts(table, index) for key, index in assignment.keys.items()}
+    group_of_row = np.full(len(table.rows), _NO_GROUP)
+    group_of_row[positions] = _number_groups(reader, key_texts, inputs, positions.tolist())
     for index in assignment.texts:
-        cells.findings += repeats.mixed(loaded.title(index), _key_texts(cells, index), group.tolist())
-    order = positions[np.argsort(group[positions], kind="stable")]
-    row_counts = np.bincount(group[positions])
-    firsts = order[np.cumsum(row_counts) - row_counts].tolist()
-    faults = {
-        int(group[position]): fault for position, fault in sorted(cells.faults.items(), reverse=True) if kept[position]
-    }
-    columns = {
-        name: _observations(values, unit, [cells.copies.get(i, []) for i in assignment.columns[name]], group, order)
-        for name, (values, unit) in read_columns.items()
-    }
+        findings += repeats.mixed(table.title(index), _texts(table, index), group_of_row.tolist())
+
+    order = positions[np.argsort(group_of_row[positions], kind="stable")]
+    row_counts = np.bincount(group_of_row[positions])
+    first_positions = order[np.cumsum(row_counts) - row_counts].tolist()
+    group_keys = {}
+    for key, texts in key_texts.items():
+        group_keys[key] = [texts[position] for position in first_positions]
+    findings_by_text = {entry.text: entry for entry in findings}
     return RowGroups(
-        {key: [column[position] for position in firsts] for key, column in texts.items()},
-        columns,
-        dict(sorted(faults.items())),
-        np.array([row.number for row in loaded.rows])[order],
-        row_counts,
-        loaded.sheet,
-        list({item.text: item for item in cells.findings}.values()),
+        keys=group_keys,
+        columns={name: _observations(columns, group_of_row, order) for name, columns in inputs.items()},
+        faults=_first_faults(reader.faults, group_of_row),
+        row_numbers=np.array([row.number for row in table.rows])[order],
+        row_counts=row_counts,
+        sheet=table.sheet,
+        findings=list(findings_by_text.values()),
     )
 
 
-def _side_by_side(cells: _Cells, name: str, assignment: Assignment, expected: str | None) -> tuple[Array, str | None]:
-    """A row of values for each row of the table, one from each of the name's columns, and their unit."""
-    source = cells.source
-    columns, units = [], list[str | None]()
-    for index in assignment.columns[name]:
-        with source.at(index):
-            _refuse_hidden(source, index)
-            numbers = source.numbers(index)
-            if index in assignment.units:
-                units.append(assignment.units[index])
-            else:
-                unit = source.unit_of(index, numbers, expected)
-                units.append(unit.text)
-                cells.findings += unit.findings
-            if (units[-1] is None) != (units[0] is None):
-                raise InputError(f"only some of the columns of {name} have a unit. Give each its unit.")
-            for position, fault in numbers.faults.items():
-                cells.faults.setdefault(position, f"{source.place(position)}, {name}: {fault}")
-            cells.findings += [item for item in numbers.findings if item.level == "warning"]
-            cells.summaries.update(numbers.summaries)
-            if name not in assignment.keys:
-                _note_summaries(cells, index, numbers.values)
-            _fill_merged(cells, index, numbers.values)
-            columns.append(parse_unit(units[-1] or "").convert(numbers.values, parse_unit(units[0] or "")))
-    return np.column_stack(columns), units[0]
+def _texts(table: ColumnTable, index: int) -> list[str]:
+    """Return the text that each row shows in a column."""
+    if table.sheet:
+        return [row.shown(index) for row in table.rows]
+    return [as_text(cell) for cell in table.cells(index)]  # This is quicker, and only a sheet has merged cells.
 
 
-def _refuse_hidden(source: ColumnTable, index: int) -> None:
-    if index in source.hidden_columns and source.request.hidden_rows != "read":
-        raise Doubt(
-            'it is hidden. Show it or remove it, or set hidden_rows = "read".', [choice("read it", hidden_rows="read")]
-        )
-
-
-def _note_summaries(cells: _Cells, index: int, values: Array) -> None:
-    source = cells.source
-    for summary in (
-        summaries.typed_summaries(source.rows, index, values, True) if source.request.summaries != "read" else ()
-    ):
-        if source.request.summaries == "skip":
-            cells.summaries.add(summary.position)
-        else:
-            remedy = 'Remove it, or set `summaries` (--summaries) to "skip" or "read".'
-            cells.faults.setdefault(summary.position, f"{source.place(summary.position)} {summary.reason}. {remedy}")
-
-
-def _fill_merged(cells: _Cells, index: int, values: Array) -> None:
-    for position in np.flatnonzero(np.isnan(values)).tolist() if cells.source.sheet else ():
-        cell = cells.source.rows[position].cell(index)
-        if isinstance(cell, MergedCell) and cell.from_above and position:
-            values[position] = values[position - 1]
-            cells.copies.setdefault(index, []).append(position)
-
-
-def _key_texts(cells: _Cells, index: int) -> list[str]:
-    if cells.source.sheet:
-        return [row.shown(index) for row in cells.source.rows]
-    return list(map(as_text, cells.source.cells(index)))
-
-
-def _identities(texts: list[str], values: Array | None) -> Sequence[object]:
-    """A key that is a number goes by its value, so that 10 and 10.0 are one point."""
-    if values is None:
-        return texts
-    return [text if value != value else value for text, value in zip(texts, values[:, 0].tolist(), strict=True)]
-
-
-def _numbered(
-    identities: list[Sequence[object]],
-    positions: Any,
-    faults: dict[int, str] | None,
-    source: ColumnTable,
-    texts: dict[str, list[str]],
+def _number_groups(
+    reader: InputReader, key_texts: Mapping[str, list[str]], inputs: Mapping[str, InputColumns], positions: list[int]
 ) -> Any:
-    """The group of each row, counted in the order of first appearance. A row without its first key stands alone."""
-    if faults is None:
+    """Return the group of each row at these positions. A row without its first key stands alone, with a fault."""
+    if not key_texts:
         return np.arange(len(positions))
-    rows: list[object] = list(identities[0] if len(identities) == 1 else zip(*identities, strict=True))
-    key, column = next(iter(texts.items()))
-    for position in [position for position in positions.tolist() if not column[position]]:
-        rows[position] = (None, position)
-        faults[position] = f"{source.place(position)} has no {key}. Give it one."
-        if source.sheet and position and column[position - 1]:  # its readings may belong to the row above
-            faults.setdefault(position - 1, f"{source.place(position)} below it has no {key}. Give each row its {key}.")
-    numbers: dict[object, int] = {}
-    return [numbers.setdefault(rows[position], len(numbers)) for position in positions.tolist()]
+    key_columns = [_identities(texts, inputs.get(key)) for key, texts in key_texts.items()]
+    identities: list[object]
+    if len(key_columns) == 1:
+        identities = list(key_columns[0])
+    else:
+        identities = list(zip(*key_columns, strict=True))
+
+    first_key, texts = next(iter(key_texts.items()))
+    for position in positions:
+        if not texts[position]:
+            identities[position] = object()  # This equals no other row's.
+            _report_missing_key(reader, first_key, texts, position)
+    groups: dict[object, int] = {}
+    return [groups.setdefault(identities[position], len(groups)) for position in positions]
 
 
-def _observations(values: Array, unit: str | None, copies: list[list[int]], group: Any, order: Any) -> Observations:
-    for column, positions in enumerate(copies):  # within one group, a merged cell is one reading
-        values[[position for position in positions if group[position] == group[position - 1]], column] = np.nan
+def _identities(texts: list[str], columns: InputColumns | None) -> Sequence[object]:
+    """Return what each row of a key column is compared by. A number goes by its value, so that 10 and 10.0 agree."""
+    if columns is None:
+        return texts
+    values = columns.values[:, 0].tolist()
+    return [text if math.isnan(value) else value for text, value in zip(texts, values, strict=True)]
+
+
+def _report_missing_key(reader: InputReader, key: str, texts: list[str], position: int) -> None:
+    place = reader.table.place(position)
+    reader.faults[position] = f"{place} has no {key}. Give it one."
+    if reader.table.sheet and position > 0 and texts[position - 1]:
+        # In a sheet, its readings may belong to the row above, which would then be incomplete.
+        reader.faults.setdefault(position - 1, f"{place} below it has no {key}. Give each row its {key}.")
+
+
+def _first_faults(row_faults: Mapping[int, str], group_of_row: Any) -> dict[int, str]:
+    """Return the first fault of each group, in the order of the groups."""
+    faults: dict[int, str] = {}
+    for position in sorted(row_faults):
+        group = int(group_of_row[position])
+        if group != _NO_GROUP:
+            faults.setdefault(group, row_faults[position])
+    return dict(sorted(faults.items()))
+
+
+def _observations(columns: InputColumns, group_of_row: Any, order: Any) -> Observations:
+    """Return an input's values without the blanks, with the rows in the given order."""
+    values = columns.values
+    for column, positions in enumerate(columns.copies):
+        # Within one group, a merged cell is one reading.
+        in_same_group = [position for position in positions if group_of_row[position] == group_of_row[position - 1]]
+        values[in_same_group, column] = np.nan
     values = values[order]
     is_read = ~np.isnan(values)
-    counts = np.bincount(group[order], is_read.sum(axis=1)).astype(int)
-    return Observations(values[is_read], counts, unit)
+    counts = np.bincount(group_of_row[order], is_read.sum(axis=1)).astype(int)
+    return Observations(values=values[is_read], counts=counts, unit=columns.unit)
