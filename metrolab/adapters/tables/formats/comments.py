@@ -71,7 +71,7 @@ def _ruled_lines(candidates: Mapping[int, str], lines: Mapping[int, str]) -> lis
 def _starts_cell(mark: str, text: str, is_in_table: bool, starts_sentences: bool) -> bool:
     """Return whether the mark at the start of a line is part of its first cell.
 
-    `is_in_table` says that an unmarked line came before. `starts_sentences` says that the file uses this mark for prose.
+    `is_in_table` says that an unmarked line came before. `starts_sentences` says that this mark starts prose too.
     """
     first_cell, *other_cells = [cell.strip(' "') for cell in _ANY_SEPARATOR.split(text)]
     is_single_character = len(mark) == 1

@@ -87,7 +87,7 @@ def _words(line: str) -> list[str]:
 
 
 def _fit_to_columns(cells: dict[int, list[str]], lines: Mapping[int, str], numeric: list[int]) -> None:
-    """Regroup the words in `cells` so that the header has as many as the readings. `numeric` are the rows with numbers."""
+    """Regroup the words in `cells` so that the header is as wide as the readings, which are among `numeric`."""
     widths = Counter(len(cells[number]) for number in reversed(numeric))  # In a tie, the later rows win.
     width, _ = widths.most_common(1)[0]
     start = next(number for number in numeric if len(cells[number]) == width)

@@ -123,11 +123,7 @@ def _number_groups(
     if not key_texts:
         return np.arange(len(positions))
     key_columns = [_identities(texts, inputs.get(key)) for key, texts in key_texts.items()]
-    identities: list[object]
-    if len(key_columns) == 1:
-        identities = list(key_columns[0])
-    else:
-        identities = list(zip(*key_columns, strict=True))
+    identities: list[object] = list(zip(*key_columns, strict=True))
 
     first_key, texts = next(iter(key_texts.items()))
     for position in positions:

@@ -46,7 +46,8 @@ def refuse_split_numbers(headings: Sequence[str], rows: Sequence[CellRow]) -> No
         if numbers:
             raise Doubt(
                 f"row {row.number} has a number in the spare column {spare + 1}, so {quoted(numbers[-1])} is "
-                'ambiguous: one number with a decimal comma, or two cells. Write it with a point, or set decimal = ".".',
+                "ambiguous: one number with a decimal comma, or two cells. Write it with a point, or set "
+                'decimal = ".".',
                 [choice("two cells", decimal=".")],
             )
 

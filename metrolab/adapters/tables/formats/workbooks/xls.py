@@ -1,4 +1,4 @@
-"""Excel's workbooks up to 2003. xlrd gives only a formula's value, so the formulas are taken from the file's records."""
+"""Excel's workbooks up to 2003. xlrd gives only a formula's value, so the formulas are taken from the records."""
 
 import io
 import struct
