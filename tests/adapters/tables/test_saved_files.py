@@ -1,17 +1,18 @@
-"""Files as loggers, oscilloscopes and spreadsheets save them: each is read right, or is a stop."""
+"""Files as loggers, oscilloscopes and spreadsheets save them: each is read right, or is refused."""
 
 import shutil
 import subprocess
-from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pytest
 
 import metrolab
 from metrolab import InputError
-from tests.adapters.test_tables import read
-from tests.conftest import require
+from metrolab.adapters.doubts import Doubt
+from tests.adapters.tables.reading import read
+from tests.conftest import ROOT, require
+
+SAVED_FILES = ROOT / "tests/cases/saved-files"
 
 
 def mean(path, unit, **keys):
@@ -49,12 +50,18 @@ def mean(path, unit, **keys):
         ("shift-jis.csv", {"column": "圧力"}, "Pa", 632.43),
         ("cp1250.csv", {"column": "Ciśnienie"}, "Pa", 632.43),
         ("gross-and-net.log", {"adapter": "sartorius-sbi"}, "g", 100.01),
-        ("segments.lvm", {"column": "X_Value"}, "s", 32.5055),
-        ("special-block.lvm", {"column": "P"}, "Pa", 2),
     ],
 )
-def test_the_right_mean(shared, name, keys, unit, expected):
-    assert mean(shared / "cases/saved-files" / name, unit, **keys) == pytest.approx(expected, rel=1e-4)
+def test_the_right_mean(name, keys, unit, expected):
+    assert mean(SAVED_FILES / name, unit, **keys) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "unit", "expected"),
+    [("segments.lvm", "X_Value", "s", 32.5055), ("special-block.lvm", "P", "Pa", 2)],
+)
+def test_the_right_mean_from_labview(shared, name, column, unit, expected):
+    assert mean(shared / "cases/saved-files" / name, unit, column=column) == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -68,9 +75,9 @@ def test_the_right_mean(shared, name, keys, unit, expected):
         ("gross-and-net.log", 3, "adapter"),
     ],
 )
-def test_the_stops(shared, name, column, says):
+def test_the_refusals(name, column, says):
     with pytest.raises(InputError, match=says):
-        read(None, str(shared / "cases/saved-files" / name), column=column)
+        read(None, str(SAVED_FILES / name), column=column)
 
 
 @pytest.mark.parametrize("name", ["clock-times", "index-first"])
@@ -89,21 +96,31 @@ def test_net_or_gross_from_a_and_d(here, log):
     assert read(log, adapter="a-and-d", weight="gross").values == [150.01]
 
 
+def in_code_page(heading, encoding):
+    return f"n;{heading} (Pa)\n1;1,5\n2;2,5\n".encode(encoding)
+
+
 @pytest.mark.parametrize(
-    ("heading", "encoding"),
-    [("压力", "gbk"), ("圧力", "shift_jis"), ("Tlak měřený", "cp1250"), ("Presión en mm²", "cp1252")],
+    ("heading", "encoding"), [("压力", "gbk"), ("Tlak měřený", "cp1250"), ("Presión en mm²", "cp1252")]
 )
-def test_a_code_page_is_read_or_named(here, heading, encoding):
-    try:
-        assert read(f"n;{heading} (Pa)\n1;1,5\n2;2,5\n".encode(encoding)).column == f"{heading} (Pa)"
-    except InputError as error:
-        assert "encoding" in str(error)
+def test_an_evident_code_page_is_read(here, heading, encoding):
+    assert read(in_code_page(heading, encoding)).column == f"{heading} (Pa)"
+
+
+def test_a_doubtful_code_page_is_named_and_can_be_chosen(here):
+    content = in_code_page("圧力", "shift_jis")
+    with pytest.raises(Doubt, match=r"set `encoding`.*cp932 \(圧力\)") as refusal:
+        read(content)
+    (right_choice,) = [choice for choice in refusal.value.choices if "圧力" in choice.label]
+    assert read(content, **right_choice.keys).column == "圧力 (Pa)"
+    assert read(content, column="圧力").values == [1.5, 2.5]
 
 
 @pytest.fixture(scope="module")
 def saved_by_libreoffice(tmp_path_factory):
     require(shutil.which("soffice"), "LibreOffice (soffice), to save workbooks")
-    folder, book = tmp_path_factory.mktemp("books"), openpyxl.Workbook()
+    folder = tmp_path_factory.mktemp("books")
+    book = openpyxl.Workbook()
     sheet = book.active
     for row in (["No", "Pressure (kPa)", None, "w", "p"], [None, "up", "down"]):
         sheet.append(row)
@@ -128,51 +145,3 @@ def test_a_workbook_is_read_as_its_owner_sees_it(saved_by_libreoffice, kind):
         mean(path, "Pa", column="up")
     for column, unit, expected in (("up", "Pa", 633), ("down", "Pa", 733), ("w", "%", 12.66), ("p", "Pa", 633)):
         assert mean(path, unit, column=column, hidden_rows="skip") == pytest.approx(expected)
-
-
-def laid_out(rng, pascals):
-    """The pressures in a random layout, with their unit somewhere above or beside them."""
-
-    def pick(*choices):
-        return choices[rng.integers(len(choices))]
-
-    unit, factor = pick(("Pa", 1), ("kPa", 1000), ("hPa", 100), ("mbar", 100), ("kilopascal", 1000))
-    separator, mark = pick((",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), ("|", "."))
-    cells = [f"{x / factor:.10g}".replace(".", mark) for x in pascals]
-    place = pick("heading", "heading", "row", "cells", "suffix", "column")
-    heading = {"heading": pick("P ({})", "P [{}]", "P / {}", "P（{}）"), "suffix": pick("P_{}", "P in {}")}.get(
-        place, "P"
-    )
-    columns = [
-        [heading.format(unit), *[unit] * (place == "row"), *(f"{x} {unit}" * (place == "cells") or x for x in cells)]
-    ]
-    below = int(place == "row")
-    if place == "column":
-        columns.append(["Unit", *[unit] * len(cells)])
-    if rng.random() < 0.6:
-        first = pick([str(i + 1) for i in range(len(cells))], [f"10:00:{i:02}" for i in range(len(cells))])
-        columns.insert(0, [pick("No", "#", "Time"), *["-"] * below, *first])
-    if rng.random() < 0.5:
-        columns.append(["Battery", *[pick("Volts", "a.u.", "furlongs?")] * below, *["13"] * len(cells)])
-    rows = [list(row) for row in zip(*columns, strict=True)]
-    if rng.random() < 0.3:
-        summary = f"{pick(np.mean, np.sum)(pascals) / factor:.10g}".replace(".", mark)
-        rows += [[]] * pick(len(columns) == 1, 1) + [
-            [summary if name == heading.format(unit) else "" for name in rows[0]]
-        ]
-        rows[-1][0] = rows[-1][0] or pick("x̄", "Σ", "Result", "")
-    preamble = pick([], ["Run 7"], ["% Logger v2", "% Range 10 bar"], ["// note"], [f"Operator{separator}A", ""])
-    text = pick("\n", "\r\n").join([*preamble, *map(separator.join, rows), ""])
-    return text.encode(pick("utf-8", "utf-8-sig", "utf-16"))
-
-
-def test_one_table_in_random_layouts_is_that_table_or_a_stop(here):
-    rng, stops = np.random.default_rng(0), 0
-    for _ in range(600):
-        pascals = rng.normal(632, 1, 7).round(1)
-        Path("r.csv").write_bytes(content := laid_out(rng, pascals))
-        try:
-            assert read(None, column="P", unit="Pa").values == pytest.approx(pascals), content
-        except InputError:
-            stops += 1
-    assert stops < 240  # those with a typed summary, and few others

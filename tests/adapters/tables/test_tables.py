@@ -1,3 +1,6 @@
+"""Untidy and doubtful tables, as text and in workbooks."""
+
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,20 +12,11 @@ from hypothesis import strategies as st
 from odf import opendocument, table, text
 
 import metrolab
-from metrolab import InputError, adapters, shipped
+from metrolab import InputError, shipped
 from metrolab.adapters.readings import Request
+from tests.adapters.tables.reading import read, warnings
 
 VALUES = [294.5, 295.25, 293.75]
-
-
-def read(content, name="r.csv", **request):
-    if content is not None:
-        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return adapters.read(Request(file=name, **request), Path())
-
-
-def warnings(readings):
-    return [finding.text for finding in readings.findings if finding.level == "warning"]
 
 
 @pytest.mark.parametrize(
@@ -56,17 +50,21 @@ def warnings(readings):
     ],
 )
 def test_untidy_files_give_the_clean_result(here, content, cli):
-    found = read(content, column="P")
-    assert found.values == VALUES and found.unit in ("Pa", "Па")
+    readings = read(content, column="P")
+    assert readings.values == VALUES
+    assert readings.unit in ("Pa", "Па")
     shown = cli("read", "r.csv")
-    assert shown.status == 0 and "294.5; 295.25; 293.75" in shown.out and found.unit in shown.out
+    assert shown.status == 0
+    assert "294.5; 295.25; 293.75" in shown.out
+    assert readings.unit in shown.out
 
 
 def test_columns_by_number_and_where_they_came_from(here):
-    found = read("1\t−294.5\n\n2\t295.25\n", column=2)
-    assert (found.values, found.rows, found.unit) == ([-294.5, 295.25], [1, 3], None)
+    readings = read("1\t−294.5\n\n2\t295.25\n", column=2)
+    assert (readings.values, readings.rows, readings.unit) == ([-294.5, 295.25], [1, 3], None)
     assert read("P (kPa)\n1.5\n2.5\n", unit="Pa").values == [1500, 2500]
-    assert read("P (mBar)\n1.5\n", unit="Pa").values == [150] and read("x\n1\n", unit="").unit == ""
+    assert read("P (mBar)\n1.5\n", unit="Pa").values == [150]
+    assert read("x\n1\n", unit="").unit == ""
     assert read("h (%)\n45.5 %\n", column="h").values == [45.5]
     assert read("V (ML)\n1.5\n", unit="mL").values == [1.5]
     assert "no known unit" in warnings(read("P (mmWS)\n1.5\n", column="P", unit="Pa"))[0]
@@ -133,48 +131,68 @@ def test_two_numbers_or_one(here):
     assert read("a,b\n294,5\n295,2\n", column=1).values == [294, 295]
 
 
-def workbook(name, rows):
-    """Text that starts with = is a formula that nothing has computed."""
-    if name.endswith("xlsx"):
-        book = openpyxl.Workbook()
-        book.active.title = "Data"
-        for row in rows:
-            book.active.append(row)
-    elif name.endswith("xls"):
-        book = xlwt.Workbook()
-        sheet = book.add_sheet("Data")
-        for i, j, cell in ((i, j, cell) for i, row in enumerate(rows) for j, cell in enumerate(row)):
-            if cell == "#DIV/0!":
-                sheet.row(i).set_cell_error(j, cell)
-            else:
-                sheet.write(i, j, xlwt.Formula(cell[1:]) if str(cell).startswith("=") else cell)
-    else:
-        book = opendocument.OpenDocumentSpreadsheet()
-        book.spreadsheet.addElement(sheet := table.Table(name="Data"))
-        for row in rows:
-            sheet.addElement(line := table.TableRow())
-            for cell in row:
-                kind = {"valuetype": "string"} if isinstance(cell, str) else {"valuetype": "float", "value": cell}
-                line.addElement(
-                    stored := table.TableCell(**{"formula": f"of:{cell}"} if str(cell).startswith("=") else kind)
-                )
-                if not str(cell).startswith("="):
-                    stored.addElement(text.P(text=str(cell)))
+def is_formula(cell):
+    return str(cell).startswith("=")
+
+
+def save_xlsx(name, rows):
+    book = openpyxl.Workbook()
+    book.active.title = "Data"
+    for row in rows:
+        book.active.append(row)
     book.save(name)
 
 
-@pytest.mark.parametrize("name", ["r.xlsx", "r.xls", "r.ods"])
-def test_spreadsheets(here, name):
+def save_xls(name, rows):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for row_index, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if cell == "#DIV/0!":
+                sheet.row(row_index).set_cell_error(column, cell)
+            elif is_formula(cell):
+                sheet.write(row_index, column, xlwt.Formula(cell[1:]))
+            else:
+                sheet.write(row_index, column, cell)
+    book.save(name)
+
+
+def ods_cell(cell):
+    if is_formula(cell):
+        return table.TableCell(formula=f"of:{cell}")
+    if isinstance(cell, str):
+        element = table.TableCell(valuetype="string")
+    else:
+        element = table.TableCell(valuetype="float", value=cell)
+    element.addElement(text.P(text=str(cell)))
+    return element
+
+
+def save_ods(name, rows):
+    book = opendocument.OpenDocumentSpreadsheet()
+    sheet = table.Table(name="Data")
+    book.spreadsheet.addElement(sheet)
+    for row in rows:
+        element = table.TableRow()
+        sheet.addElement(element)
+        for cell in row:
+            element.addElement(ods_cell(cell))
+    book.save(name)
+
+
+@pytest.mark.parametrize(("name", "save"), [("r.xlsx", save_xlsx), ("r.xls", save_xls), ("r.ods", save_ods)])
+def test_spreadsheets(here, name, save):
+    """A text that starts with = is saved as a formula that nothing has computed."""
     rows = [["Run 7"], [], ["n", "P (Pa)"], [1, 294.5], [2, "295,25"], [3, 293.75]]
-    workbook(name, rows)
-    found = read(None, name, column="P")
-    assert (found.values, found.rows, found.unit, found.sheet) == (VALUES, [4, 5, 6], "Pa", "Data")
+    save(name, rows)
+    readings = read(None, name, column="P")
+    assert (readings.values, readings.rows, readings.unit, readings.sheet) == (VALUES, [4, 5, 6], "Pa", "Data")
     for last, says in (
         ([4, "#DIV/0!"], "spreadsheet error"),
         ([4, "=B4+1"], "not been computed"),
         (["Mean", 294.5], "summary"),
     ):
-        workbook(name, [*rows, last])
+        save(name, [*rows, last])
         with pytest.raises(InputError, match=f"row 7.*{says}"):
             read(None, name, column="P")
     with pytest.raises(InputError, match="cannot be read as a spreadsheet"):
@@ -192,50 +210,52 @@ def test_several_sheets_need_a_choice(here):
     assert read(None, "r.xlsx", sheet="second").values == read(None, "r.xlsx", sheet=2).values == [2]
 
 
-@pytest.mark.parametrize("separator", ["{},{}", "{};{}", "{}  {}"])
-def test_a_long_table_reads_as_a_short_one_does(here, separator):
+@pytest.mark.parametrize(("line", "mark"), [("{},{}", "."), ("{};{}", ","), ("{}  {}", ".")])
+def test_a_long_table_reads_as_a_short_one_does(here, line, mark):
     values = np.random.default_rng(1).uniform(0, 500, 90_000).round(4)
-    lines = [separator.format("time", "P"), *(separator.format(i, x) for i, x in enumerate(values))]
-    content = "\n".join(lines).replace(".", "," if ";" in separator else ".")
-    found = read(content, column="P")
-    assert found.values == values.tolist() and found.rows == list(range(2, 90_002))
+    lines = [line.format("time", "P"), *(line.format(i, x) for i, x in enumerate(values))]
+    content = "\n".join(lines).replace(".", mark)
+    readings = read(content, column="P")
+    assert readings.values == values.tolist()
+    assert readings.rows == list(range(2, 90_002))
     with pytest.raises(InputError, match="row 90002"):
-        read(content + "\n" + separator.format(1, "nan"), column="P")
+        read(content + "\n" + line.format(1, "nan"), column="P")
+
+
+FRAGMENTS = [
+    *'\n\n\n,,;\t "#1.-P',
+    *["2,5", "3.5", "(Pa)", "sep=", "e9", "Mean", "10:00", "LabVIEW Measurement", "X_Value"],
+]
+REQUESTS = [{}, {"column": "P"}, {"column": 2}, {"adapter": "rod-profile"}, {"adapter": "mt-sics", "steps": True}]
+REMEDY = re.compile(
+    r"[.)] (Set|Check|Choose|Correct|Close|Complete|Remove|Save|Separate|Name|Give|Type|Write|Let|Did you mean"
+    r"|It has no header: set) "
+)
+
+
+def assert_clear(error):
+    """A clear error names the file, then gives a cause in words, and then says what to do."""
+    message = str(error)
+    assert message.startswith("r.csv: ")
+    remedy = REMEDY.search(message)
+    assert remedy, message
+    cause = message[len("r.csv: ") : remedy.start()]
+    assert len(cause.split()) >= 3, message
+    keys = re.findall(r"`(\w+)`|(\w+) = ", message[remedy.start() :])
+    for in_backticks, before_value in keys:
+        assert (in_backticks or before_value) in Request.__struct_fields__, message
 
 
 @settings(max_examples=400, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(
-    st.lists(
-        st.sampled_from(
-            [
-                *'\n\n\n,,;\t "#1.-P',
-                "2,5",
-                "3.5",
-                "(Pa)",
-                "sep=",
-                "e9",
-                "Mean",
-                "10:00",
-                "LabVIEW Measurement",
-                "X_Value",
-            ]
-        ),
-        max_size=30,
-    ).map("".join)
-    | st.binary(max_size=40)
-)
+@given(st.lists(st.sampled_from(FRAGMENTS), max_size=30).map("".join) | st.binary(max_size=40))
 def test_any_file_is_readings_or_a_clear_error(here, content):
-    for request in (
-        {},
-        {"column": "P"},
-        {"column": 2},
-        {"adapter": "rod-profile"},
-        {"adapter": "mt-sics", "steps": True},
-    ):
+    for request in REQUESTS:
         try:
-            assert np.isfinite(read(content, **request).values).all()
+            readings = read(content, **request)
         except InputError as error:
-            assert ". " in str(error)
+            assert_clear(error)
+        else:
+            assert np.isfinite(readings.values).all()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -257,5 +277,5 @@ def test_a_budget_saved_by_notepad(here, encoding):
     ],
 )
 def test_labview_files(shared, name, column, first, count, unit):
-    found = read(None, str(shared / f"cases/lvm/{name}.lvm"), column=column)
-    assert (found.values[0], len(found.values), found.unit) == (first, count, unit)
+    readings = read(None, str(shared / f"cases/lvm/{name}.lvm"), column=column)
+    assert (readings.values[0], len(readings.values), readings.unit) == (first, count, unit)
