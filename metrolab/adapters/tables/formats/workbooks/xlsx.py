@@ -57,7 +57,7 @@ def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
 
 def _stored_rows(book: Any, name: str) -> Iterator[Any]:
     book[name].reset_dimensions()  # Some exports state too small a size, which would cut rows off.
-    return iter(book[name].rows)
+    yield from book[name].rows
 
 
 def _rows(value_book: Any, name: str, formula_rows: Iterator[Any] | None, hidden_rows: set[int]) -> Iterator[CellRow]:
