@@ -39,7 +39,7 @@ class Issuer:
             issuing.require_final(record, self.formats)
         if not self.wanted:
             return {}
-        return issuing.certificates(record, self.formats, name=name, own=self.templates, key=self.key)
+        return issuing.certificates(record, self.formats, name=name, template_folder=self.templates, key=self.key)
 
 
 def batch(

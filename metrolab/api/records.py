@@ -83,7 +83,7 @@ class Record(stored.Record, frozen=True, dict=True):
         template_folder = None
         if templates is not None:
             template_folder = as_path("templates", templates)
-        certificates = issuing.certificates(self, formats, name=_name(self), own=template_folder)
+        certificates = issuing.certificates(self, formats, name=_name(self), template_folder=template_folder)
         return atomic.write(as_path("folder", folder), certificates)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -109,24 +109,24 @@ def share_budget(budget: Budget, samples: Measurements) -> tuple[Mask, Mask]:
 
     # A budget is built for the ranges that its estimates lie in. Ranges that merely warn are no part of that.
     builds_alike = np.ones(len(samples), bool)
-    valid_ranges = [valid_range for valid_range in budget.guards if not valid_range.outside]
+    valid_ranges = [valid_range for valid_range in budget.valid_ranges if not valid_range.outside]
     values = Program([valid_range.node for valid_range in valid_ranges])(samples.x)
     for valid_range, value in zip(valid_ranges, values, strict=True):
         builds_alike &= (valid_range.low <= value) & (value <= valid_range.high)
 
     # A method numbers the cases that it sets up differently, and gives a negative number where it would refuse.
-    if budget.chosen and budget.chosen.method.case:
-        method = budget.chosen.method
-        case_of = budget.chosen.method.case
+    if budget.method_choice and budget.method_choice.method.case:
+        method = budget.method_choice.method
+        case_of = budget.method_choice.method.case
         arguments = _arguments(budget, samples, samples.x)
         for name in method.positive:
             if name in arguments:
                 is_valid &= arguments[name] > 0
-        cases = case_of(arguments, budget.chosen.options)
+        cases = case_of(arguments, budget.method_choice.options)
         is_valid &= cases >= 0
 
         template = _arguments(budget, Measurements.single(budget.quantities), budget.quantities.estimates)
-        builds_alike &= cases == case_of(template, budget.chosen.options)
+        builds_alike &= cases == case_of(template, budget.method_choice.options)
     return is_valid & builds_alike, is_valid & ~builds_alike
 
 

@@ -60,7 +60,7 @@ def is_possible(budget: Budget, varied_inputs: Iterable[str]) -> bool:
         return False
     if any(required.limits and required.limits.process for required in budget.requirements.values()):
         return False
-    if budget.chosen is not None and budget.chosen.method.case is None:
+    if budget.method_choice is not None and budget.method_choice.method.case is None:
         return False
     return array_inputs.model_program(budget).differentiable
 

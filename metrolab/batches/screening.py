@@ -21,7 +21,7 @@ from metrolab.evaluation.findings import monte_carlo_findings
 from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
-from metrolab.uncertainty.inputs.components import Key
+from metrolab.uncertainty.inputs.components import ComponentKey
 from metrolab.uncertainty.inputs.measurements import Measurements
 from metrolab.uncertainty.monte_carlo import copula, sobol, trials, validation
 from metrolab.wording import finding
@@ -106,7 +106,7 @@ def _varies_by_sample(matrix: Array) -> bool:
     return bool(matrix.shape[-1] > 1)
 
 
-def _standardised_draws(measurements: Measurements, seed: int) -> dict[Key, Array] | None:
+def _standardised_draws(measurements: Measurements, seed: int) -> dict[ComponentKey, Array] | None:
     """Return the draws of each component in units of its u, or None if the samples cannot share their draws.
 
     Components whose correlation differs from sample to sample are drawn independently, and mixed later.
@@ -115,7 +115,7 @@ def _standardised_draws(measurements: Measurements, seed: int) -> dict[Key, Arra
     trial_count = _STAGES[-1]
     draw = trials.draws(seed, 0, trial_count, trial_count, trial_count)
 
-    deviations: dict[Key, Array] = {}
+    deviations: dict[ComponentKey, Array] = {}
     for group, matrix in zip(quantities.correlations, measurements.matrices, strict=True):
         distributions = [quantities.components[i].distribution for i in quantities.positions(group.members)]
         shared_matrix = matrix[..., 0]
@@ -135,7 +135,9 @@ def _standardised_draws(measurements: Measurements, seed: int) -> dict[Key, Arra
     return deviations
 
 
-def _trial_inputs(all_samples: Measurements, block: Positions, shared: Mapping[Key, Array]) -> dict[str, Array]:
+def _trial_inputs(
+    all_samples: Measurements, block: Positions, shared: Mapping[ComponentKey, Array]
+) -> dict[str, Array]:
     """Return the trials of each input: a row for each sample of the block, or one row where they are all the same."""
     quantities = all_samples.quantities
     deviations = dict(shared)
@@ -158,7 +160,9 @@ def _trial_inputs(all_samples: Measurements, block: Positions, shared: Mapping[K
     return x
 
 
-def _run_block(propagation: Propagation, program: Program, shared: Mapping[Key, Array], block: Positions) -> Array:
+def _run_block(
+    propagation: Propagation, program: Program, shared: Mapping[ComponentKey, Array], block: Positions
+) -> Array:
     """Run the shared trials for a block of samples. The axes of the result are output, figure and sample."""
     trial_count = max((len(draws) for draws in shared.values()), default=1)
     figures = []

@@ -44,7 +44,7 @@ class Budget:
     quantities: InputQuantities
     outputs: Mapping[str, Output]
     intermediates: Mapping[str, Term]
-    chosen: MethodChoice | None
+    method_choice: MethodChoice | None
     setup: Setup | None
     arguments: Mapping[str, Node]  # of the method
     python_model: Model | None
@@ -53,7 +53,7 @@ class Budget:
     findings: tuple[Finding, ...]
     requirements: Mapping[str, Requirements]
     descriptions: Mapping[str, str]
-    guards: tuple[ValidRange, ...]
+    valid_ranges: tuple[ValidRange, ...]
     regions: tuple[tuple[str, str], ...]  # the pairs of outputs that get a coverage region
     derived: frozenset[str]  # the inputs that are calculated from the observations of others
     series: tuple[Point, ...] = ()
@@ -118,7 +118,7 @@ class Builder:
             quantities=InputQuantities(MappingProxyType(wiring.inputs), wiring.correlations),
             outputs=MappingProxyType(results),
             intermediates=outputs.intermediates(wiring, results),
-            chosen=choice,
+            method_choice=choice,
             setup=wiring.setup,
             arguments=wiring.arguments,
             python_model=self.python_model,
@@ -127,7 +127,7 @@ class Builder:
             findings=self._findings(wiring.setup),
             requirements=requirements,
             descriptions=outputs.descriptions(spec, results),
-            guards=tuple(self.report.valid_ranges),
+            valid_ranges=tuple(self.report.valid_ranges),
             regions=outputs.regions(spec, output_units, results),
             derived=frozenset(wiring.derived),
         )

@@ -235,9 +235,9 @@ def _model(budget: Budget, propagation: Propagation) -> ModelRecord:
     """Describe the measurement model: the method's part of it, the budget's equations, and any Python function."""
     title = ""
     reference = ""
-    if budget.chosen:
-        title = budget.chosen.method.title
-        reference = budget.chosen.method.reference
+    if budget.method_choice:
+        title = budget.method_choice.method.title
+        reference = budget.method_choice.method.reference
 
     equations: list[str] = []
     source = None

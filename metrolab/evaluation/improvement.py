@@ -233,9 +233,9 @@ def _fewest_observations(component: Component, count: int, meets_target: Callabl
 def _best_apparatus(name: str, propagation: Propagation) -> Apparatus | None:
     """Return the best of the alternatives that the method offers, such as other radii of a capillary."""
     budget = propagation.budget
-    if not budget.chosen:
+    if not budget.method_choice:
         return None
-    method = budget.chosen.method
+    method = budget.method_choice.method
     if not method.alternatives or name not in method.outputs:
         return None
 

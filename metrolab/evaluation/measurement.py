@@ -9,7 +9,7 @@ from metrolab.evaluation.findings import gum_findings, monte_carlo_findings
 from metrolab.evaluation.propagation import Propagation
 from metrolab.evaluation.simulation import SimulationSummary
 from metrolab.quantities.units import si_unit
-from metrolab.records.record import ComponentRecord, InputRecord, Intermediate, Result, Simulation, finite
+from metrolab.records.record import ComponentRecord, InputRecord, Intermediate, Result, Simulation, finite_or_none
 from metrolab.records.schema import as_table
 from metrolab.uncertainty import conformity
 from metrolab.wording import Finding
@@ -119,7 +119,7 @@ def _input_record(budget: Budget, name: str) -> InputRecord:
             type=component.type,
             distribution=component.distribution.name,
             u=component.u,
-            dof=finite(component.dof),
+            dof=finite_or_none(component.dof),
             source=component.source,
         )
         for component in input_quantity.components

@@ -11,7 +11,7 @@ from metrolab.errors import InputError
 from metrolab.evaluation import settings
 from metrolab.evaluation.propagation import Propagation
 from metrolab.quantities.unit_format import label
-from metrolab.records.record import Ellipse, Region, RegionTrials, finite
+from metrolab.records.record import Ellipse, Region, RegionTrials, finite_or_none
 from metrolab.report_items import Figure, Grid, Layer, Section
 from metrolab.symbols import symbol
 from metrolab.uncertainty import regions
@@ -35,7 +35,9 @@ def region(pair: OutputPair, propagation: Propagation, trials: RegionTrials | No
     by_gum = None
     if ellipse:
         by_gum = _for_record(ellipse)
-    return Region(outputs=pair, coverage=_coverage(propagation), dof=finite(dof), gum=by_gum, monte_carlo=trials)
+    return Region(
+        outputs=pair, coverage=_coverage(propagation), dof=finite_or_none(dof), gum=by_gum, monte_carlo=trials
+    )
 
 
 def of_trials(pair: OutputPair, propagation: Propagation, samples: Mapping[str, TrialValues]) -> RegionTrials | None:

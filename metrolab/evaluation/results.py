@@ -11,7 +11,7 @@ from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import ExpandedResult, Propagation
 from metrolab.evaluation.statement import statement
 from metrolab.models.graph import inputs_of
-from metrolab.records.record import MonteCarlo, Result, Row, Stated, finite
+from metrolab.records.record import MonteCarlo, Result, Row, StatedResult, finite_or_none
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.monte_carlo import validation
 from metrolab.uncertainty.monte_carlo.adaptive import numerical_tolerance
@@ -37,7 +37,7 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
     if trials:
         trials = _with_validation(trials, expanded, coverage, evaluation.digits)
 
-    figures = Stated(by="gum", value=value, u=u, U=U, k=k)
+    figures = StatedResult(by="gum", value=value, u=u, U=U, k=k)
     if evaluation.interval == "gum":
         interval = Interval(value, value - U, value + U)
         decision_interval = _interval_for_decisions(interval, trials, expanded)
@@ -57,14 +57,14 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
         unit=unit.text,
         value=value,
         u=u,
-        dof=finite(expanded.dof.item()),
+        dof=finite_or_none(expanded.dof.item()),
         k=k,
         U=U,
         coverage=coverage,
         stated=figures,
         statement=statement(name, budget, figures, coverage=coverage, interval=ends, cmc=cmc),
         interval=ends,
-        u_second_order=finite(propagation.second[name].u.item() / unit.scale),
+        u_second_order=finite_or_none(propagation.second[name].u.item() / unit.scale),
         bias=expanded.bias.item() or None,
         cmc=cmc or None,
         budget=_component_rows(name, propagation) + _correlation_rows(name, propagation),
@@ -145,7 +145,9 @@ def _with_bias_and_cmc(ends: tuple[float, float], expanded: ExpandedResult) -> t
     return low, high
 
 
-def _stated_by_trials(figures: Stated, trials: MonteCarlo, expanded: ExpandedResult) -> tuple[Stated, Interval]:
+def _stated_by_trials(
+    figures: StatedResult, trials: MonteCarlo, expanded: ExpandedResult
+) -> tuple[StatedResult, Interval]:
     """Replace the GUM's figures by those of the Monte Carlo interval that `figures.by` names.
 
     Return the figures and that interval. A lopsided interval has neither U nor k.
@@ -203,7 +205,7 @@ def _component_rows(name: str, propagation: Propagation) -> list[Row]:
             estimate=input_quantity.value,
             unit=input_quantity.unit.text,
             u=component.u,
-            dof=finite(component.dof),
+            dof=finite_or_none(component.dof),
             sensitivity=_without_negative_zero(sensitivity),
             contribution=abs(terms[position]) / output.unit.scale,
             share=share_of_variance(terms[position] ** 2, first.u),

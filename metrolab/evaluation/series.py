@@ -13,7 +13,7 @@ from metrolab.evaluation.statement import statement
 from metrolab.models.graph import Array
 from metrolab.quantities.quantity_text import in_unit, quantity
 from metrolab.quantities.units import parse_unit
-from metrolab.records.record import Plateau, Series, SeriesPoint, Stated
+from metrolab.records.record import Plateau, Series, SeriesPoint, StatedResult
 from metrolab.records.schema import Point, as_table
 from metrolab.uncertainty.fitting import plateau
 from metrolab.uncertainty.gum import first_order
@@ -99,7 +99,7 @@ def _plateau(budget: Budget, name: str, x: Array, measurements: Sequence[Evaluat
     U = max(k * level.u + abs(bias), cmc)
 
     U_relative = results.relative_uncertainty(name, measurements[-1].propagation, U)
-    figures = Stated(by="gum", value=level.value, u=level.u, U=U, k=k, U_relative=U_relative)
+    figures = StatedResult(by="gum", value=level.value, u=level.u, U=U, k=k, U_relative=U_relative)
     interval = (level.value - U, level.value + U)
     return Plateau(
         start=float(x[level.start]),

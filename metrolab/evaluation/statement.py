@@ -2,14 +2,14 @@
 
 from metrolab.budgeting.budget import Budget
 from metrolab.quantities.unit_format import unit_suffix
-from metrolab.records.record import Stated
+from metrolab.records.record import StatedResult
 from metrolab.symbols import symbol
 from metrolab.uncertainty.rounding import Rounding
 from metrolab.wording import phrase
 
 
 def statement(
-    name: str, budget: Budget, figures: Stated, *, coverage: float, interval: tuple[float, float], cmc: float
+    name: str, budget: Budget, figures: StatedResult, *, coverage: float, interval: tuple[float, float], cmc: float
 ) -> str:
     """Return the statement of an output, rounded as the budget's certificate asks and never to below the CMC.
 

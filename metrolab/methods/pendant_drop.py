@@ -14,9 +14,9 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.capillarity import contours
 from metrolab.capillarity.contours import Lens
 from metrolab.capillarity.pendant import contour_fit, scene
-from metrolab.capillarity.pendant.contour_fit import Fit
+from metrolab.capillarity.pendant.contour_fit import DropFit
 from metrolab.capillarity.pendant.influences import WIDTH, Influences
-from metrolab.capillarity.pendant.scene import BOND, RADIUS, TILT, Scene
+from metrolab.capillarity.pendant.scene import BOND, RADIUS, TILT, DropScene
 from metrolab.errors import InputError, at
 from metrolab.methods import camera, plausibility
 from metrolab.methods.method import Context, Method, Setup
@@ -131,13 +131,13 @@ def _check(x: Mapping[str, float]) -> None:
         raise InputError("rho_drop and rho_bulk must differ, and neither be below 0. Check both, and their units.")
 
 
-def _fit(x: Mapping[str, float], contour: Readings, lens: Lens) -> Fit:
+def _fit(x: Mapping[str, float], contour: Readings, lens: Lens) -> DropFit:
     across = np.array(contour.columns["x"], float)
     down = np.array(contour.values)
     points = lens.corrected(across, down, x.get("distortion", 0.0))
     blur = camera.image_property(contour, "blur")
     with at(contour.file):
-        fit = contour_fit.fit(Scene(*points, blur, x.get("edge_offset", 0.0)))
+        fit = contour_fit.fit(DropScene(*points, blur, x.get("edge_offset", 0.0)))
         if fit.needle is None and "pixel_size" not in x:
             raise InputError(
                 "no straight stretch of the needle is in view, so needle_diameter gives no scale. Show half a "
@@ -186,12 +186,12 @@ def _fit_inputs(influences: Influences) -> dict[str, tuple[Input, Array]]:
     return inputs
 
 
-def _tilt_in_degrees(fit: Fit) -> float:
+def _tilt_in_degrees(fit: DropFit) -> float:
     """Return the tilt of the drop's axis against the nearest side of the picture."""
     return math.degrees(math.remainder(fit.p[TILT], math.pi / 2))
 
 
-def _direction(fit: Fit) -> str:
+def _direction(fit: DropFit) -> str:
     quarter_turns = round(fit.p[TILT] / (math.pi / 2))
     return _DIRECTIONS[quarter_turns % 4]
 
@@ -200,7 +200,7 @@ def _has_both_scales(x: Mapping[str, float]) -> bool:
     return all(name in x for name in SCALES)
 
 
-def _compare_scales(context: Context, fit: Fit, u_edge: float) -> list[Finding]:
+def _compare_scales(context: Context, fit: DropFit, u_edge: float) -> list[Finding]:
     """Warn if the needle's width in the image is not the one that the two scales give. Refuse a gross difference."""
     x = context.x
     if not fit.needle or not _has_both_scales(x):
@@ -220,7 +220,7 @@ def _compare_scales(context: Context, fit: Fit, u_edge: float) -> list[Finding]:
     return [finding("drop-scales-differ", seen=seen, expected=expected, percent=100 * ((expected / seen) ** 2 - 1))]
 
 
-def _check_picture(fit: Fit, contour: Readings, worthington: float, x: Mapping[str, float]) -> list[Finding]:
+def _check_picture(fit: DropFit, contour: Readings, worthington: float, x: Mapping[str, float]) -> list[Finding]:
     """Return the findings on the drop's shape, its needle, the exposure and the direction of gravity."""
     findings = []
     is_small_for_needle = fit.needle is not None and worthington < _ROUND_WORTHINGTON
@@ -253,7 +253,7 @@ def _check_picture(fit: Fit, contour: Readings, worthington: float, x: Mapping[s
     return findings
 
 
-def _misfit_symptom(fit: Fit) -> str | None:
+def _misfit_symptom(fit: DropFit) -> str | None:
     """Return in words how the contour departs from the fitted profile, or None if it does not."""
     left_out = fit.left_out / (fit.left_out + len(fit.residuals))
     if left_out > _MOST_LEFT_OUT:
@@ -269,7 +269,7 @@ def _drop_section(results: Mapping[str, float]) -> Section:
     return Section(title="The drop", fields=fields, front=True)
 
 
-def _fit_section(fit: Fit, contour: Readings, lens: Lens, x: Mapping[str, float]) -> Section:
+def _fit_section(fit: DropFit, contour: Readings, lens: Lens, x: Mapping[str, float]) -> Section:
     fields = camera.residual_fields(fit.residuals, fit.left_out, contours.correlation_length(fit.residuals))
     fields["Direction and size"] = (
         f"{_direction(fit)}, tilted by {_tilt_in_degrees(fit):.2f}°; R = {fit.p[RADIUS]:.2f} pixels"

@@ -14,7 +14,7 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.capillarity import contours, rod
 from metrolab.capillarity.contours import Lens
 from metrolab.capillarity.rod import contour_fit
-from metrolab.capillarity.rod.contour_fit import Fit
+from metrolab.capillarity.rod.contour_fit import MeniscusFit
 from metrolab.capillarity.rod.scene import TILT, WALL
 from metrolab.errors import InputError, at, at_key
 from metrolab.methods import camera, plausibility
@@ -112,7 +112,7 @@ def set_up(context: Context) -> Setup:
     )
 
 
-def _fit(context: Context, contour: Readings, radius: float) -> tuple[Fit, _Distortion | None]:
+def _fit(context: Context, contour: Readings, radius: float) -> tuple[MeniscusFit, _Distortion | None]:
     """Return the fit for a rod of this radius in pixels, and the distortion if it is given or fitted."""
     x = context.x
     blur = camera.image_property(contour, "blur")
@@ -163,7 +163,7 @@ def _distortion_input(distortion: _Distortion, dof: float) -> Input:
     return camera.fitted_input("lens distortion, fitted", 100 * distortion.value, 100 * distortion.u, dof, "%")
 
 
-def _fit_inputs(fit: Fit, errors: FitErrors, dof: float) -> dict[str, Input]:
+def _fit_inputs(fit: MeniscusFit, errors: FitErrors, dof: float) -> dict[str, Input]:
     tilt = math.degrees(fit.p[TILT])
     finer_fit = fit.again(steps=2 * rod.STEPS)  # Kisil and Barna (2014), eq. 13
     return {
@@ -174,7 +174,7 @@ def _fit_inputs(fit: Fit, errors: FitErrors, dof: float) -> dict[str, Input]:
     }
 
 
-def _check_misfit(fit: Fit, contour: Readings, fitted_distortion: float) -> list[Finding]:
+def _check_misfit(fit: MeniscusFit, contour: Readings, fitted_distortion: float) -> list[Finding]:
     """Warn of signs of reflections or a wrong aim, which move the contour by under a pixel but σ by per cents."""
     is_from_photograph = fit.scene.blur > 0
     if not is_from_photograph:
@@ -195,7 +195,7 @@ def _check_misfit(fit: Fit, contour: Readings, fitted_distortion: float) -> list
     return [finding("rod-misfit", contour.file, symptom=symptom)]
 
 
-def _check_wall(fit: Fit, u_half_width: float) -> list[Finding]:
+def _check_wall(fit: MeniscusFit, u_half_width: float) -> list[Finding]:
     """Report a rod that is not as wide in the image as r and pixel_size make it, or whose wall is not in view."""
     findings = []
     excess = fit.p[WALL] - fit.scene.radius
@@ -206,7 +206,7 @@ def _check_wall(fit: Fit, u_half_width: float) -> list[Finding]:
     return findings
 
 
-def _check_vessel(context: Context, fit: Fit) -> list[Finding]:
+def _check_vessel(context: Context, fit: MeniscusFit) -> list[Finding]:
     """Warn if the meniscus at the vessel's wall reaches the rod's."""
     if not context.options.vessel_radius:
         return []
@@ -230,7 +230,9 @@ def _check_surrogate(surrogate: RodSurrogate, surrogate_error: float) -> list[Fi
     return findings
 
 
-def _fit_section(fit: Fit, contour: Readings, surrogate_error: float, distortion: _Distortion | None) -> Section:
+def _fit_section(
+    fit: MeniscusFit, contour: Readings, surrogate_error: float, distortion: _Distortion | None
+) -> Section:
     scene = fit.scene
     width = "not checked, as only one side is in view"
     if WALL in scene.free:

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from metrolab.capillarity.rod.contour_fit import Fit
+from metrolab.capillarity.rod.contour_fit import MeniscusFit
 from metrolab.capillarity.rod.scene import TILT
 from metrolab.models.graph import Array, Number
 from metrolab.models.python.model import BuiltInModel, Model
@@ -36,22 +36,24 @@ class Parabola:
     bend: Array
 
     @classmethod
-    def in_pixels(cls, fit: Fit, name: str, u: float, step: float) -> Self:
+    def in_pixels(cls, fit: MeniscusFit, name: str, u: float, step: float) -> Self:
         """Return the parabola for the scene's `radius` or `offset`, through refits `step` pixels to either side."""
         centre = getattr(fit.scene, name)
 
-        def refit(change: float) -> Fit:
+        def refit(change: float) -> MeniscusFit:
             return fit.again(**{name: centre + change})
 
         return cls._through(fit, refit, centre=centre, u=u, step=max(step, _SMALLEST_STEP))
 
     @classmethod
-    def in_distortion(cls, fit: Fit, distortion: float, u: float) -> Self:
+    def in_distortion(cls, fit: MeniscusFit, distortion: float, u: float) -> Self:
         """Return the parabola for the lens's distortion."""
         return cls._through(fit, fit.distorted, centre=distortion, u=u, step=max(u, _SMALLEST_DISTORTION_STEP))
 
     @classmethod
-    def _through(cls, fit: Fit, refit: Callable[[float], Fit], *, centre: float, u: float, step: float) -> Self:
+    def _through(
+        cls, fit: MeniscusFit, refit: Callable[[float], MeniscusFit], *, centre: float, u: float, step: float
+    ) -> Self:
         above = refit(step).shape() - fit.shape()
         below = refit(-step).shape() - fit.shape()
         return cls(centre=centre, u=u, slope=(above - below) / (2 * step), bend=(above + below) / (2 * step**2))
@@ -95,7 +97,7 @@ class FitErrors:
 class RodSurrogate:
     """A fit, with its response to each quantity that moves it."""
 
-    fit: Fit
+    fit: MeniscusFit
     parabolas: Mapping[str, Parabola]  # for "radius", "offset" and perhaps "distortion"
     errors: FitErrors
 

@@ -247,7 +247,7 @@ def _quantity_term(text: str) -> Term:
     """Return the term for a quantity in quotation marks, such as '20 degC'."""
     unit = quantity(text).unit
     si_value = unit.to_si(in_unit(text, unit))
-    node = Node(constant=si_value, meaning=meaning.given(quoted(text), unit, si_value, is_input=False))
+    node = Node(constant=si_value, meaning=meaning.of_quantity(quoted(text), unit, si_value, is_input=False))
     return Term(node, unit.dimension, unit)
 
 

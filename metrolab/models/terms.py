@@ -49,5 +49,5 @@ def term_of(value: Value, dimension: Dimension, unit: Unit | None = None) -> Ter
 def input_term(estimate: Estimates, name: str, unit: Unit, value: float, u: float) -> Term:
     """Add an input to the estimates, and return its term. `value` and `u` are in `unit`."""
     si_value = float(unit.to_si(value))
-    node = estimate.input(name, si_value, u * unit.scale, meaning.given(name, unit, si_value))
+    node = estimate.input(name, si_value, u * unit.scale, meaning.of_quantity(name, unit, si_value))
     return Term(node, unit.dimension, unit)

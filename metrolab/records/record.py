@@ -16,7 +16,7 @@ from metrolab.uncertainty.gum.sensitivity import Differentiation
 from metrolab.wording import Finding
 
 
-def finite(number: float) -> float | None:
+def finite_or_none(number: float) -> float | None:
     """Return the number as a float, or None if it is infinite or NaN, which JSON cannot hold."""
     if math.isfinite(number):
         return float(number)
@@ -134,7 +134,7 @@ class Comparison(Data, frozen=True, kw_only=True):
     satisfactory: bool
 
 
-class Stated(Data, frozen=True, kw_only=True):
+class StatedResult(Data, frozen=True, kw_only=True):
     """The value and the uncertainty that the certificate states.
 
     U and k are null for a Monte Carlo interval that is too asymmetric to have them.
@@ -171,7 +171,7 @@ class Result(Data, frozen=True, kw_only=True, dict=True):
     conformity: Conformity | None
     comparison: Comparison | None
     description: str = ""
-    stated: Stated | None = None
+    stated: StatedResult | None = None
 
     def __repr__(self) -> str:
         return displays.as_text(self.statement, self._displayed())

@@ -15,7 +15,7 @@ from metrolab.records.record import Record
 R = TypeVar("R", bound=Record)
 
 
-def as_plain(record: Record) -> dict[str, Any]:
+def as_builtins(record: Record) -> dict[str, Any]:
     """Return a record as the dicts, lists, texts and numbers of its JSON."""
     content: dict[str, Any] = msgspec.to_builtins(record, enc_hook=_from_numpy)
     return content
@@ -27,7 +27,7 @@ def _from_numpy(number: Any) -> Any:
 
 def encode(record: Record) -> str:
     """Return a record as JSON text. The text is ASCII, so that no console or editor can spoil it."""
-    return json.dumps(as_plain(record), indent=1, allow_nan=False) + "\n"
+    return json.dumps(as_builtins(record), indent=1, allow_nan=False) + "\n"
 
 
 def digest(content: Mapping[str, Any]) -> str:
@@ -42,8 +42,8 @@ def with_digest(record: R) -> R:
 
     The record is first converted to the types of JSON and back, so that it is the very one that a reader will get.
     """
-    as_read_back = msgspec.convert(as_plain(record), type(record))
-    return msgspec.structs.replace(as_read_back, digest=digest(as_plain(as_read_back)))
+    as_read_back = msgspec.convert(as_builtins(record), type(record))
+    return msgspec.structs.replace(as_read_back, digest=digest(as_builtins(as_read_back)))
 
 
 class NoRecord(InputError):
@@ -61,7 +61,7 @@ class DamagedRecord(InputError):
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredRecord:
     """A stored record: `record` is what this release understands of it, and `plain` is all the JSON in its file."""
 
     record: Record
@@ -73,7 +73,7 @@ class Stored:
         return self.record.digest == digest(self.plain)
 
 
-def decode(data: bytes) -> Stored:
+def decode(data: bytes) -> StoredRecord:
     """Read a record from the bytes of a JSON file. Its digest is not checked here: see `Stored.is_intact`."""
     try:
         text, _ = files.decode(data)
@@ -87,6 +87,6 @@ def decode(data: bytes) -> Stored:
             f"this release reads records of formats 1 and 2, not {content['format']}. Install a newer metrolab."
         )
     try:
-        return Stored(msgspec.convert(content, Record), content)
+        return StoredRecord(msgspec.convert(content, Record), content)
     except msgspec.ValidationError as error:
         raise DamagedRecord(f"the record is damaged ({error}). Get an undamaged copy.") from None

@@ -10,7 +10,16 @@ from msgspec.structs import replace
 from metrolab.models.equations import parse
 from metrolab.quantities import own_units
 from metrolab.quantities.units import Unit, parse_unit
-from metrolab.records.record import Conformity, InputRecord, Intermediate, Record, Result, Row, SeriesPoint, Stated
+from metrolab.records.record import (
+    Conformity,
+    InputRecord,
+    Intermediate,
+    Record,
+    Result,
+    Row,
+    SeriesPoint,
+    StatedResult,
+)
 from metrolab.records.schema import as_table, specifications
 from metrolab.uncertainty.conformity import Verdict, worst
 
@@ -26,18 +35,18 @@ def unit(record: Record, text: str) -> Unit:
         return parse_unit(text)
 
 
-def stated_result(record: Record, result: Result) -> Stated:
+def stated_result(record: Record, result: Result) -> StatedResult:
     """Return the value, u, U and k that the certificate states. Format 1 does not store them separately."""
     if result.stated:
         return result.stated
     interval_kind = record.budget.evaluation.interval
     monte_carlo = result.monte_carlo
     if interval_kind == "gum" or monte_carlo is None:
-        return Stated(by="gum", value=result.value, u=result.u, U=result.U, k=result.k)
+        return StatedResult(by="gum", value=result.value, u=result.u, U=result.U, k=result.k)
     value = monte_carlo.mean
     if value is None:
         value = result.value
-    return Stated(by=interval_kind, value=value, u=monte_carlo.u, U=None, k=None)
+    return StatedResult(by=interval_kind, value=value, u=monte_carlo.u, U=None, k=None)
 
 
 def variance(row: Row) -> float:

@@ -77,19 +77,19 @@ def with_printed_text(record: Record, template_folder: Path | None = None) -> Re
         return record
     record = replace(record, templates=templates_digest)
     record = replace(record, printed=sealing.printed(record))
-    return replace(record, digest=storage.digest(storage.as_plain(record)))
+    return replace(record, digest=storage.digest(storage.as_builtins(record)))
 
 
 def certificates(
-    record: Record, formats: Sequence[str], *, name: str = "", own: Path | None = None, key: Any = None
+    record: Record, formats: Sequence[str], *, name: str = "", template_folder: Path | None = None, key: Any = None
 ) -> dict[str, bytes]:
     """Return the record's JSON file and its certificate in each format.
 
-    The files are called after `name`, or else after the budget file. `own` is a folder with the laboratory's
+    The files are called after `name`, or else after the budget file. `template_folder` holds the laboratory's own
     templates. `key` is a `signing.Key` with which each PDF is signed.
     """
     check_formats(formats)
-    record = with_printed_text(record, own)
+    record = with_printed_text(record, template_folder)
     file_stem = stem(name or Path(record.budget_file).stem, record.digest)
     record_json = storage.encode(record)
     editions = sealing.editions(record)
@@ -97,7 +97,7 @@ def certificates(
     files = {f"{file_stem}.json": record_json.encode()}
     for edition, document in editions.items():
         edition_stem = file_stem if edition == sealing.FULL else f"{file_stem}-{edition}"
-        files |= pages(document, edition_stem, formats, record_json, own)
+        files |= pages(document, edition_stem, formats, record_json, template_folder)
     if "dcc" in formats:
         from metrolab.reporting.formats import dcc
 

@@ -56,7 +56,7 @@ def _budgets(expectations: list[dict[str, str]], records: Mapping[str, Record]) 
 
 def _figure_at(record: Record, path: str) -> float:
     """Return the figure at a path such as `results.l.interval.0`. A missing one is infinite, so that it fails."""
-    entry: Any = storage.as_plain(record)
+    entry: Any = storage.as_builtins(record)
     for key in path.split("."):
         if key.isdigit():
             entry = entry[int(key)]

@@ -12,7 +12,7 @@ from metrolab.quantities.spellings import TO_SUPERSCRIPTS
 from metrolab.quantities.unit_format import label, per
 from metrolab.quantities.units import Unit
 from metrolab.records.curves import CurveTable
-from metrolab.records.record import finite
+from metrolab.records.record import finite_or_none
 from metrolab.report_items import Figure, Grid, Layer, Section
 from metrolab.uncertainty.fitting.adequacy import Adequacy
 from metrolab.uncertainty.fitting.interpolation import Interpolation
@@ -225,7 +225,7 @@ def _error_bars(table: CurveTable, points: Points, fit: Fit) -> Array | None:
 
 def _outline(calibration: Calibration) -> Layer:
     x, y = calibration.curve.outline
-    return Layer(kind="line", x=(x + calibration.axes.x0).tolist(), y=[finite(height) for height in y.tolist()])
+    return Layer(kind="line", x=(x + calibration.axes.x0).tolist(), y=[finite_or_none(height) for height in y.tolist()])
 
 
 def _points(x: Array, y: Array, u: Array | None) -> Layer:

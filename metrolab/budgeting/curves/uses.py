@@ -91,7 +91,7 @@ class CurveUses:
     def _term(self, name: str, number: Node, unit: Unit, origin: float = 0.0) -> Term:
         """Return the term for a number in this unit, which keeps the unit's meaning and any doubt about the number."""
         node = nodes.to_si(number, unit.scale, unit.to_si(origin))
-        meaning_of_unit = meaning.given(name, unit, self.wiring.estimate(node))
+        meaning_of_unit = meaning.of_quantity(name, unit, self.wiring.estimate(node))
         return Term(marked(node, meaning_of_unit.doubting(self.meanings[node].doubts)), unit.dimension, unit)
 
     def _argument(self, term: Term, unit: Unit, description: str) -> Node:

@@ -29,13 +29,13 @@ def resolve(
             _check(table, inputs)
             if table.r == "observed":
                 require_paired([files[name] for name in table.inputs if name in files])
-                simultaneous.append(correlation.observed(table.inputs, inputs))
+                simultaneous.append(correlation.from_observations(table.inputs, inputs))
                 observed_names += table.inputs
             else:
                 _add_pairs(coefficients, table.inputs, table.r)
     with at_key("correlations"):
         _require_no_further_correlation(observed_names, coefficients)
-        return (*simultaneous, *correlation.stated(coefficients, inputs))
+        return (*simultaneous, *correlation.from_coefficients(coefficients, inputs))
 
 
 def _check(table: CorrelationTable, inputs: Mapping[str, Input]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from metrolab.capillarity import contours
 from metrolab.capillarity.pendant import young_laplace
 from metrolab.capillarity.pendant.needle import Needle, find_needle
-from metrolab.capillarity.pendant.scene import BOND, PARAMETERS, RADIUS, TILT, Scene, X, Y
+from metrolab.capillarity.pendant.scene import BOND, PARAMETERS, RADIUS, TILT, DropScene, X, Y
 from metrolab.capillarity.roots import Array
 from metrolab.errors import InputError
 
@@ -23,10 +23,10 @@ _NO_FIT = (
 
 
 @dataclass(frozen=True)
-class Fit:
+class DropFit:
     """A drop's profile, fitted to a contour."""
 
-    scene: Scene  # the points that were used
+    scene: DropScene  # the points that were used
     p: Array  # the parameters, in the order that `scene` gives them
     left_out: int  # the number of outliers
     height: float  # from the apex to the needle, or to the picture's border, in pixels
@@ -64,7 +64,7 @@ class Fit:
         return contours.covariance(self.solver, self.residuals)
 
 
-def fit(scene: Scene) -> Fit:
+def fit(scene: DropScene) -> DropFit:
     """Fit a drop to a contour that runs anticlockwise from one side of the needle to the other."""
     try:
         with np.errstate(all="ignore"):
@@ -77,7 +77,7 @@ def fit(scene: Scene) -> Fit:
     return fitted
 
 
-def _start_values(scene: Scene) -> Array:
+def _start_values(scene: DropScene) -> Array:
     """Return rough parameters, from a circle through the end of the contour that is farthest from the needle."""
     points = np.column_stack([scene.x, scene.y])
     root = (points[0] + points[-1]) / 2
@@ -103,7 +103,7 @@ def _start_values(scene: Scene) -> Array:
     return p
 
 
-def _robust_fit(scene: Scene) -> Fit:
+def _robust_fit(scene: DropScene) -> DropFit:
     """Find where the drop ends and the needle begins, and fit the drop without its outliers."""
     p = _start_values(scene)
     if p[RADIUS] < _SMALLEST_RADIUS:
@@ -127,10 +127,10 @@ def _robust_fit(scene: Scene) -> Fit:
     if needle:  # it is measured in the drop's axes, which have just moved
         across, up = scene.upright(p)
         needle = find_needle(across[beyond], up[beyond], side[beyond])
-    return Fit(scene=used, p=p, left_out=len(drop.x) - len(used.x), height=height, needle=needle)
+    return DropFit(scene=used, p=p, left_out=len(drop.x) - len(used.x), height=height, needle=needle)
 
 
-def _grown_from_apex(scene: Scene, p: Array, corner: float) -> Array:
+def _grown_from_apex(scene: DropScene, p: Array, corner: float) -> Array:
     """Fit ever more of the contour, from the apex upward, for as long as it follows the profile."""
     stride = 1 + len(scene.x) // _POINTS_FOR_A_ROUGH_FIT
     thinned = scene.only(slice(None, None, stride))
@@ -145,7 +145,7 @@ def _grown_from_apex(scene: Scene, p: Array, corner: float) -> Array:
     return p
 
 
-def _height_of_departure(scene: Scene, p: Array) -> float:
+def _height_of_departure(scene: DropScene, p: Array) -> float:
     """Return the height that best separates the points on the profile from those off it."""
     _, up = scene.upright(p)
     residuals = scene.residuals(p)
@@ -156,7 +156,7 @@ def _height_of_departure(scene: Scene, p: Array) -> float:
     return float(up[upward][np.argmax(np.cumsum(votes))])
 
 
-def _height_of_needle_end(needle: Needle, scene: Scene, p: Array, departure: float) -> float:
+def _height_of_needle_end(needle: Needle, scene: DropScene, p: Array, departure: float) -> float:
     """Return the height down to which the needle explains the contour better than the profile does.
 
     Where the drop meets the needle at a fine angle, the needle begins well before the contour leaves the profile.
@@ -170,7 +170,7 @@ def _height_of_needle_end(needle: Needle, scene: Scene, p: Array, departure: flo
     return float(up[downward[np.argmax(gain)]])
 
 
-def _refuse_if_unsound(fitted: Fit) -> None:
+def _refuse_if_unsound(fitted: DropFit) -> None:
     """Raise an InputError unless the contour is that of a hanging drop whose shape tells σ."""
     bond, radius = fitted.p[[BOND, RADIUS]]
     covariance, _ = fitted.covariance

@@ -9,8 +9,8 @@ import numpy as np
 from metrolab.capillarity import contours
 from metrolab.capillarity.contours import Lens
 from metrolab.capillarity.pendant import young_laplace
-from metrolab.capillarity.pendant.contour_fit import Fit
-from metrolab.capillarity.pendant.scene import BOND, PARAMETERS, RADIUS, TILT, Scene, X, Y, in_image
+from metrolab.capillarity.pendant.contour_fit import DropFit
+from metrolab.capillarity.pendant.scene import BOND, PARAMETERS, RADIUS, TILT, DropScene, X, Y, in_image
 from metrolab.capillarity.roots import Array
 
 # The measures that follow BOND and RADIUS, by position. WIDTH is that of the needle. Without a needle, it is that of
@@ -27,10 +27,10 @@ class Influences:
     An influence is the change of all measures for one unit of its cause. The causes are small, so it is linear.
     """
 
-    def __init__(self, fit: Fit) -> None:
+    def __init__(self, fit: DropFit) -> None:
         self.fit = fit
         end_x, end_y = in_image(fit.p, np.zeros(1), np.array([fit.height]))
-        self._needle_end = Scene(end_x, end_y)  # it stays where it is in the image when the parameters change
+        self._needle_end = DropScene(end_x, end_y)  # it stays where it is in the image when the parameters change
         self.measures = self._measures(fit.p)
 
     def _measures(self, p: Array, extra_height: float = 0.0) -> Array:

@@ -30,7 +30,7 @@ class _Projection(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scene:
+class DropScene:
     """The points of a drop's contour, and what is taken as known while fitting them."""
 
     x: Array
@@ -39,7 +39,7 @@ class Scene:
     offset: float = 0.0  # how far the edge that is seen lies outside the true one, in pixels
     step: float = young_laplace.STEP
 
-    def only(self, selection: Any) -> "Scene":
+    def only(self, selection: Any) -> "DropScene":
         """Return the scene with only the points that a mask or a slice selects."""
         return replace(self, x=self.x[selection], y=self.y[selection])
 

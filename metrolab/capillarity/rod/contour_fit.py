@@ -10,7 +10,7 @@ from scipy.special import i0e
 
 from metrolab.capillarity import contours
 from metrolab.capillarity.contours import Lens
-from metrolab.capillarity.rod.scene import AXIS, DISTORTION, LEVEL, LN_A, PARAMETERS, REACH, TILT, Scene
+from metrolab.capillarity.rod.scene import AXIS, DISTORTION, LEVEL, LN_A, PARAMETERS, REACH, TILT, RodScene
 from metrolab.capillarity.rod.start_values import LOWEST_MENISCUS, NO_MENISCUS, start_values
 from metrolab.capillarity.roots import Array
 from metrolab.errors import InputError
@@ -28,10 +28,10 @@ _NO_FIT = (
 
 
 @dataclass(frozen=True)
-class Fit:
+class MeniscusFit:
     """The meniscus on a rod, fitted to a contour."""
 
-    scene: Scene  # the points that were used
+    scene: RodScene  # the points that were used
     p: Array  # the parameters, in the order that `scene` gives them
     left_out: int  # the number of outliers
     has_wall: bool  # whether the contour shows the rod's wall above the meniscus
@@ -55,7 +55,7 @@ class Fit:
         p[parameter] += change
         return p
 
-    def again(self, **changes: Any) -> "Fit":
+    def again(self, **changes: Any) -> "MeniscusFit":
         """Fit the same points with fields of the scene changed, such as `radius`, `offset` or `steps`."""
         scene = replace(self.scene, **changes)
         return replace(self, scene=scene, p=scene.refit(self.p, self._solver))
@@ -88,21 +88,21 @@ class Fit:
         jacobian = jacobian[:, self.scene.free]
         return jacobian @ of_parameters @ jacobian.T, dof
 
-    def through(self, lens: Lens) -> "Fit":
+    def through(self, lens: Lens) -> "MeniscusFit":
         """Return the same fit, with a scene that knows how the lens's distortion would move its points."""
         jacobian = self.scene.jacobian(self.p)
         dx, dy = lens.per_distortion(self.scene.x, self.scene.y)
         pattern = -jacobian[:, AXIS] * dx - jacobian[:, LEVEL] * dy
         return replace(self, scene=replace(self.scene, pattern=pattern))
 
-    def fitting_distortion(self, fits: bool) -> "Fit":
+    def fitting_distortion(self, fits: bool) -> "MeniscusFit":
         """Return the fit with the distortion as a free parameter, or with it held where it is."""
         scene = replace(self.scene, fits_distortion=fits)
         if fits:
             return replace(self, scene=scene, p=scene.refit(self.p))
         return replace(self, scene=scene)
 
-    def distorted(self, more: float) -> "Fit":
+    def distorted(self, more: float) -> "MeniscusFit":
         """Fit the same points with the distortion held at this much more."""
         return replace(self, p=self.scene.refit(self._moved(DISTORTION, more), self._solver))
 
@@ -123,7 +123,7 @@ class Fit:
         return float(2 * self._solver[LN_A] @ change_of_residuals)
 
 
-def fit(x: Array, y: Array, radius: float, blur: float = 0.0) -> Fit:
+def fit(x: Array, y: Array, radius: float, blur: float = 0.0) -> MeniscusFit:
     """Fit the meniscus to a contour of one side of the rod or both.
 
     All lengths are in pixels. A contour from an image has a `blur`, and one from a table has none.
@@ -141,7 +141,9 @@ def fit(x: Array, y: Array, radius: float, blur: float = 0.0) -> Fit:
     return fitted
 
 
-def fit_with_distortion(x: Array, y: Array, radius: float, blur: float, lens: Lens) -> tuple[Fit, float, float | None]:
+def fit_with_distortion(
+    x: Array, y: Array, radius: float, blur: float, lens: Lens
+) -> tuple[MeniscusFit, float, float | None]:
     """Return the fitted meniscus, the distortion that it is corrected for, and the u of that distortion.
 
     The u is None if the contour cannot tell the distortion. A distortion that cannot be told from none is left at 0,
@@ -165,7 +167,7 @@ def fit_with_distortion(x: Array, y: Array, radius: float, blur: float, lens: Le
     return corrected, distortion + float(corrected.p[DISTORTION]), corrected.u_distortion()
 
 
-def _best_fit(x: Array, y: Array, radius: float, blur: float) -> tuple[Fit, Scene]:
+def _best_fit(x: Array, y: Array, radius: float, blur: float) -> tuple[MeniscusFit, RodScene]:
     """Return the fit with or without a wall, whichever suits the contour, and its scene with the outliers."""
     fitted, with_outliers = _robust_fit(x, y, radius, blur, look_for_wall=True)
     is_from_image = blur != 0
@@ -182,7 +184,7 @@ def _best_fit(x: Array, y: Array, radius: float, blur: float) -> tuple[Fit, Scen
     return fitted, with_outliers
 
 
-def _robust_fit(x: Array, y: Array, radius: float, blur: float, look_for_wall: bool) -> tuple[Fit, Scene]:
+def _robust_fit(x: Array, y: Array, radius: float, blur: float, look_for_wall: bool) -> tuple[MeniscusFit, RodScene]:
     """Return the fit without the outliers, and the scene with them."""
     scene, p, has_wall = start_values(x, y, radius, look_for_wall)
     scene = replace(scene, blur=blur)
@@ -198,10 +200,10 @@ def _robust_fit(x: Array, y: Array, radius: float, blur: float, look_for_wall: b
             assigned = _assigned_to_wall_or_meniscus(scene, p)
         p = assigned.fit(p, robust=max(0.1, 3 * contours.spread(assigned.residuals(p))))
     used = assigned.only(~contours.strays(assigned.residuals(p), blur))
-    return Fit(scene=used, p=used.fit(p), left_out=len(assigned.x) - len(used.x), has_wall=has_wall), assigned
+    return MeniscusFit(scene=used, p=used.fit(p), left_out=len(assigned.x) - len(used.x), has_wall=has_wall), assigned
 
 
-def _assigned_to_wall_or_meniscus(scene: Scene, p: Array) -> Scene:
+def _assigned_to_wall_or_meniscus(scene: RodScene, p: Array) -> RodScene:
     """Assign each point to the wall or to the meniscus, and drop those in the corner, which the blur rounds off."""
     out, up = scene.upright(p)
     height, cos_theta = scene.contact(p)
@@ -213,7 +215,7 @@ def _assigned_to_wall_or_meniscus(scene: Scene, p: Array) -> Scene:
     return replace(scene, on_wall=above_bisector).only(np.hypot(out, up - height) > corner)
 
 
-def _refuse_if_unsound(fitted: Fit, with_outliers: Scene) -> None:
+def _refuse_if_unsound(fitted: MeniscusFit, with_outliers: RodScene) -> None:
     """Raise an InputError unless the contour is that of a meniscus on a rod, and shows enough of it to tell σ."""
     height, cos_theta = fitted.scene.contact(fitted.p)
     if abs(height) < LOWEST_MENISCUS:

@@ -36,7 +36,7 @@ def _whole_profile(far: float, steps: int) -> young_laplace.Profile:
 
 
 @dataclass(frozen=True)
-class Scene:
+class RodScene:
     """The points of the contour of a rod and its meniscus, and what is taken as known while fitting them."""
 
     x: Array
@@ -51,7 +51,7 @@ class Scene:
     pattern: Array | float = 0.0  # how far a unit of distortion moves each point toward the air; set after `only`
     fits_distortion: bool = False
 
-    def only(self, selection: Any) -> "Scene":
+    def only(self, selection: Any) -> "RodScene":
         """Return the scene with only the points that a mask, a slice or an index array selects."""
         return replace(
             self, x=self.x[selection], y=self.y[selection], side=self.side[selection], on_wall=self.on_wall[selection]

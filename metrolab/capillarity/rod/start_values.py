@@ -7,7 +7,7 @@ import numpy as np
 
 from metrolab.capillarity import contours
 from metrolab.capillarity.rod import young_laplace
-from metrolab.capillarity.rod.scene import AXIS, LEVEL, LN_A, PARAMETERS, REACH, TILT, WALL, Scene
+from metrolab.capillarity.rod.scene import AXIS, LEVEL, LN_A, PARAMETERS, REACH, TILT, WALL, RodScene
 from metrolab.capillarity.roots import Array
 from metrolab.errors import InputError
 
@@ -29,7 +29,7 @@ class _Wall(NamedTuple):
     y: float
 
 
-def start_values(x: Array, y: Array, radius: float, look_for_wall: bool) -> tuple[Scene, Array, bool]:
+def start_values(x: Array, y: Array, radius: float, look_for_wall: bool) -> tuple[RodScene, Array, bool]:
     """Return the points as a scene, rough parameters for them, and whether they show the rod's wall.
 
     The scene's points are ordered from the top of each wall outward.
@@ -64,7 +64,7 @@ def start_values(x: Array, y: Array, radius: float, look_for_wall: bool) -> tupl
     else:
         progress = out + down * rises
         on_wall = out < 1e-9
-    scene = Scene(x, y, side=side, on_wall=on_wall, radius=radius, rises=rises).only(np.lexsort((progress, side)))
+    scene = RodScene(x, y, side=side, on_wall=on_wall, radius=radius, rises=rises).only(np.lexsort((progress, side)))
 
     p = np.zeros(PARAMETERS)
     p[LN_A] = math.log(a)

@@ -43,7 +43,7 @@ def execute(arguments: Namespace) -> int:
     paths = []
     if arguments.out:
         with at(str(arguments.budget)):
-            files = issuing.certificates(record, formats, own=arguments.templates, key=key)
+            files = issuing.certificates(record, formats, template_folder=arguments.templates, key=key)
         paths = atomic.write(arguments.out, files)
 
     if arguments.json:

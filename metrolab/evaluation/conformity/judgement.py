@@ -8,7 +8,7 @@ from metrolab.errors import InputError, at_key
 from metrolab.evaluation.conformity import decisions
 from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import Propagation
-from metrolab.records.record import Comparison, Conformity, GlobalRisk, MonteCarlo, finite
+from metrolab.records.record import Comparison, Conformity, GlobalRisk, MonteCarlo, finite_or_none
 from metrolab.uncertainty import risk
 from metrolab.uncertainty.conformity import VERDICTS
 
@@ -39,7 +39,7 @@ def conformity(name: str, propagation: Propagation, interval: Interval, trials: 
     lower_band, upper_band = (band.item() for band in decision.guard_bands)
     accepted_from = lower + lower_band
     accepted_to = upper - upper_band
-    acceptance = (finite(accepted_from), finite(accepted_to))
+    acceptance = (finite_or_none(accepted_from), finite_or_none(accepted_to))
 
     global_risk = None
     if process:
@@ -52,8 +52,8 @@ def conformity(name: str, propagation: Propagation, interval: Interval, trials: 
     return Conformity(
         name=limits.name,
         rule=limits.rule,
-        lower=finite(lower),
-        upper=finite(upper),
+        lower=finite_or_none(lower),
+        upper=finite_or_none(upper),
         guard_band=(lower_band, upper_band),
         guard_band_from=_source_of_guard_band(propagation, limits, trials),
         acceptance=acceptance,

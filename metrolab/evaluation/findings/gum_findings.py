@@ -44,7 +44,7 @@ def _of_observed_input(name: str, propagation: Propagation, rows: Array) -> Iter
         for i in _indices((sd == 0) & has_no_uncertainty):
             yield i, finding("observations-equal", name)
 
-    doubts = type_a.doubts(rows)
+    doubts = type_a.check_observations(rows)
     harmless_error = _largest_harmless_error(name, propagation)
     for i in _indices(np.isfinite(doubts.drift)):
         drift = finding("observations-drift", name, change=doubts.drift[i], unit=unit_suffix(unit.text))
@@ -80,7 +80,7 @@ def _largest_harmless_error(name: str, propagation: Propagation) -> Array:
 
 def of_ranges(propagation: Propagation) -> Iterator[IndexedFinding]:
     """Yield a finding for each value outside its valid range, such as that of a curve used beyond its points."""
-    valid_ranges = [valid_range for valid_range in propagation.budget.guards if valid_range.outside]
+    valid_ranges = [valid_range for valid_range in propagation.budget.valid_ranges if valid_range.outside]
     program = Program([valid_range.node for valid_range in valid_ranges])
     for valid_range, computed in zip(valid_ranges, program(propagation.x), strict=True):
         assert valid_range.outside

@@ -179,7 +179,7 @@ class Model:
     ) -> Meaning:
         """Return the meaning that an output has by its unit alone, with the warnings that the arguments carry."""
         unit = self.outputs[output]
-        declared = meaning.given(f"the result of {self.name}", unit, 0.0)
+        declared = meaning.of_quantity(f"the result of {self.name}", unit, 0.0)
         if unit.offset and not self.plain:
             declared = replace(declared, temperatures=None)  # pint may have returned a difference.
 

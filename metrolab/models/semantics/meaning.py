@@ -52,7 +52,7 @@ def _distinct(doubts: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(by_text.values())
 
 
-def given(name: str, unit: Unit, si_value: float, is_input: bool = True) -> Meaning:
+def of_quantity(name: str, unit: Unit, si_value: float, is_input: bool = True) -> Meaning:
     """Return the meaning of a quantity that is declared in a unit, as an input or as a constant in an equation."""
     number = None
     if not is_input and not unit.factors:

@@ -12,7 +12,7 @@ from metrolab.models.graph import Array
 from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs.distributions import Distribution, Normal
 
-Key = tuple[str, int]  # an input's name, and the position of one of its components
+ComponentKey = tuple[str, int]  # an input's name, and the position of one of its components
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Input:
 class Correlation:
     """Components that vary together, and their correlation matrix."""
 
-    members: tuple[Key, ...]
+    members: tuple[ComponentKey, ...]
     matrix: Array
     joint_dof: float | None = None  # the degrees of freedom, if the members are drawn from one multivariate t
     joint_scale: float = 1.0  # the scale of that distribution, in units of u
@@ -73,9 +73,9 @@ class InputQuantities:
     correlations: tuple[Correlation, ...] = ()
 
     @cached_property
-    def keys(self) -> list[Key]:
+    def keys(self) -> list[ComponentKey]:
         """The key of each component. Every array over the components has this order."""
-        keys: list[Key] = []
+        keys: list[ComponentKey] = []
         for name, quantity in self.inputs.items():
             keys.extend((name, position) for position in range(len(quantity.components)))
         return keys
@@ -116,7 +116,7 @@ class InputQuantities:
 
         The members of one correlation come from one sample. Any other component is a sample by itself.
         """
-        sample_of: dict[Key, object] = {key: key for key in self.keys}
+        sample_of: dict[ComponentKey, object] = {key: key for key in self.keys}
         for number, correlation in enumerate(self.correlations):
             for member in correlation.members:
                 sample_of[member] = number
@@ -128,9 +128,9 @@ class InputQuantities:
         return samples
 
     @cached_property
-    def _position_of(self) -> dict[Key, int]:
+    def _position_of(self) -> dict[ComponentKey, int]:
         return {key: position for position, key in enumerate(self.keys)}
 
-    def positions(self, members: Iterable[Key]) -> list[int]:
+    def positions(self, members: Iterable[ComponentKey]) -> list[int]:
         """Return where these components stand among all components."""
         return [self._position_of[member] for member in members]

@@ -8,7 +8,7 @@ import numpy as np
 
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
-from metrolab.uncertainty.inputs.components import Correlation, Input, Key
+from metrolab.uncertainty.inputs.components import ComponentKey, Correlation, Input
 from metrolab.uncertainty.inputs.distributions import StudentT
 from metrolab.uncertainty.inputs.type_a import mean_and_sd
 
@@ -17,7 +17,7 @@ Coefficients = Mapping[frozenset[str], float]  # r, by the names of a pair of in
 _LEAST_EIGENVALUE = -1e-10  # rounding takes that of a valid matrix a little below zero
 
 
-def observed(names: Sequence[str], inputs: Mapping[str, Input]) -> Correlation:
+def from_observations(names: Sequence[str], inputs: Mapping[str, Input]) -> Correlation:
     """Return the correlation of inputs that were observed together (GUM 5.2.3). It joins only their repeatabilities."""
     for name in names:
         components = inputs[name].components
@@ -53,7 +53,7 @@ def of_observations(observations: Array) -> Array:
     return np.asarray(matrix)
 
 
-def of_components(r: Array, members: Sequence[Key], u: Array) -> Array:
+def of_components(r: Array, members: Sequence[ComponentKey], u: Array) -> Array:
     """Return the correlation matrix of components, from the matrix `r` of their whole inputs.
 
     Each component takes its share of r, and the components of one input stay independent. `u` has a row for each
@@ -68,7 +68,7 @@ def of_components(r: Array, members: Sequence[Key], u: Array) -> Array:
     return np.asarray(off_diagonal + np.eye(len(members))[..., None])
 
 
-def stated(pairs: Coefficients, inputs: Mapping[str, Input]) -> list[Correlation]:
+def from_coefficients(pairs: Coefficients, inputs: Mapping[str, Input]) -> list[Correlation]:
     """Return one Correlation for each set of inputs that the correlation coefficients link."""
     correlations = []
     for group in _linked_groups(pairs):
@@ -99,7 +99,7 @@ def _of_group(names: list[str], pairs: Coefficients, inputs: Mapping[str, Input]
             "semi-definite). Check their signs, and that every correlated pair is listed."
         )
 
-    members: list[Key] = []
+    members: list[ComponentKey] = []
     for name in names:
         members.extend((name, position) for position in range(len(inputs[name].components)))
     components = [inputs[name].components[position] for name, position in members]

@@ -80,7 +80,7 @@ class Groups:
 
 
 @dataclass(frozen=True)
-class Doubts:
+class ObservationChecks:
     """Signs that observations are not independent draws of one quantity, with an entry for each measurement."""
 
     drift: Array  # the change from the first observation to the last, or NaN
@@ -94,11 +94,13 @@ def chance(explained: Array, dof: int) -> Array:
     return 1 - coverage_probabilities(t, dof)
 
 
-def doubts(observations: Array) -> Doubts:
+def check_observations(observations: Array) -> ObservationChecks:
     """Test each row of observations for a drift, for autocorrelation and for an outlier. Nothing is ever removed."""
     rows, n = observations.shape
     if n < _FEWEST_TO_CHECK:
-        return Doubts(drift=np.full(rows, np.nan), autocorrelation=np.full(rows, np.nan), outlier=np.full(rows, -1))
+        return ObservationChecks(
+            drift=np.full(rows, np.nan), autocorrelation=np.full(rows, np.nan), outlier=np.full(rows, -1)
+        )
 
     means, _ = mean_and_sd(observations)
     deviations = observations - means[:, None]
@@ -112,7 +114,7 @@ def doubts(observations: Array) -> Doubts:
         explained_by_farthest = (deviations**2).max(axis=1) * n / (n - 1) / total_squares
         has_outlier = n * chance(explained_by_farthest, n - 2) < SIGNIFICANCE
         autocorrelation = _significant_autocorrelation(residuals, total_squares)
-    return Doubts(
+    return ObservationChecks(
         drift=np.where(has_drift, slope * (n - 1), np.nan),
         autocorrelation=autocorrelation,
         outlier=np.where(has_outlier, np.abs(deviations).argmax(axis=1), -1),

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from metrolab.models.graph import Array, Node, Program
-from metrolab.uncertainty.inputs.components import InputQuantities, Key
+from metrolab.uncertainty.inputs.components import ComponentKey, InputQuantities
 from metrolab.uncertainty.inputs.distributions import Distribution
 from metrolab.uncertainty.monte_carlo import sobol
 from metrolab.uncertainty.monte_carlo.copula import Copula, Draw
@@ -63,7 +63,9 @@ class Trials:
         self.chunk = _chunk_size(len(results), self.program.slow, net)
         self.estimates = quantities.estimates
 
-        self.components: dict[str, list[tuple[Key, Distribution, float]]] = {name: [] for name in quantities.inputs}
+        self.components: dict[str, list[tuple[ComponentKey, Distribution, float]]] = {
+            name: [] for name in quantities.inputs
+        }
         for key, component, u in zip(quantities.keys, quantities.components, quantities.u.tolist(), strict=True):
             input_name, _ = key
             if u:
@@ -82,7 +84,7 @@ class Trials:
     def __call__(self, index: int, size: int) -> list[Array]:
         """Return the values of each result in the first `size` trials of chunk number `index`."""
         draw = draws(self.seed, index, size, self.chunk, self.net, self.dimensions)
-        correlated: dict[Key, Array] = {}
+        correlated: dict[ComponentKey, Array] = {}
         for copula in self.copulas:
             correlated.update(zip(copula.correlation.members, copula.sample(draw), strict=True))
 

@@ -184,7 +184,7 @@ class _RecordedFigures:
         self._unrounded: list[float] = []
         for text in rebuilt:
             self._in_texts.update(numbers(text, record.budget.certificate.decimal_comma))
-        for leaf in record_values.leaves(storage.as_plain(record)):
+        for leaf in record_values.leaves(storage.as_builtins(record)):
             if isinstance(leaf, str):
                 self._in_texts.update(numbers(leaf))
             else:

@@ -13,7 +13,7 @@ from metrolab.evaluation import analysis
 from metrolab.models.python.model import Model
 from metrolab.records import migrations, storage
 from metrolab.records.record import Record
-from metrolab.records.storage import Stored
+from metrolab.records.storage import StoredRecord
 from metrolab.verification import record_values, releases
 from metrolab.verification.corrections import attribution
 from metrolab.verification.corrections.consistency import is_consistent
@@ -35,7 +35,7 @@ def is_same_build(record: Record) -> bool:
     return record.format > 1 and record.software.get("build") == analysis.software()["build"]
 
 
-def replay(stored: Stored, model: Model | None = None, raw: Path | None = None) -> Verification:
+def replay(stored: StoredRecord, model: Model | None = None, raw: Path | None = None) -> Verification:
     """Evaluate a stored record's budget again from its recorded readings, and return what differs.
 
     `model` is the Python model, if the record was made with one. `raw` is a folder with the source files.
@@ -73,7 +73,7 @@ def replay(stored: Stored, model: Model | None = None, raw: Path | None = None) 
 class _Recomputation:
     """One evaluation of a record's budget, in which the record stands in for the files."""
 
-    def __init__(self, stored: Stored, model: Model | None, outcome: Verification) -> None:
+    def __init__(self, stored: StoredRecord, model: Model | None, outcome: Verification) -> None:
         self.stored = stored
         self.record = stored.record
         self.model = model
@@ -135,8 +135,8 @@ class _Recomputation:
 
     def _compare_with_same_build(self, recomputed: Record, precision: float) -> list[Difference]:
         comparer = RecordComparer(precision=precision, other_machine=bool(self.changed_software))
-        old = storage.as_plain(self.record)
-        new = storage.as_plain(recomputed)
+        old = storage.as_builtins(self.record)
+        new = storage.as_builtins(recomputed)
         differences: list[Difference] = []
         for key in old:
             if key not in _NOT_REPLAYED:
@@ -152,8 +152,8 @@ class _Recomputation:
             user_texts=set(record_values.texts(to_builtins(self.record.budget))),
         )
         # An earlier record is compared as it was stored, without the defaults of the keys that were added since.
-        old = self.stored.plain if is_earlier_release else storage.as_plain(self.record)
-        new = storage.as_plain(recomputed)
+        old = self.stored.plain if is_earlier_release else storage.as_builtins(self.record)
+        new = storage.as_builtins(recomputed)
         differences: list[Difference] = []
         for key in old:
             if key not in _NOT_REPLAYED and key not in _KEYS_OF_SENTENCES:
@@ -197,6 +197,6 @@ def _precision(budget: Budget, record: Record) -> float:
         precision = _PRECISION_OF_ANALYTIC_DERIVATIVES
     else:
         precision = _PRECISION_OF_NUMERICAL_DERIVATIVES
-    if budget.chosen:
-        return max(budget.chosen.method.precision, precision)
+    if budget.method_choice:
+        return max(budget.method_choice.method.precision, precision)
     return precision

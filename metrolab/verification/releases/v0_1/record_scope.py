@@ -19,7 +19,7 @@ _MOST_BARS = 12
 
 def scope(record: Record) -> Scope:
     """Return the values that the slots of a line can name."""
-    data = storage.as_plain(record)
+    data = storage.as_builtins(record)
     first_result = next(iter(record.results), None)
     for name, result in record.results.items():
         _add_to_result(data["results"][name], result, record)
