@@ -28,6 +28,12 @@ for id, rows in itertools.groupby(list(csv.reader(open(sys.argv[1])))[1:], lambd
     k = reporting.k_factor(sigma.df, 95)
     out.writerow([id, "sigma", sigma.x, sigma.u, k, k*sigma.u, "mN/m", "ok"])
 """
+# The least that a user of GTC would run.
+GTC_SCRIPT = """
+from GTC import reporting, ureal
+x = ureal(1, 0.1, 4)
+print(reporting.k_factor(x.df) * x.u)
+"""
 
 
 def metrolab(*arguments):
@@ -51,8 +57,9 @@ def table(folder, count):
 
 def start_up(folder):
     pdf = metrolab("run", BUDGET, "--out", folder / "run", "--format", "pdf")
-    in_n(
+    times = in_n(
         {
+            "GTC script": lambda: process("-c", GTC_SCRIPT),
             "--help": metrolab("--help"),
             "run": metrolab("run", BUDGET),
             "run, PDF": pdf,
@@ -60,6 +67,8 @@ def start_up(folder):
         },
         11,
     )
+    for name in ("run", "run, PDF"):
+        print(f"{name}: {times[name] / times['GTC script']:.2f} of the GTC script's time")
 
 
 def samples(folder):
