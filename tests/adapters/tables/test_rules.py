@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import random
 
 from metrolab.adapters import tables
 from metrolab.adapters.tables.cells import CellRow
@@ -38,3 +39,11 @@ def test_no_two_rules_share_a_name():
     for rules in RULES.values():
         names += [rule.name for rule in rules]
     assert len(names) == len(set(names))
+
+
+def test_the_quick_search_for_rows_without_readings_agrees_with_the_rules():
+    cells = ["# 5", "P", "Pa", "1", "2,5", "632 Pa", "10:00", "12.05.2026", "1.23.456", "OL"]
+    rng = random.Random(0)
+    for _ in range(200):
+        rows = classify(*(";".join(rng.choices(cells, k=rng.randint(1, 3))) for _ in range(6)))
+        assert list(rows.without_readings(0, len(rows))) == [row for row in rows if not row.holds_readings]

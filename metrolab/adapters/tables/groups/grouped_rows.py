@@ -113,7 +113,7 @@ def _texts(table: ColumnTable, index: int) -> list[str]:
     """Return the text that each row shows in a column."""
     if table.sheet:
         return [row.shown(index) for row in table.rows]
-    return [as_text(cell) for cell in table.cells(index)]  # This is quicker, and only a sheet has merged cells.
+    return list(map(as_text, table.cells(index)))  # This is quicker, and only a sheet has merged cells.
 
 
 def _number_groups(
@@ -123,7 +123,9 @@ def _number_groups(
     if not key_texts:
         return np.arange(len(positions))
     key_columns = [_identities(texts, inputs.get(key)) for key, texts in key_texts.items()]
-    identities: list[object] = list(zip(*key_columns, strict=True))
+    identities: list[object] = list(key_columns[0])
+    if len(key_columns) > 1:  # For a single key, tuples would only slow a long batch down.
+        identities = list(zip(*key_columns, strict=True))
 
     first_key, texts = next(iter(key_texts.items()))
     for position in positions:

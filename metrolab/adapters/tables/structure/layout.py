@@ -136,7 +136,7 @@ def layout_from_row(rows: Sequence[CellRow], top: Layout, first_row: int, wanted
 
     while start + 1 < len(rows) and _is_all_words(rows[start]) and _is_header_again(rows[start], top):
         start += 1
-    skipped_words = [row for row in classified.between(top.start, start) if not row.holds_readings]
+    skipped_words = list(classified.without_readings(top.start, start))
 
     later = _later_layout(rows, skipped_words, top, wanted)
     if later is not None:

@@ -59,6 +59,16 @@ class ClassifiedRows:
         for position in range(start, min(stop, len(self))):
             yield self[position]
 
+    def without_readings(self, start: int, stop: int) -> Iterator["ClassifiedRow"]:
+        """Yield the rows from position `start` to just before `stop` that hold no readings."""
+        for position in range(start, stop):
+            row = self._rows[position]
+            # The rule "numbers" would decide such a row. Passing over it saves classifying a long table.
+            if not row.is_comment and any(is_number(cell) and not is_timestamp(cell) for cell in row.cells):
+                continue
+            if not self[position].holds_readings:
+                yield self[position]
+
 
 class ClassifiedRow:
     """A row of cells, `source`, with all that the rules need to know about it."""
