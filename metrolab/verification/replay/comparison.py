@@ -14,6 +14,9 @@ _KEYS_OF_FRACTIONS = ("share", "r", "probability", "E_n", "consumer", "producer"
 _KEYS_MEASURED_AGAINST_U = ("value", "estimate", "interval", "bias", "budget", "monte_carlo", "stated")
 _COARSE = 1e3  # widens the scale of figures that are only plotted, or printed with few digits
 _ROUNDING_ERROR = 1e-14
+# Releases before 0.3.0 approximated Student's t beyond 5000 degrees of freedom, and the curvilinear trapezoid.
+_PLACES_OF_PROBABILITIES = (".probability", ".coverage", ".consumer", ".producer", ".nonconforming")
+_PRECISION_OF_EARLIER_PROBABILITIES = 1e-7
 _LONGEST_SHOWN = 200  # characters
 
 
@@ -91,6 +94,9 @@ class RecordComparer:
         return False
 
     def _figures_agree(self, recorded: float, recomputed: float, place: str, scale: float) -> bool:
+        is_earlier_probability = self.earlier_release and place.endswith(_PLACES_OF_PROBABILITIES)
+        if is_earlier_probability and abs(recorded - recomputed) <= _PRECISION_OF_EARLIER_PROBABILITIES:
+            return True
         if place.startswith("findings"):
             scale = _COARSE * abs(recomputed)
         elif scale == 0:
