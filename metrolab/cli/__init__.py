@@ -9,7 +9,7 @@ from metrolab.cli import console, exit_status
 from metrolab.cli.parser import parser
 from metrolab.errors import InputError
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
