@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 from metrolab.errors import InputError, Key
+from metrolab.models.python.declared_units import text_of
 
 
 def is_uncertain(number: Any) -> bool:
@@ -27,7 +28,7 @@ def as_plain_data(value: Any, keys: tuple[Key, ...] = ()) -> Any:
     if hasattr(value, "magnitude"):
         return _quantity_text(value, keys)
     if hasattr(value, "dimensionality"):
-        return unit_text(value)
+        return text_of(value)
     if isinstance(value, Mapping):
         return {key: as_plain_data(entry, (*keys, str(key))) for key, entry in value.items()}
     if isinstance(value, list | tuple):
@@ -39,11 +40,6 @@ def as_plain_data(value: Any, keys: tuple[Key, ...] = ()) -> Any:
     return value
 
 
-def unit_text(unit: Any) -> str:
-    """Return a pint unit in the symbols that a budget file uses."""
-    return f"{unit:~C}"
-
-
 def _from_array(array: Any, keys: tuple[Key, ...]) -> Any:
     entries = array.tolist()
     if getattr(array, "dtype", None) == "object":
@@ -53,7 +49,7 @@ def _from_array(array: Any, keys: tuple[Key, ...]) -> Any:
 
 def _quantity_text(quantity: Any, keys: tuple[Key, ...]) -> str | list[str]:
     magnitude = as_plain_data(quantity.magnitude, keys)
-    unit = unit_text(quantity.units)
+    unit = text_of(quantity.units)
     if isinstance(magnitude, list):
         return [f"{number!r} {unit}" for number in magnitude]
     return f"{magnitude!r} {unit}"

@@ -112,6 +112,8 @@ def load_record(path: Place) -> Record:
     from metrolab.verification.pages import opening
 
     path = as_path("path", path)
+    if path.suffix == ".toml":
+        raise InputError(f"{path}: it is a budget, and not a record. Open it with metrolab.load.")
     with at(str(path)):
         data = opening.open_certificate(files.contents(path)).record
         if not storage.decode(data).is_intact:

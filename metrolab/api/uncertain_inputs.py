@@ -7,20 +7,22 @@ import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import combinations
 from typing import Any
 
 from metrolab.adapters.readings import Readings, Request
 from metrolab.api import records
-from metrolab.api.plain_data import as_plain_data, is_uncertain, unit_text
+from metrolab.api.plain_data import as_plain_data, is_uncertain
 from metrolab.budgeting.inputs import prior_results
 from metrolab.budgeting.sources import Source
 from metrolab.errors import InputError, Key, at_key, dotted
+from metrolab.models.python.declared_units import text_of
 from metrolab.quantities.units import parse_unit
 from metrolab.records.record import Result
 from metrolab.uncertainty.inputs.components import Input
 
-_SIZES = ("u", "expanded", "half_width", "resolution")
+_PLAIN_DIGITS = 7  # A u with a larger power of ten is written with an exponent.
 _UNCORRELATED = 1e-12  # A smaller r is a rounding error of zero.
 
 
@@ -76,6 +78,7 @@ class UncertainInputs:
 
     def __init__(self) -> None:
         self._numbers: list[UncertainNumber] = []
+        self._set_by_points: set[str] = set()  # The names of the inputs that a point of a series gives anew.
         self._records: dict[str, bytes] = {}  # The JSON of each earlier record, by its file name.
 
     def rewrite(self, tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -84,6 +87,12 @@ class UncertainInputs:
         points = tables.get("series")
         if isinstance(points, list | tuple):
             rewritten["series"] = [self._with_inputs(point, ("series", place)) for place, point in enumerate(points)]
+        for number in self._numbers:
+            if math.isfinite(number.dof) and number.keys[-1] in self._set_by_points:
+                raise InputError(
+                    "a number with degrees of freedom cannot be laid over another, nor under one. Give its value, u "
+                    "and dof as keys."
+                ).at_key(*number.keys)
         return rewritten
 
     def source(self, files: Source) -> Source:
@@ -104,12 +113,18 @@ class UncertainInputs:
             r = first.correlation_with(second)
             if abs(r) < _UNCORRELATED:
                 continue
-            if first.keys[0] == "series" or second.keys[0] == "series":
+            names = [str(first.keys[-1]), str(second.keys[-1])]
+            if self._set_by_points.intersection(names):
                 raise InputError(
                     f"it is correlated with {dotted(first.keys)}, which a point of a series cannot state. Give what "
                     "the two share as an input of its own, and join it to them by an equation."
                 ).at_key(*second.keys)
-            names = [str(first.keys[-1]), str(second.keys[-1])]
+            if len({component.dof for name in names for component in inputs[name].components}) > 1:
+                raise InputError(
+                    f"it is correlated with {dotted(first.keys)}, and their components differ in their degrees of "
+                    "freedom, so no coverage factor follows. Give what the two share as an input of its own, and join "
+                    "it to them by an equation."
+                ).at_key(*second.keys)
             # A stated r holds between whole inputs, so it is diluted by any further components that they have.
             r *= _share(first, inputs[names[0]]) * _share(second, inputs[names[1]])
             tables.append({"inputs": names, "r": r})
@@ -121,6 +136,8 @@ class UncertainInputs:
         rewritten = dict(table)
         if isinstance(table.get("inputs"), Mapping):
             inputs = table["inputs"].items()
+            if keys:
+                self._set_by_points.update(table["inputs"])
             rewritten["inputs"] = {name: self._input(entry, (*keys, "inputs", name)) for name, entry in inputs}
         return rewritten
 
@@ -146,7 +163,7 @@ class UncertainInputs:
     def _from_number(self, table: dict[str, Any], keys: tuple[Key, ...]) -> dict[str, Any]:
         value = table["value"]
         if hasattr(value, "magnitude"):
-            number = UncertainNumber(value.magnitude, unit_text(value.units), keys)
+            number = UncertainNumber(value.magnitude, text_of(value.units), keys)
         else:
             number = UncertainNumber(value, as_plain_data(table.get("unit", "")), keys)
         if number.is_from_gtc and isinstance(number.number.x, complex):
@@ -155,15 +172,31 @@ class UncertainInputs:
             raise InputError(f"its value is {number.value} and its u is {number.u}. Pass finite numbers.")
         self._numbers.append(number)
 
-        table["value"] = f"{number.value!r} {number.unit}".strip()
         if number.u == 0:
-            return table
-        component: dict[str, Any] = {"u": f"{number.u!r} {number.unit} absolute"}
-        if math.isfinite(number.dof):
-            component["dof"] = number.dof
-        if any(size in table for size in _SIZES):
-            return table | {"components": [component, *table.get("components", ())]}
-        return component | table
+            return table | {"value": f"{number.value!r} {number.unit}".strip()}
+        if math.isinf(number.dof):
+            return table | {"value": _concise(number)}
+        component = {"u": f"{number.u!r} {number.unit} absolute", "dof": number.dof}
+        table["value"] = f"{number.value!r} {number.unit}".strip()
+        return table | {"components": [component, *table.get("components", ())]}
+
+
+def _concise(number: UncertainNumber) -> str:
+    """Return the number as in "5.0(0.4)e-3 m", with all its digits, so that it behaves as a typed one does."""
+    value = Decimal(repr(number.value))
+    u = Decimal(repr(number.u))
+    exponent = u.adjusted()
+    if abs(exponent) < _PLAIN_DIGITS:
+        return f"{value:f}({_with_point(u)}) {number.unit}".strip()
+    return f"{value.scaleb(-exponent):f}({_with_point(u.scaleb(-exponent))})e{exponent} {number.unit}".strip()
+
+
+def _with_point(u: Decimal) -> str:
+    """Without a decimal point, the digits in brackets would count in the last places of the value."""
+    digits = f"{u:f}"
+    if "." in digits:
+        return digits
+    return f"{digits}.0"
 
 
 def _share(number: UncertainNumber, input_quantity: Input) -> float:

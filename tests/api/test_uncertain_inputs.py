@@ -128,3 +128,52 @@ def test_the_saved_record_is_the_source_that_a_result_names(impedance, here):
     budget = metrolab.build(outputs={"R": "ohm"}, inputs={"R": impedance.results["R"]})
     impedance.save(here)
     assert metrolab.verify(metrolab.evaluate(budget, trials=0), raw=here).differences == []
+
+
+@pytest.mark.parametrize("exponent", [-30, -9, -3, 0, 3, 9, 22])
+def test_every_digit_of_a_number_arrives(exponent):
+    rng = np.random.default_rng(exponent + 30)
+    for value, u in [(1.0, 4.0), (0.0, 1.0), *rng.uniform(0.001, 2000, (20, 2))]:
+        number = ufloat(-value * 10.0**exponent, u * 10.0**exponent)
+        quantity = metrolab.build(outputs={"x": ""}, inputs={"x": number}).quantities.inputs["x"]
+        assert (quantity.value, quantity.u) == (number.n, number.s)
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("nanomile", 1609.344e-9), ("milliinch", 25.4e-6), ("um", 1e-6)])
+def test_a_unit_whose_symbol_means_another_keeps_its_size(unit, metres):
+    assert result("x", "m", x={"value": Q(1.0, unit), "u": "1 %"}).value == pytest.approx(metres)
+    assert result("x", "m", x=Q(ufloat(1, 0.1), unit)).u == pytest.approx(0.1 * metres)
+
+
+def test_a_model_takes_degrees_celsius_in_a_product():
+    units = metrolab.units
+    same = metrolab.model(inputs={"x": units.um / units.m / units.degC}, outputs={"y": "1/K"})(lambda x: x)
+    record = metrolab.evaluate(metrolab.build(same, inputs={"x": "11.5(2) um/m/K"}), trials=0)
+    assert record.results["y"].value == pytest.approx(11.5e-6)
+
+
+def at_one_point(x, at_the_point, r="1 mm"):
+    points = [{"at": "1 mm", "inputs": {"x": at_the_point}}]
+    budget = metrolab.build(equations={"y": "x - r"}, outputs={"y": "mm"}, inputs={"x": x, "r": r}, series=points)
+    return metrolab.evaluate(budget, trials=0).results["y"]
+
+
+@pytest.mark.parametrize("value", ["1 mm", "1.0(9) mm", Q(ufloat(1, 0.9), "mm")])
+@pytest.mark.parametrize("at_the_point", ["5.0(4) mm", Q(ufloat(5, 0.4), "mm")])
+def test_a_number_at_a_point_replaces_the_u_and_keeps_the_resolution(value, at_the_point):
+    y = at_one_point({"value": value, "resolution": "1 mm"}, at_the_point)
+    assert y.u == pytest.approx(np.hypot(0.4, 12**-0.5))
+
+
+def test_a_point_does_not_inherit_what_belongs_to_the_number_that_it_replaces():
+    shared = ufloat(0, 1)
+    with pytest.raises(metrolab.InputError, match="correlated with"):
+        at_one_point(Q(shared + ufloat(1, 0.1), "mm"), "5.0(4) mm", r=Q(shared + 1, "mm"))
+    with pytest.raises(metrolab.InputError, match="degrees of freedom"):
+        at_one_point({"value": GTC.ureal(1, 0.9, 3), "unit": "mm"}, "5.0(4) mm")
+
+
+def test_a_shared_error_cannot_hide_few_degrees_of_freedom():
+    shared = GTC.ureal(0, 1)
+    with pytest.raises(metrolab.InputError, match="differ in their degrees of freedom"):
+        result("a - b", a=shared + GTC.ureal(10, 0.1, 3), b=shared)

@@ -53,7 +53,7 @@ def _from_pint(pint_unit: Any) -> Unit:
         return parse_unit(symbol)
 
     # Names are used and not symbols, since some symbols have two readings.
-    text = f"{pint_unit:D}".replace(" ** ", "^")
+    text = _in_words(pint_unit)
     if is_unit(text) and _means_the_same(parse_unit(text), pint_unit):
         return parse_unit(text)
     coherent = describe(Dimension(dict(one.dimensionality)))
@@ -63,12 +63,31 @@ def _from_pint(pint_unit: Any) -> Unit:
     )
 
 
+def text_of(pint_unit: Any) -> str:
+    """Return a pint unit as a budget would spell it: in symbols, unless these would be read as another unit."""
+    symbols = f"{pint_unit:~C}"
+    if symbols in LEVELS or not is_unit(symbols) or _means_the_same(parse_unit(symbols), pint_unit):
+        return symbols
+    return _in_words(pint_unit)  # pint abbreviates the milliinch to "min", for example.
+
+
+def _in_words(pint_unit: Any) -> str:
+    return f"{pint_unit:D}".replace(" ** ", "^")
+
+
 def _means_the_same(unit: Unit, pint_unit: Any) -> bool:
     """Return whether a unit has the dimension, the size and the zero that another registry gives it."""
     if Dimension(dict(pint_unit.dimensionality)) != unit.dimension:
         return False
+    units = registry_of(pint_unit)
+    if unit.offset == 0:
+        # In a product or a power, °C is the size of a degree, and pint converts it only as such.
+        pint_unit = units.parse_units(f"{pint_unit:D}", as_delta=True)
     for value in (0, 1):
-        in_si = registry_of(pint_unit).Quantity(value, pint_unit).m_as(si_text(unit.dimension))
+        try:
+            in_si = units.Quantity(value, pint_unit).m_as(si_text(unit.dimension))
+        except TypeError:  # pint's errors of dimension and of offset units are TypeErrors.
+            return False
         if not math.isclose(in_si, unit.to_si(value), rel_tol=_RELATIVE_ROUNDING):
             return False
     return True
