@@ -31,7 +31,7 @@ def named(path):
     return str(path.relative_to(FIXTURES))
 
 
-@pytest.mark.parametrize("path", [path for path in STORED if path.parent != CORRECTED], ids=named)
+@pytest.mark.parametrize("path", [path for path in STORED if path.parent.name != "corrected"], ids=named)
 def test_every_stored_file_verifies(path):
     needs = {}
     if path.suffix == ".json":
