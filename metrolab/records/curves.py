@@ -1,10 +1,21 @@
 """The tables of a budget that hold raw data: calibration curves and the validation of a method."""
 
+from typing import Literal
+
 from metrolab.adapters.readings import Request
 from metrolab.quantities.quantity_text import Written
 from metrolab.records.budget_table import BudgetTable
 
 Column = list[Written] | Request
+Weights = Literal["1/x", "1/x^2", "1/y", "1/y^2"]
+
+
+class DetectionTable(BudgetTable, frozen=True, kw_only=True):
+    """What the limits of detection and quantification of a straight line rest on (DIN 32645)."""
+
+    alpha: float = 0.01  # the probability that a blank is taken for a sample that holds the analyte
+    beta: float | None = None  # the probability that a sample at the detection limit is missed; by default alpha
+    k: float = 3.0  # at the limit of quantification, the half-width of the confidence interval is 1/k of the result
 
 
 class LineTable(BudgetTable, frozen=True, kw_only=True):
@@ -19,6 +30,8 @@ class LineTable(BudgetTable, frozen=True, kw_only=True):
     x_unit: str | None = None
     y_unit: str | None = None
     x0: Written | None = None
+    weights: Weights | None = None
+    detection: DetectionTable | None = None
 
 
 class CurveTable(BudgetTable, frozen=True, kw_only=True):
@@ -44,6 +57,8 @@ class CurveTable(BudgetTable, frozen=True, kw_only=True):
     model: str | None = None
     start: dict[str, Written] = {}
     interpolate: bool = False
+    weights: Weights | None = None  # of the points, which the scatter of a sample follows too
+    detection: DetectionTable | None = None
 
 
 class ProficiencyTests(BudgetTable, frozen=True, kw_only=True):
