@@ -1,7 +1,7 @@
 """Building one measurement of a budget: every file is read, every unit checked, and the model made ready."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from metrolab import displays
@@ -26,6 +26,7 @@ from metrolab.models.terms import Term
 from metrolab.quantities.quantity_text import Quantity, quantity
 from metrolab.quantities.unit_format import per
 from metrolab.quantities.units import parse_unit
+from metrolab.records.record import StatedFigure
 from metrolab.records.schema import BudgetFile, Point, output_tables
 from metrolab.report_items import Section
 from metrolab.uncertainty.inputs.components import Input, InputQuantities
@@ -56,6 +57,7 @@ class Budget:
     valid_ranges: tuple[ValidRange, ...]
     regions: tuple[tuple[str, str], ...]  # the pairs of outputs that get a coverage region
     derived: frozenset[str]  # the inputs that are calculated from the observations of others
+    figures: Mapping[str, StatedFigure] = field(default_factory=dict)  # stated without an uncertainty
     series: tuple[Point, ...] = ()
     series_findings: tuple[Finding, ...] = ()  # about the file that holds the points
     points: tuple["Budget", ...] = ()

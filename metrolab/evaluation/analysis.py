@@ -157,6 +157,7 @@ def _record(budget: Budget, propagations: list[Propagation], simulations: list[S
         format=2,
         title=budget.spec.title,
         results=last.results,
+        figures=dict(last.propagation.budget.figures),
         decision=conformity.worst(point.decision for point in points),
         findings=findings,
         warnings=wording.warnings(findings),

@@ -199,6 +199,14 @@ class Intermediate(Data, frozen=True, kw_only=True):
     u: float
 
 
+class StatedFigure(Data, frozen=True, kw_only=True):
+    """A number that is stated without an uncertainty, such as a limit of detection."""
+
+    value: float
+    unit: str
+    description: str = ""
+
+
 class OutputCorrelation(Data, frozen=True, kw_only=True):
     """The correlation coefficient of two outputs, to first order (`r`) and from the Monte Carlo trials."""
 
@@ -267,6 +275,7 @@ class SeriesPoint(Data, frozen=True, kw_only=True):
     inputs: dict[str, InputRecord] = {}
     intermediates: dict[str, Intermediate] = {}
     decision: Verdict | None = None
+    figures: dict[str, StatedFigure] = {}
 
 
 class Plateau(Data, frozen=True, kw_only=True):
@@ -337,4 +346,5 @@ class Record(Data, frozen=True, kw_only=True):
     findings: list[Finding] = []
     regions: list[Region] = []
     decision: Verdict | None = None  # the worst verdict over all points and specifications
+    figures: dict[str, StatedFigure] = {}  # in a series, those of the last point
     printed: dict[str, list[tuple[str, str]]] = {}  # for each edition of the certificate, every line with its heading
