@@ -9,7 +9,7 @@ from typing import Literal
 from metrolab import displays
 from metrolab.adapters.readings import Readings
 from metrolab.quantities.unit_format import unit_suffix
-from metrolab.records.schema import BudgetFile
+from metrolab.records.schema import BudgetFile, RoleName
 from metrolab.report_items import Data, Section
 from metrolab.uncertainty.conformity import Rule, Verdict
 from metrolab.uncertainty.gum.sensitivity import Differentiation
@@ -148,6 +148,30 @@ class StatedResult(Data, frozen=True, kw_only=True):
     U_relative: float | None = None  # U as a fraction of the reading, if the certificate asks for it
 
 
+class Role(Data, frozen=True, kw_only=True):
+    """What a result is: a value, or the error or the correction of an indication against a reference.
+
+    `indication` and `reference` name inputs or equations. They are null for a value, and where the budget names none.
+    """
+
+    kind: RoleName
+    indication: str | None = None
+    reference: str | None = None
+
+
+class Percentage(Data, frozen=True, kw_only=True):
+    """What a percentage is taken of.
+
+    `name` is that of an input, an equation or the result, or else "nominal" or "at". `words` completes "a percentage
+    of", as in "the indication V_x". `value` is the magnitude of the base, in the result's unit.
+    """
+
+    base: Literal["result", "indication", "reference", "nominal", "point", "quantity", "power"]
+    name: str
+    words: str
+    value: float | None = None
+
+
 class Result(Data, frozen=True, kw_only=True, dict=True):
     """The result for one output, with its uncertainty budget and any decision on it.
 
@@ -172,6 +196,8 @@ class Result(Data, frozen=True, kw_only=True, dict=True):
     comparison: Comparison | None
     description: str = ""
     stated: StatedResult | None = None
+    role: Role | None = None  # null unless the budget or its method says what the result is
+    percentages: dict[str, list[Percentage]] = {}  # by use: "limits", "guard_band", "cmc" or "relative_U"
 
     def __repr__(self) -> str:
         return displays.as_text(self.statement, self._displayed())

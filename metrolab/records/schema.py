@@ -12,6 +12,8 @@ from metrolab.uncertainty.gum.sensitivity import Differentiation
 from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.uncertainty.monte_carlo.trials import Sampling
 
+RoleName = Literal["value", "error", "correction"]
+
 
 class EarlierResult(BudgetTable, frozen=True, kw_only=True):
     """A result of an earlier record, used as an input. `output` may be left out if the record has only one."""
@@ -75,10 +77,16 @@ class Evaluation(BudgetTable, frozen=True, kw_only=True):
 
 
 class OutputTable(BudgetTable, frozen=True, kw_only=True):
-    """An output quantity: the unit in which it is stated, and what it is."""
+    """An output quantity: the unit in which it is stated, and what it is.
+
+    An error is the indication minus the reference, and a correction is the reference minus the indication.
+    """
 
     unit: str
     description: str = ""
+    role: RoleName | None = None
+    indication: str | None = None  # the input or equation that the item under test shows
+    reference: str | None = None  # the input or equation with which the indication is compared
 
 
 class Specification(BudgetTable, frozen=True, kw_only=True):
