@@ -11,6 +11,7 @@ from metrolab.uncertainty.inputs.type_b import StatedComponent
 
 S = TypeVar("S", bound=StatedComponent)
 
+_RELEASES_THAT_COUNTED_T = ("0.1.0", "0.2.0")
 _OPTIONS_OF_FORMAT_1: dict[str | None, dict[str, object]] = {
     "rod-meniscus": {"response": "linear", "fit_distortion": False},
 }
@@ -32,9 +33,12 @@ def as_evaluated(record: Record) -> BudgetFile:
     """Return the record's budget with all the defaults of its release, including those since found wrong.
 
     In format 1, a component that gave degrees of freedom but no distribution was drawn from a normal distribution,
-    where today it is drawn from a t distribution.
+    where today it is drawn from a t distribution. Until release 0.3.0, a difference between Monte Carlo and the GUM
+    counted even if it came only from drawing t.
     """
     budget = with_its_options(record)
+    if record.software.get("metrolab") in _RELEASES_THAT_COUNTED_T and _has_drawn_t(record):
+        budget = replace(budget, evaluation=replace(budget.evaluation, t_difference="counts"))
     if record.format > 1:
         return budget
     inputs = {name: _input_as_normal(entry, InputTable()) for name, entry in budget.inputs.items()}
@@ -42,6 +46,14 @@ def as_evaluated(record: Record) -> BudgetFile:
     if isinstance(budget.series, list):
         budget = replace(budget, series=[_point_as_normal(point, budget) for point in budget.series])
     return budget
+
+
+def _has_drawn_t(record: Record) -> bool:
+    if record.simulation is None:
+        return False
+    if record.series:  # each point has inputs of its own
+        return True
+    return any(component.dof for quantity in record.inputs.values() for component in quantity.components)
 
 
 def _point_as_normal(point: Point, budget: BudgetFile) -> Point:

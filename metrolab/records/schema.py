@@ -73,6 +73,7 @@ class Evaluation(BudgetTable, frozen=True, kw_only=True):
     sensitivity: Differentiation = "analytic"
     interval: Literal["gum", "symmetric", "shortest"] = "gum"
     sampling: Sampling = "random"
+    t_difference: Literal["note", "counts"] = "note"  # a difference from Monte Carlo that comes only from drawing t
     regions: list[list[str]] = []  # pairs of outputs that get a coverage region
 
 

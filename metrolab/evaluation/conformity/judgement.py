@@ -5,6 +5,7 @@ from typing import Literal
 
 from metrolab.budgeting.requirements.specifications import Limits
 from metrolab.errors import InputError, at_key
+from metrolab.evaluation import t_draws
 from metrolab.evaluation.conformity import decisions
 from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import Propagation
@@ -95,15 +96,16 @@ def _probability(
 ) -> tuple[float | None, Literal["gum", "monte-carlo"]]:
     """Return the probability of conformity, and the method that gave it.
 
-    The trials give it where they do not validate the GUM's figures. But they know nothing of a bias or a CMC, so where
-    one of those widens U, the trials give it only if they reject the GUM's figures outright.
+    The trials give it where they do not validate the GUM's figures, unless that comes only from drawing t. But they
+    know nothing of a bias or a CMC, so where one of those widens U, they give it only if they reject the GUM's figures.
     """
     if _is_unchecked_and_nonlinear(name, propagation, trials):
         return None, "gum"
     if trials and trials.within_limits is not None and not trials.validates_gum:
         result = propagation.expanded[name]
         is_widened = (result.k * result.u < result.U).item()
-        if trials.rejects_gum or not is_widened:
+        gum_stands = is_widened or t_draws.explain_difference(name, propagation, trials)
+        if trials.rejects_gum or not gum_stands:
             return trials.within_limits, "monte-carlo"
     return decisions.probability(name, propagation, decision.limits).item(), "gum"
 

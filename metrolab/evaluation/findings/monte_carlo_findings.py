@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from metrolab.evaluation import settings, simulation
+from metrolab.evaluation import settings, simulation, t_draws
 from metrolab.evaluation.propagation import Propagation
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.record import MonteCarlo, Result, Simulation
@@ -79,6 +79,8 @@ def of_trials(name: str, propagation: Propagation, result: Result) -> Iterator[F
 
     if trials.rejects_gum:
         yield _rejection(name, propagation, result, trials)
+    elif t_draws.explain_difference(name, propagation, trials):
+        yield finding("differs-by-t", name, **_interval_figures(result, trials))
     elif not trials.validates_gum:
         interval = _interval_figures(result, trials)
         yield finding("not-validated", name, gap=max(trials.gaps), allowed=trials.tolerance, **interval)
@@ -137,7 +139,8 @@ def cause_of_rejection(name: str, propagation: Propagation, covers_too_little: b
         if distribution.name not in ("t", "normal") and contribution.share > _DOMINANT_SHARE:
             dominant.append(contribution)
 
-    if heavy_tailed and covers_too_little:
+    t_is_excused = t_draws.lost_coverage(name, propagation, [index]).item() > 0
+    if heavy_tailed and covers_too_little and not t_is_excused:
         worst = max(heavy_tailed, key=lambda contribution: contribution.share / contribution.component.dof**2)
         return phrase("cause-few-observations", input=worst.input_name, dof=worst.component.dof)
     if dominant:
