@@ -140,7 +140,7 @@ def _file_values(readings: Readings, unit_text: str | None, unit_key: str) -> tu
     return converted(readings, unit_text)
 
 
-def converted(readings: Readings, unit_text: str | None) -> tuple[Array, Unit]:
+def converted(readings: Readings, unit_text: str | None, is_difference: bool = False) -> tuple[Array, Unit]:
     """Return readings in the unit that the budget gives, with that unit. Each unit stands in for the other."""
     file_unit_text = readings.unit
     if file_unit_text is None:
@@ -149,6 +149,8 @@ def converted(readings: Readings, unit_text: str | None) -> tuple[Array, Unit]:
         unit_text = file_unit_text
     file_unit = parse_unit(file_unit_text or "")
     unit = parse_unit(unit_text or "")
+    if is_difference or file_unit.is_difference:
+        unit = unit.difference
     return file_unit.convert(np.array(readings.values), unit), unit
 
 

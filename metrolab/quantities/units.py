@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
 
 from metrolab.errors import InputError, quoted
 from metrolab.quantities import spellings
@@ -23,12 +25,22 @@ _LONGEST_TEXT = 1000
 _SMALLEST_SCALE = 1e-100
 _LARGEST_SCALE = 1e100
 
+_TEMPERATURE = Dimension({"[temperature]": 1})
+_LOWEST_PRESUMED_DIFFERENCE = -50.0  # K. A value such as −196 °C is a temperature, though it comes to few kelvins.
+
+# What a quantity in K is, which the symbol does not show. Few kelvins that nothing settles are a presumed difference.
+KelvinKind = Literal["", "difference", "presumed difference"]
+
 _BUDGET_UNITS: ContextVar[tuple[Definition, ...]] = ContextVar("the budget's units", default=())
 
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit as it was typed, and what it means. A value x in this unit is x·scale + offset in SI units."""
+    """A unit as it was typed, and what it means. A value x in this unit is x·scale + offset in SI units.
+
+    The unit of a budget's input or output also carries the kind of that quantity. `convert` heeds it, so that 0.1 °C
+    is 0.1 K for a difference and 273.25 K for a temperature.
+    """
 
     text: str
     spelling: str  # in Latin letters, with a word for each sign
@@ -36,11 +48,17 @@ class Unit:
     offset: float
     dimension: Dimension
     factors: tuple[tuple[Definition, float], ...] = ()  # each word, with its power
+    kelvin_kind: KelvinKind = field(default="", compare=False)
 
     @property
     def is_difference(self) -> bool:
-        """Whether this is a unit of temperature differences alone, such as Δ°C."""
-        return self.spelling.startswith(("delta_", "Δ"))
+        """Whether this is the unit of a temperature difference: Δ°C, or K for a quantity that is known to be one."""
+        return self.kelvin_kind == "difference" or self.spelling.startswith(("delta_", "Δ"))
+
+    @property
+    def is_like_kelvin(self) -> bool:
+        """Whether the symbol serves for temperatures and for their differences alike, as K and mK do."""
+        return self.dimension == _TEMPERATURE and not self.offset and not self.spelling.startswith(("delta_", "Δ"))
 
     @property
     def is_in_degrees(self) -> bool:
@@ -77,7 +95,14 @@ class Unit:
         is_bare_level = self.level and self.level == self.spelling
         if is_bare_level:
             return parse_unit("dB")
+        if self.is_like_kelvin:
+            return replace(self, kelvin_kind="difference")
         return self
+
+    @property
+    def presumed_difference(self) -> "Unit":
+        """This unit for a quantity of few kelvins, of which nothing says whether it is a temperature."""
+        return replace(self, kelvin_kind="presumed difference")
 
     def to_si(self, value: Any) -> Any:
         """Convert a value, or an array of them, from this unit to SI units."""
@@ -99,8 +124,13 @@ class Unit:
         return float(size / math.tau ** (self.turns - into.turns))
 
     def convert(self, value: Any, into: "Unit") -> Any:
-        """Convert a position on a scale, or an array of them, from this unit to another."""
+        """Convert a value, or an array of them, from this unit to the unit and kind of a quantity.
+
+        Every limit, process, column, point and earlier result is converted here. A size is converted by `size_in`.
+        """
         size = self.size_in(into)
+        if self.offset and into._takes_as_difference(value * self.scale):
+            return value * size
         both_are_levels = self.level and into.level
         if both_are_levels and self.level != into.level:
             raise InputError(f"{quoted(self.text)} and {into.text} count from different references. Use one unit.")
@@ -109,6 +139,12 @@ class Unit:
         if self.scale == into.scale and self.offset == into.offset:
             return value  # The way through SI units could change its last digit.
         return into.from_si(self.to_si(value))
+
+    def _takes_as_difference(self, kelvins: Any) -> bool:
+        """Return whether values in °C or °F, which as differences are so many kelvins, are differences in this unit."""
+        if self.kelvin_kind == "presumed difference":
+            return not np.any(kelvins <= _LOWEST_PRESUMED_DIFFERENCE)
+        return self.is_difference
 
     def require(self, dimension: Dimension) -> None:
         """Raise an InputError unless the unit has this dimension."""

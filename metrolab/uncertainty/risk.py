@@ -55,7 +55,7 @@ class Process:
             raise InputError("the process has several components that are not all normal. Give it one distribution.")
         return cls(
             mean=quantity.unit.convert(quantity.value, unit),
-            sd=math.hypot(*sds) * quantity.unit.scale / unit.scale,
+            sd=math.hypot(*sds) * quantity.unit.size_in(unit),
             distribution=distributions[0],
         )
 

@@ -22,17 +22,26 @@ class Expressed:
     """A result, ready to be shown in its unit."""
 
     node: Node
-    unit: Unit  # This is Δ°C where °C was asked for and the result is a difference.
+    unit: Unit  # It carries the result's kind, and is Δ°C where °C was asked for and the result is a difference.
     period: float | None  # of an angle that wraps around
     findings: tuple[Finding, ...]
 
 
-def as_result(node: Node, unit: Unit, meanings: Meanings, estimate: Estimates) -> Expressed:
-    """Express a node as a result in this unit, or raise an InputError if its meaning does not allow that."""
+def as_result(node: Node, unit: Unit, meanings: Meanings, estimate: Estimates, is_deviation: bool = False) -> Expressed:
+    """Express a node as a result in this unit, or raise an InputError if its meaning does not allow that.
+
+    `is_deviation` says that the budget declares the result as an error or a correction, which makes it a difference.
+    """
     meaning = meanings[node]
     repeated_conversions = conversion_findings(meaning.scaling, *_log_conversions(meaning.scaling, unit))
     node, turn_findings = _convert_turns(node, meaning, unit)
-    unit, temperature_findings = _temperature_unit(node, meaning, unit, estimate)
+    if is_deviation and temperature.has_temperature_dimension(unit):
+        temperature_findings = _deviation_findings(meaning, estimate(node))
+        unit = unit.difference
+    else:
+        unit, temperature_findings = _temperature_unit(node, meaning, unit, estimate)
+    if unit.is_like_kelvin and not unit.is_difference:
+        unit = _with_kelvin_kind(unit, meaning, estimate(node))
     _check_level(meaning, unit)
 
     # A conversion by hand also explains whatever is doubtful about the turns.
@@ -132,6 +141,29 @@ def _temperature_unit(node: Node, meaning: Meaning, unit: Unit, estimate: Estima
     if temperatures.count != 1 and len(temperatures.terms) > 1:
         raise temperatures.refusal()
     return unit, []
+
+
+def _deviation_findings(meaning: Meaning, kelvins: float) -> list[Finding]:
+    """Return the findings for an error or a correction of temperature. One that is a temperature is refused."""
+    temperatures = meaning.temperatures
+    if temperatures is None:
+        return []
+    if temperatures.is_scale_reading and abs(kelvins) >= temperature.COLDEST_READING:
+        raise InputError(
+            f"its role makes it a difference, but its equation gives the temperature {kelvins:.6g} K. Give the "
+            'inputs that are differences in K or delta_degC, or set role = "value".'
+        )
+    return temperatures.findings_in_kelvins(is_result=True)
+
+
+def _with_kelvin_kind(unit: Unit, meaning: Meaning, kelvins: float) -> Unit:
+    """Return a unit such as K with the kind of the result, by which a limit in °C is converted to it."""
+    temperatures = meaning.temperatures
+    if temperatures is not None and temperatures.terms and temperatures.count == 0:
+        return unit.difference
+    if kelvins < temperature.COLDEST_READING:
+        return unit.presumed_difference
+    return unit
 
 
 def _taken_as_temperature(kelvins: float, unit: Unit) -> Finding:
