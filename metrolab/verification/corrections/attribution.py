@@ -29,10 +29,15 @@ def report(differences: list[Difference], recorded: Record, recomputed: Record, 
 
     reason = _reason(recorded, corrections, differences)
     to_recall = list(restatements(recorded, recomputed))
+    for correction in corrections:
+        if correction.restates:
+            to_recall += correction.restates(recorded, recomputed)
     if not to_recall:
         to_recall = [text for text, cause in causes.items() if not any(correction.certain for correction in cause)]
+    if to_recall:
+        to_recall[-1] += f" {reason}"
     for text in to_recall:
-        outcome.add_correction(f"{text} {reason}")
+        outcome.add_correction(text)
     if differences and not to_recall:
         outcome.checked.append(
             f"{reason} The stated results and decisions hold all the same, but these could not be checked: "
@@ -44,9 +49,9 @@ def _reason(recorded: Record, corrections: list[Correction], differences: list[D
     """Return a sentence that names the faults of the record's release that bear on this record."""
     relevant = []
     for correction in corrections:
-        if any(correction.explains(difference.place) for difference in differences):
+        explains_some = any(correction.explains(difference.place) for difference in differences)
+        if explains_some or correction.restates or not correction.alters:
             relevant.append(correction)
-    relevant += [correction for correction in corrections if not correction.alters]
     faults = "; it ".join(correction.fault for correction in relevant or corrections)
     return f"Release {releases.of_record(recorded)} {faults}."
 

@@ -1,7 +1,7 @@
 """The description of one wrong result that a later release has corrected. `catalogue.py` lists them all."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from msgspec import to_builtins
@@ -13,8 +13,10 @@ from metrolab.verification import record_values
 RecordTest = Callable[[Record, Record], bool]
 
 # The usual values of `Correction.alters`.
-DERIVED_FIGURES = ("results", "intermediates", "correlations", "series", "sections", "warnings")
-ALL_FIGURES = (*DERIVED_FIGURES, "inputs", "departures")
+FINDINGS = ("warnings", "findings")
+DECISIONS = (r".*\.conformity\b", r".*\.monte_carlo\.within_limits$", r"(series\.points\[\d+\]\.)?decision$", *FINDINGS)
+DERIVED_FIGURES = ("results", "intermediates", "correlations", "series", "regions", "decision", "sections", *FINDINGS)
+ALL_FIGURES = (*DERIVED_FIGURES, "inputs", "departures", "simulation")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,11 @@ class Correction:
             such as `results.R.value`. It is empty if every figure replays, and only the conclusion differs.
         certain: True if `touches` finds the fault itself, and False if it finds merely a budget that might have it.
             Only a certain correction excuses a difference that leaves the stated results as they are.
+        restates: Gives a sentence with the old and the right figure for what is wrong beyond the results, decisions,
+            limits, guard bands, probabilities and relative U, which are compared anyway. Each sentence is a recall.
+        misprints: Regular expressions that are found in the lines of the pages, or the texts of the DCC, that the fault
+            got wrong though the record is right. They are not traced to the record, so `restates` must report them.
+            For this, `touches` is given the stored record twice.
     """
 
     fault: str
@@ -36,6 +43,8 @@ class Correction:
     touches: RecordTest
     alters: tuple[str, ...] = ()
     certain: bool = True
+    restates: Callable[[Record, Record], Iterable[str]] | None = None
+    misprints: tuple[str, ...] = ()
 
     def explains(self, place: str) -> bool:
         """Return whether the correction can change the figure at this place of a record."""

@@ -15,6 +15,7 @@ from metrolab.records import storage
 from metrolab.records.record import Record
 from metrolab.reporting import sealing
 from metrolab.verification import record_values
+from metrolab.verification.corrections import catalogue
 from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import proofreading
 from metrolab.verification.pages.printed_numbers import (
@@ -72,7 +73,9 @@ def unfounded(where: str, sealed: list[str], rebuilt: list[str], record: Record,
     missing = [*_missing_particulars(sealed, rebuilt, record), *_missing_sentences(sealed, rebuilt, record)]
     faults = [f"it does not show “{text[:300]}”" for text in missing]
     faults += _unfounded_verdicts(sealed, rebuilt, decimal_comma)
-    faults += _unfounded_figures(sealed, rebuilt, record, in_full)
+    misprints = catalogue.misprints(record)
+    traceable = [text for text in sealed if not any(re.search(pattern, text) for pattern in misprints)]
+    faults += _unfounded_figures(traceable, rebuilt, record, in_full)
     return [f"{where}: {fault}." for fault in dict.fromkeys(faults)]
 
 

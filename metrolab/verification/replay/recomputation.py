@@ -14,6 +14,7 @@ from metrolab.models.python.model import Model
 from metrolab.records import migrations, storage
 from metrolab.records.record import Record
 from metrolab.records.storage import StoredRecord
+from metrolab.reporting import contents
 from metrolab.verification import record_values, releases
 from metrolab.verification.corrections import attribution
 from metrolab.verification.corrections.consistency import is_consistent
@@ -65,7 +66,7 @@ def replay(stored: StoredRecord, model: Model | None = None, raw: Path | None = 
     same_build = is_same_build(record)
     if raw is not None:
         raw_files.check(record, recomputation.requests, raw, model=model, same_build=same_build, outcome=outcome)
-    if record.format > 1 and not outcome.differences:
+    if record.format > 1 and outcome.is_intact:
         sealed_text.check(record, same_build, outcome)
     return outcome
 
@@ -114,6 +115,8 @@ class _Recomputation:
             )
             for text in sentences.new_warnings(record, recomputed):
                 self.outcome.checked.append(f"This release warns: {text}")
+            for text in sentences.withdrawn_warnings(record, recomputed):
+                self.outcome.checked.append(f"This release no longer warns: {text}")
 
     def _differences(self, budget: Budget, recomputed: Record) -> list[Difference]:
         precision = _precision(budget, recomputed)
@@ -121,7 +124,8 @@ class _Recomputation:
         differences = monte_carlo.differences(
             self.record, recomputed, budget, same_software=same_software, precision=precision, outcome=self.outcome
         )
-        if self.record.simulation and recomputed.simulation:
+        has_same_points = len(contents.points(self.record)) in (0, len(budget.points))
+        if self.record.simulation and recomputed.simulation and has_same_points:
             # The recorded trials have been judged. What follows from them must follow exactly.
             recomputed = analysis.conclude(budget, self.record)
         if self.same_build:

@@ -40,10 +40,17 @@ def new_warnings(recorded: Record, recomputed: Record) -> list[str]:
     return texts
 
 
+def withdrawn_warnings(recorded: Record, recomputed: Record) -> list[str]:
+    """Return the record's warnings that this release gives only as a note, or not at all."""
+    still_warned_of = {_subject(finding) for finding in recomputed.findings if finding.level == "warning"}
+    warnings = [finding for finding in recorded.findings if finding.level == "warning"]
+    return [finding.text for finding in warnings if _subject(finding) not in still_warned_of]
+
+
 def _has_finding(record: Record, finding: Finding) -> bool:
     if record.format == 1:
         return format_1.has_warning(record, finding)
-    return any(other.code == finding.code and other.about == finding.about for other in record.findings)
+    return any(other.level == "warning" and _subject(other) == _subject(finding) for other in record.findings)
 
 
 def _missing_warnings(recorded: Record, recomputed: Record) -> Iterator[Difference]:

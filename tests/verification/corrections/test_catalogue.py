@@ -13,8 +13,9 @@ from metrolab.verification.corrections import catalogue
 from tests.conftest import ROOT
 
 
-def test_every_module_of_corrections_is_in_the_catalogue():
-    for module in pkgutil.iter_modules(corrections.__path__, f"{corrections.__name__}."):
+@pytest.mark.parametrize("package", [corrections, releases], ids=lambda package: package.__name__)
+def test_every_module_of_corrections_is_in_the_catalogue(package):
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
         for correction in getattr(importlib.import_module(module.name), "CORRECTIONS", []):
             assert correction in catalogue.CORRECTIONS, module.name
 
