@@ -133,7 +133,7 @@ def _record(budget: Budget, propagations: list[Propagation], simulations: list[S
     points = []
     for index, (propagation, summary) in enumerate(zip(propagations, simulations, strict=True)):
         with _at_point(budget, index):
-            points.append(measurement.evaluate(propagation, summary, run))
+            points.append(measurement.evaluate(propagation, summary, run, len(propagations)))
     last = points[-1]
 
     if budget.points:

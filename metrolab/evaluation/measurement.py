@@ -63,12 +63,12 @@ class EvaluatedMeasurement:
 
 
 def evaluate(
-    propagation: Propagation, summary: SimulationSummary | None, run: Simulation | None
+    propagation: Propagation, summary: SimulationSummary | None, run: Simulation | None, point_count: int = 1
 ) -> EvaluatedMeasurement:
     """Conclude the results and the findings of one measurement.
 
     `summary` is what this measurement's own trials gave. `run` is the run that the record reports, which in a series
-    may be that of another point.
+    may be that of another point. `point_count` is the number of points in that series.
     """
     results_by_name = {}
     for name in propagation.budget.outputs:
@@ -76,7 +76,8 @@ def evaluate(
         if summary:
             trials = summary.results.get(name)
         results_by_name[name] = results.result(name, propagation, trials)
-    findings = _gum_findings(propagation, results_by_name) + _monte_carlo_findings(propagation, run, results_by_name)
+    findings = _gum_findings(propagation, results_by_name, point_count)
+    findings += _monte_carlo_findings(propagation, run, results_by_name)
     return EvaluatedMeasurement(propagation, results_by_name, findings)
 
 
@@ -87,8 +88,8 @@ def departures(budget: Budget) -> list[str]:
     return list(budget.setup.departures)
 
 
-def _gum_findings(propagation: Propagation, results_by_name: Mapping[str, Result]) -> list[Finding]:
-    indexed = [*gum_findings.of_observations(propagation, {}), *gum_findings.of_ranges(propagation)]
+def _gum_findings(propagation: Propagation, results_by_name: Mapping[str, Result], point_count: int) -> list[Finding]:
+    indexed = [*gum_findings.of_observations(propagation, {}, point_count), *gum_findings.of_ranges(propagation)]
     for name, result in results_by_name.items():
         indexed.extend(gum_findings.of_nonlinearity(name, propagation, simulated=result.monte_carlo is not None))
         indexed.extend(gum_findings.of_bias(name, propagation))

@@ -6,6 +6,7 @@ from typing import Any
 
 from metrolab.adapters.readings import Readings, Request
 from metrolab.errors import InputError
+from metrolab.models.graph import Node
 from metrolab.models.python.model import Model
 from metrolab.report_items import Data, Section
 from metrolab.uncertainty.inputs.components import Input
@@ -29,6 +30,7 @@ class Context:
     files: Mapping[str, Readings]  # by the option that names each
     inputs: Mapping[str, Input]  # the inputs as the budget declares them
     repeated: str | None  # the name of the one that holds the observations of `Method.repeats`
+    arguments: Mapping[str, Node] = field(default_factory=dict)  # how each of `x` follows from `inputs`
 
 
 @dataclass(frozen=True)

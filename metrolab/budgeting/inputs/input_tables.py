@@ -19,7 +19,7 @@ from metrolab.errors import InputError, at, at_key, quoted, suggest
 from metrolab.quantities.quantity_text import quantity
 from metrolab.quantities.units import Unit
 from metrolab.records.schema import InputTable
-from metrolab.uncertainty.inputs import type_b
+from metrolab.uncertainty.inputs import type_a, type_b
 from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.wording import finding
@@ -96,7 +96,10 @@ def to_input(
     components = list(estimate.components)
     if history and table.has_pooled_scatter:
         value, n = repeatability.mean_and_count(table, estimate)
-        components += history(value, unit, n)
+        borrowed = history(value, unit, n)
+        if table.scatter is not None:  # a validation marks its own components, since some of them are of bias
+            borrowed = [type_a.as_borrowed(component, n) for component in borrowed]
+        components += borrowed
     elif estimate.value is None:
         value, component = _from_observations(name, table, estimate, readings, report)
         components.append(component)
@@ -106,20 +109,37 @@ def to_input(
             components.append(repeatability.pooled(table, value, unit, table.n))
     if history and not table.has_pooled_scatter:  # a validation with data on bias alone
         components += history(value, unit, 1)
-    components += _type_b_components(table, value, unit, other_inputs)
+    statements = list(stated_components(table).values())
+    type_b_components = _type_b_components(table, value, unit, other_inputs)
     if readings:
-        components += [type_b.evaluate(component, value, unit) for component in readings.components]
+        statements += readings.components
+        type_b_components += [type_b.evaluate(component, value, unit) for component in readings.components]
+    components += type_b_components
     observations = estimate.observations
     if look_like_decimal_commas(table.observations or ()):
         report.findings.append(finding("decimal-commas", name, first=observations[0], second=observations[1]))
-    return Input(
+    input_quantity = Input(
         value=value,
         unit=unit,
         components=tuple(components),
         observations=tuple(observations),
         left_out=tuple(estimate.left_out),
         description=table.description,
+        resolution=_resolution(statements, type_b_components),
     )
+    if _is_grouped(table):
+        return repeatability.with_groups(input_quantity, table)
+    return input_quantity
+
+
+def _resolution(statements: list[StatedComponent], components: list[Component]) -> float:
+    """Return the coarsest resolution that is stated for an input, or 0. Each statement gave one of the components."""
+    steps = [0.0]
+    for statement, component in zip(statements, components, strict=True):
+        if statement.resolution is not None:
+            half_width = getattr(component.distribution, "half_width", 0.0)
+            steps.append(2 * half_width * component.u)
+    return max(steps)
 
 
 def _check_keys(table: InputTable) -> None:

@@ -15,7 +15,7 @@ from metrolab.quantities.units import Unit
 from metrolab.records.schema import InputTable
 from metrolab.report_items import Section
 from metrolab.uncertainty.inputs import type_a
-from metrolab.uncertainty.inputs.components import Component
+from metrolab.uncertainty.inputs.components import Component, Input
 from metrolab.uncertainty.inputs.widths import size_at
 from metrolab.wording import finding
 
@@ -57,6 +57,7 @@ def pooled(table: InputTable, value: float, unit: Unit, n: int | None) -> Compon
     with at_key("pooled_sd"):
         sd, relative = size_at(table.pooled_sd or 0.0, value, unit, table.unit or "")
     component = type_a.component("repeatability, pooled", sd / math.sqrt(n), table.pooled_dof or math.inf)
+    component = type_a.as_borrowed(component, n)
     if relative:
         return replace(component, follows="estimate", relative=relative / math.sqrt(n))
     return component
@@ -86,6 +87,14 @@ def of_groups(name: str, table: InputTable, estimate: Estimate, report: ReportPa
     if table.pool_groups:
         return float(np.average(groups.means, weights=groups.sizes)), groups.pooled()
     return mean_of(estimate.observations), between_groups
+
+
+def with_groups(input_quantity: Input, table: InputTable) -> Input:
+    """Return an input whose observations are the means of groups, with what is known of the single readings."""
+    if table.groups:
+        return replace(input_quantity, groups=tuple(tuple(group) for group in table.groups))
+    groups = _groups(table, list(input_quantity.observations), input_quantity.unit)
+    return replace(input_quantity, group_sds=tuple(groups.sds.tolist()), group_size=table.group_size or 0)
 
 
 def _groups(table: InputTable, means: list[float], unit: Unit) -> type_a.Groups:

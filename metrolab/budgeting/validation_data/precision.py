@@ -1,6 +1,7 @@
 """The precision of a method: from groups of results (ISO 5725), a control chart or duplicates (Nordtest TR 537)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from metrolab.quantities.quantity_text import Written, spread
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import Column
 from metrolab.uncertainty.inputs import type_a
-from metrolab.uncertainty.inputs.components import Component
+from metrolab.uncertainty.inputs.components import BorrowedScatter, Component
 from metrolab.uncertainty.precision import Precision
 from metrolab.wording import finding, phrase
 
@@ -29,7 +30,8 @@ def components(study: Study, n: int) -> list[Component]:
     elif table.control_limit is not None:
         with at_key("validation", "control_limit"):
             sd = _control_limit(study, table.control_limit) / _WARNING_LIMIT
-        parts.append(study.component("validation-within-laboratory", sd / math.sqrt(table.runs)))
+        within_laboratory = study.component("validation-within-laboratory", sd / math.sqrt(table.runs))
+        parts.append(type_a.as_borrowed(within_laboratory, table.runs))
     if table.duplicates:
         parts.append(_from_duplicates(study, n))
     return parts
@@ -59,7 +61,8 @@ def _from_control(study: Study, control: Column, n: int) -> Component:
     study.plot("control", np.arange(1, len(results) + 1, dtype=np.float64), results, unit)
     _, sd = type_a.mean_and_sd(results)
     u = float(sd) / divisor / math.sqrt(study.table.runs)
-    return study.component("validation-within-laboratory", u, len(results) - 1)
+    within_laboratory = study.component("validation-within-laboratory", u, len(results) - 1)
+    return type_a.as_borrowed(within_laboratory, study.table.runs)
 
 
 def _control_limit(study: Study, written: Written) -> float:
@@ -96,9 +99,22 @@ def _from_groups(study: Study, groups: dict[float, Array], unit: Unit, n: int) -
     study.plot("group", np.repeat(numbers, [len(group) for group in groups.values()]), results, unit)
     if study.table.repeatability_only:
         _, dof_within = precision.dofs
-        return study.component("validation-repeatability", precision.s_r / math.sqrt(n) / divisor, dof_within)
+        repeatability = study.component("validation-repeatability", precision.s_r / math.sqrt(n) / divisor, dof_within)
+        return type_a.as_borrowed(repeatability, n)
     sd, dof = precision.of_mean(n, study.table.runs)
-    return study.component("validation-intermediate", sd / divisor, dof)
+    intermediate = study.component("validation-intermediate", sd / divisor, dof)
+    return replace(intermediate, borrowed=_scatter_of_readings(precision, study.table.runs, sd))
+
+
+def _scatter_of_readings(precision: Precision, runs: int, sd_of_mean: float) -> BorrowedScatter:
+    """Return how a sample's readings may scatter: as within a group, or as between groups if they span several."""
+    _, dof_within = precision.dofs
+    sd, dof = precision.s_r, float(dof_within)
+    if runs > 1:
+        sd, dof = precision.of_mean()
+    if sd_of_mean == 0:
+        return BorrowedScatter(sd_over_u=0.0, dof=dof)
+    return BorrowedScatter(sd_over_u=sd / sd_of_mean, dof=dof)
 
 
 def _from_duplicates(study: Study, n: int) -> Component:
@@ -113,4 +129,4 @@ def _from_duplicates(study: Study, n: int) -> Component:
     means, sds = type_a.mean_and_sd(results)
     pooled_sd = math.sqrt(np.mean((sds / study.divisors(means, unit)) ** 2))
     dof = results.size - len(results)
-    return study.component("validation-duplicates", pooled_sd / math.sqrt(n), dof)
+    return type_a.as_borrowed(study.component("validation-duplicates", pooled_sd / math.sqrt(n), dof), n)

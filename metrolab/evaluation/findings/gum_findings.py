@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from metrolab.evaluation.findings import borrowed_scatter
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
 from metrolab.quantities.unit_format import unit_suffix
@@ -20,18 +21,30 @@ def _indices(mask: Any) -> list[int]:
     return [int(index) for index in np.flatnonzero(mask)]
 
 
-def of_observations(propagation: Propagation, per_measurement: Mapping[str, Array]) -> Iterator[IndexedFinding]:
-    """Yield the findings on observations that are all equal, drift, are autocorrelated, or hold an outlier.
+def of_observations(
+    propagation: Propagation, per_measurement: Mapping[str, Array], point_count: int = 1
+) -> Iterator[IndexedFinding]:
+    """Yield the findings on observations that do not behave as the evaluation of their uncertainty assumes.
 
     `per_measurement` has the inputs whose observations differ between the measurements, each with a row for each
     measurement, in the input's unit. Every other input has the observations that the budget gives it.
+    `point_count` is the number of points of the series that the measurement belongs to.
     """
+    observed = {}
     for name, input_quantity in propagation.budget.quantities.inputs.items():
         if name in per_measurement:
-            yield from _of_observed_input(name, propagation, per_measurement[name])
+            observed[name] = per_measurement[name]
         elif input_quantity.observations:
             shape = (len(propagation), len(input_quantity.observations))
-            yield from _of_observed_input(name, propagation, np.broadcast_to(input_quantity.observations, shape))
+            observed[name] = np.broadcast_to(input_quantity.observations, shape)
+    for name, rows in observed.items():
+        yield from _of_observed_input(name, propagation, rows)
+
+    borrowers = borrowed_scatter.testable_inputs(propagation, observed)
+    test_count = len(borrowers) * point_count
+    for name in borrowers:
+        harmless_error = _largest_harmless_error(name, propagation)
+        yield from borrowed_scatter.findings(name, propagation, observed[name], test_count, harmless_error)
 
 
 def _of_observed_input(name: str, propagation: Propagation, rows: Array) -> Iterator[IndexedFinding]:

@@ -1,7 +1,7 @@
 """Input quantities, the components of their uncertainty, and the correlations between components."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -13,6 +13,14 @@ from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs.distributions import Distribution, Normal
 
 ComponentKey = tuple[str, int]  # an input's name, and the position of one of its components
+
+
+@dataclass(frozen=True)
+class BorrowedScatter:
+    """What a component that was taken from other data implies for the scatter of the input's own observations."""
+
+    sd_over_u: float  # the standard deviation of one observation, in units of the component's u
+    dof: float  # of that standard deviation
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,9 @@ class Component:
     follows: Literal["estimate", "scatter"] | None = None
     relative: float = 0.0  # how much u grows with the size of the estimate
     relative_to: str | None = None  # the input whose estimate that is, if it is another one
+    # It returns u at any estimates, both in the input's unit, where no floor and relative part give it.
+    u_at: Callable[[Array], Array] | None = field(default=None, compare=False)
+    borrowed: BorrowedScatter | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,12 @@ class Input:
     observations: tuple[float, ...] = ()
     left_out: tuple[float, ...] = ()  # observations before those that count
     description: str = ""
+    resolution: float = 0.0  # the step of the indication, if the budget states one
+    # If the observations are the means of groups, these are the readings of each group; or else, if the budget gives
+    # only a summary, the standard deviation within each group and the number of readings in one.
+    groups: tuple[tuple[float, ...], ...] = ()
+    group_sds: tuple[float, ...] = ()
+    group_size: int = 0
 
     @property
     def si_value(self) -> float:

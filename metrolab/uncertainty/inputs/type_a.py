@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
-from metrolab.uncertainty.inputs.components import Component
+from metrolab.uncertainty.inputs.components import BorrowedScatter, Component
 from metrolab.uncertainty.inputs.distributions import Normal, StudentT
 from metrolab.uncertainty.student import coverage_probabilities
 
@@ -31,6 +31,27 @@ def component(name: str, u: float, dof: float) -> Component:
     """Return a type A component. It has a t distribution, unless its degrees of freedom are infinite."""
     distribution = StudentT(dof=dof) if math.isfinite(dof) else Normal()
     return Component(name, u, distribution, dof=dof, type="A")
+
+
+def as_borrowed(scatter: Component, n: int) -> Component:
+    """Mark a component as the scatter of a mean of n readings that was taken from other data."""
+    return replace(scatter, borrowed=BorrowedScatter(sd_over_u=math.sqrt(n), dof=scatter.dof))
+
+
+def chance_of_scatter(sd: Array, n: int, expected_sd: Array, expected_dof: Array, resolution: Array) -> Array:
+    """Return the probability that n readings scatter by `sd` or more, if `expected_sd` holds for them.
+
+    It is a one-sided F test, or a χ² test where the expected standard deviation has infinite degrees of freedom.
+    The most that rounding to the `resolution` can have added is first taken off `sd`.
+    """
+    from scipy.special import chdtrc, fdtrc
+
+    dof = n - 1
+    from_rounding = resolution / 2 * math.sqrt(n / dof)
+    least_sd = np.maximum(sd - from_rounding, 0.0)
+    with np.errstate(all="ignore"):
+        f = np.where(least_sd > 0, (least_sd / expected_sd) ** 2, 0.0)
+        return np.where(np.isfinite(expected_dof), fdtrc(dof, expected_dof, f), chdtrc(dof, dof * f))
 
 
 def repeatability(observations: Sequence[float], name: str = "repeatability") -> Component:
