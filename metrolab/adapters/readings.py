@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from metrolab import limits
+from metrolab.adapters.lineage import Lineage
 from metrolab.report_items import Data, Figure
 from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.wording import Finding
@@ -64,6 +65,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     at_name: str = ""  # the name of the quantity that varies along the series
     figure: Figure | None = None
     ancestors: list[str] = []  # if the file is a record, the SHA-256 of each record that it drew on
+    lineage: Lineage | None = None  # if the file is a record, the sources of the result's uncertainty
     file: str = ""
     sha256: str = ""
     adapter: str = ""
