@@ -1,5 +1,6 @@
 """The fields of a form, made from the budget's schema, so that a new key has one without further work."""
 
+import string
 import tomllib
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -57,11 +58,21 @@ def wording(keys: Keys) -> tuple[str, str]:
     """Return a key's label and an example of its value."""
     key = str(keys[-1])
     labels = words()["labels"]
-    entry = labels.get(f"{keys[0]}.{key}") or labels.get(key, "")
+    tables = [*keys[-2:-1], keys[0]]  # the table that holds the key, and then the outermost one
+    qualified = [labels.get(f"{table}.{key}") for table in tables]
+    entry = next(filter(None, qualified), labels.get(key, ""))
     label, _, example = entry.partition(" | ")
     if not label:
-        label = key.replace("_", " ").capitalize()
+        label = _key_as_label(key)
     return label, example
+
+
+def _key_as_label(key: str) -> str:
+    """Return a key as words. One that begins with a single letter, such as `u_y`, is a symbol and stays as it is."""
+    if len(key.partition("_")[0].rstrip(string.digits)) == 1:
+        return key
+    words_of_key = key.replace("_", " ")
+    return words_of_key[:1].upper() + words_of_key[1:]
 
 
 class Form:
@@ -131,7 +142,7 @@ class Form:
             value = self.value([*path, key])
             if isinstance(value, dict) and first(self._kinds(field.keys), types.StructType):
                 for inner in self.fields(field.path, only=[*value, "file", "column"]):
-                    yield replace(inner, label=f"{field.label}: {inner.label.lower()}")
+                    yield replace(inner, label=f"{field.label}: {inner.label}")
             elif field.control != "none" or value is not None:
                 yield field
 

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metrolab import shipped
+from metrolab.workbench import forms
 from metrolab.workbench.editing import edits
 from metrolab.workbench.editing.edits import Edit
 from metrolab.workbench.folder import Conflict
@@ -86,3 +87,36 @@ def test_it_issues_byte_for_byte_what_run_issues(served, cli, here, name):
     )
     assert len(by_page) == 5
     assert by_page == by_command
+
+
+def test_a_role_is_set_in_the_form_and_follows_a_new_name():
+    text = edits.applied(TEXT, Edit("set", ["outputs", "R", "role"], "error"))
+    text = edits.applied(text, Edit("set", ["outputs", "R", "indication"], "V"))
+    text = edits.applied(text, Edit("rename", ["inputs", 0], "V_x"))
+    assert tomllib.loads(text)["outputs"]["R"] == {"unit": "ohm", "role": "error", "indication": "V_x"}
+
+
+@pytest.mark.parametrize(
+    ("line", "renamed"),
+    [
+        ('tolerance = "1 % of V + 2 V"', 'tolerance = "1 % of V_x + 2 V"'),
+        ('of = "V"', 'of = "V_x"'),
+        ('of = "10 V"', 'of = "10 V"'),
+    ],
+)
+def test_a_new_name_reaches_the_base_of_a_percentage_and_no_unit(line, renamed):
+    text = edits.applied(f"{TEXT}\n[specification]\n{line}\n", Edit("rename", ["inputs", 0], "V_x"))
+    assert text.endswith(f"{renamed}\n")
+
+
+def test_limits_of_detection_are_added_to_a_curve_and_removed_again():
+    plain = f"{TEXT}\n[curves.cal]\nx = [1, 2, 3]\ny = [2, 4, 7]\n"
+    text = edits.applied(plain, Edit("add", ["curves", 0, "detection"]))
+    text = edits.applied(text, Edit("set", ["curves", 0, "detection", "alpha"], "0.05"))
+    assert tomllib.loads(text)["curves"]["cal"]["detection"] == {"alpha": 0.05}
+    assert tomllib.loads(edits.applied(text, Edit("remove", ["curves", 0, "detection"]))) == tomllib.loads(plain)
+
+
+@pytest.mark.parametrize(("key", "label"), [("y0", "y0"), ("s_r", "s_r"), ("largest_U", "Largest U")])
+def test_a_key_without_a_label_keeps_the_case_of_its_symbols(key, label):
+    assert forms.wording(["curves", "cal", key])[0] == label

@@ -22,12 +22,28 @@ _TEXTS_WITH_NAMES = (
     ("equations", "*"),
     ("correlations", "*", "inputs", "*"),
     ("inputs", "*", "scatter"),
+    ("outputs", "*", "indication"),
+    ("outputs", "*", "reference"),
     ("series", "at"),
     ("specification", "output"),
     ("specification", "*", "output"),
     ("reference", "output"),
     ("reference", "*", "output"),
 )
+# In these a word may be a unit, so only the whole text, or the word after "of", is a name.
+_KEYS_OF_AMOUNTS = (
+    "of",
+    "tolerance",
+    "lower",
+    "upper",
+    "guard_band",
+    "cmc",
+    "u",
+    "expanded",
+    "half_width",
+    "resolution",
+)
+_NAME_IN_AN_AMOUNT = re.compile(r"(?<=\bof )(?!reading\b)\w+|^(?!reading\b)[^\W\d]\w*$")
 _WORD_OR_QUOTED_QUANTITY = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.])\w+""")
 
 
@@ -75,7 +91,13 @@ def _with_names_changed(data: Any, place: tuple[Key, ...], change: Callable[[str
         return [_with_names_changed(item, (*place, index), change) for index, item in enumerate(data)]
     if isinstance(data, str) and _is_among(place, _TEXTS_WITH_NAMES):
         return _WORD_OR_QUOTED_QUANTITY.sub(lambda match: change(match[0]), data)
+    if isinstance(data, str) and _holds_an_amount(place):
+        return _NAME_IN_AN_AMOUNT.sub(lambda match: change(match[0]), data)
     return data
+
+
+def _holds_an_amount(place: tuple[Key, ...]) -> bool:
+    return place[-1] in _KEYS_OF_AMOUNTS or _is_among(place, [("certificate", "cmc", "*")])
 
 
 def _is_among(place: tuple[Key, ...], patterns: Iterable[tuple[str, ...]]) -> bool:

@@ -216,6 +216,11 @@ class BudgetView:
             names = [*self.method.outputs, *names]
         return [name for name in dict.fromkeys(names) if name not in self.data.get("equations", ())]
 
+    def quantity_names(self, but: str) -> list[str]:
+        """Return the names of the inputs and the equations, from which an indication or a reference is chosen."""
+        names = [*self.data.get("inputs", ()), *self.data.get("equations", ())]
+        return [name for name in names if name != but]
+
     def output_names(self) -> list[str]:
         """Return the names of all outputs."""
         return list(dict.fromkeys([*self.other_outputs(), *self.data.get("outputs", ())]))
