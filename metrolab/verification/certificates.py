@@ -11,6 +11,7 @@ from metrolab.records import storage
 from metrolab.records.record import Record
 from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import opening, sealed_pages
+from metrolab.verification.releases.v0_2 import misprints
 from metrolab.verification.replay import recomputation
 
 Place = str | PathLike[str]
@@ -58,6 +59,7 @@ def verify_contents(
 
 
 def _check_pages(opened: opening.OpenedFile, record: Record, outcome: Verification) -> None:
+    misprints.check(record, opened.kind == "dcc", outcome)
     if opened.kind == "record":
         return
     if record.format == 1:

@@ -12,6 +12,7 @@ from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import opening, proofreading, sealed_text
 from metrolab.verification.pages.opening import OpenedFile
 from metrolab.verification.pages.proofreading import Proof, RequiredLine
+from metrolab.verification.releases.v0_2 import printed_roles
 
 _BESIDE_THE_MARKUP = re.compile(
     r'<script type="application/json" id="metrolab-record">[^<]*</script>|svg\+xml;base64,[\w+/=]*'
@@ -107,8 +108,9 @@ def _broken_seal(opened: OpenedFile) -> list[str]:
 def _check_dcc(opened: OpenedFile, record: Record, same_build: bool, outcome: Verification) -> None:
     from metrolab.reporting.formats import dcc
 
-    document = sealing.editions(record)[sealing.FULL]
-    rebuilt = opening.open_certificate(dcc.render(record, document, storage.encode(record)))
+    as_printed = printed_roles.as_printed(record)
+    document = sealing.editions(as_printed)[sealing.FULL]
+    rebuilt = opening.open_certificate(dcc.render(as_printed, document, storage.encode(record)))
     changes = proofreading.changes("XML", _element_lines(rebuilt.root), _element_lines(opened.root))
     if not changes:
         changes = proofreading.changes("XML", rebuilt.root.xpath("//@*"), opened.root.xpath("//@*"))

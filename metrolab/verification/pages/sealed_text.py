@@ -27,6 +27,7 @@ from metrolab.verification.pages.printed_numbers import (
     words,
 )
 from metrolab.verification.pages.proofreading import squashed
+from metrolab.verification.releases.v0_2 import printed_roles
 
 _VERDICT = re.compile(r"\b(?:CONDITIONAL )?(?:PASS|FAIL)\b|\b(?:NOT |un)?satisfactory\b|\bDRAFT\b")
 _CITATION = re.compile(r"(?:§§?|\b(?:JCGM|ISO|IEC|ILAC|GUM|EA|SHA|clause))[-/ ,§]*[A-Z]?[\d.,:/]*\d")
@@ -38,7 +39,7 @@ _WordsAndNumbers = tuple[list[str], list[Decimal]]
 
 def check(record: Record, same_build: bool, outcome: Verification) -> None:
     """Compare the record's sealed text with what this release prints for it, and add what differs to `outcome`."""
-    rebuilt_editions = sealing.printed(record)
+    rebuilt_editions = sealing.printed(printed_roles.as_printed(record))
     if rebuilt_editions.keys() != record.printed.keys():
         outcome.differences.append(
             f"printed: it seals the editions {list(record.printed)}, and should seal {list(rebuilt_editions)}."
