@@ -5,7 +5,7 @@ import math
 from msgspec.structs import replace
 
 from metrolab.errors import InputError
-from metrolab.evaluation import settings
+from metrolab.evaluation import settings, t_draws
 from metrolab.evaluation.conformity import judgement
 from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import ExpandedResult, Propagation
@@ -34,15 +34,17 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
     U = expanded.U.item()
     cmc = expanded.cmc.item()
     coverage = settings.coverage(evaluation, expanded.dof).item()
+    lost_by_t = 0.0
     if trials:
-        trials = _with_validation(trials, expanded, coverage, evaluation.digits)
+        lost_by_t = t_draws.lost_coverage(name, propagation).item()
+        trials = _with_validation(trials, expanded, coverage, evaluation.digits, lost_by_t)
 
     figures = StatedResult(by="gum", value=value, u=u, U=U, k=k)
     if evaluation.interval == "gum":
         interval = Interval(value, value - U, value + U)
         decision_interval = _interval_for_decisions(interval, trials, expanded)
         if trials and evaluation.k is not None:
-            coverage = _coverage_of_fixed_k(coverage, trials)
+            coverage = _coverage_of_fixed_k(coverage, trials, lost_by_t)
     elif trials:
         figures, interval = _stated_by_trials(replace(figures, by=evaluation.interval), trials, expanded)
         decision_interval = interval
@@ -90,11 +92,13 @@ def relative_uncertainty(name: str, propagation: Propagation, U: float | None) -
     return U / abs(reading)
 
 
-def _with_validation(trials: MonteCarlo, expanded: ExpandedResult, coverage: float, digits: int) -> MonteCarlo:
+def _with_validation(
+    trials: MonteCarlo, expanded: ExpandedResult, coverage: float, digits: int, lost_by_t: float
+) -> MonteCarlo:
     """Add two verdicts on the GUM's interval to the Monte Carlo figures.
 
     `validates_gum` is the test of JCGM 101, 8.2. `rejects_gum` is a coarser one, which says that the interval must not
-    be relied on.
+    be relied on. It disregards the coverage that is lost only by drawing t.
     """
     value = expanded.value.item()
     u = expanded.u.item()
@@ -109,16 +113,16 @@ def _with_validation(trials: MonteCarlo, expanded: ExpandedResult, coverage: flo
 
     rejects = False
     if trials.covered is not None:
-        too_narrow = validation.covers_too_little(coverage, trials.covered, trials.trials)
+        too_narrow = validation.covers_too_little(coverage, trials.covered + lost_by_t, trials.trials)
         too_wide = u > negligible and validation.excess_width(u, coverage, trials.symmetric) > validation.TOO_WIDE
         rejects = bool(too_narrow or too_wide)
     validates = ends_agree and stays_in_domain
     return replace(trials, gaps=gaps, tolerance=tolerance, validates_gum=validates, rejects_gum=rejects)
 
 
-def _coverage_of_fixed_k(claimed: float, trials: MonteCarlo) -> float:
+def _coverage_of_fixed_k(claimed: float, trials: MonteCarlo, lost_by_t: float) -> float:
     """Return the coverage probability to state with a fixed k: that of the trials, if it differs from the claim."""
-    if trials.covered is not None and validation.differs(claimed, trials.covered, trials.trials):
+    if trials.covered is not None and validation.differs(claimed, trials.covered + lost_by_t, trials.trials):
         return round(trials.covered, 3)
     return claimed
 
