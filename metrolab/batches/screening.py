@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from metrolab import cores
 from metrolab.batches.array_inputs import Mask, Positions
-from metrolab.evaluation import settings, simulation
+from metrolab.evaluation import settings, simulation, t_draws
 from metrolab.evaluation.findings import monte_carlo_findings
 from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
@@ -218,8 +218,9 @@ def _update(
     if trial_count < _STAGES[-1]:
         doubt = _DOUBT_IN_COVERAGE * validation.scatter(claimed, trial_count)
 
-    surely_too_little = validation.covers_too_little(claimed, covered + doubt, trials_if_alone)
-    perhaps_too_little = validation.covers_too_little(claimed, covered - doubt, trials_if_alone)
+    covered_but_for_t = covered + t_draws.lost_coverage(name, propagation, samples)
+    surely_too_little = validation.covers_too_little(claimed, covered_but_for_t + doubt, trials_if_alone)
+    perhaps_too_little = validation.covers_too_little(claimed, covered_but_for_t - doubt, trials_if_alone)
     excess_width = validation.excess_width(u, claimed, (low, high))
     coverage_in_doubt = surely_too_little != perhaps_too_little
     width_in_doubt = np.abs(excess_width / validation.TOO_WIDE - 1) < _DOUBT_IN_WIDTH * doubt
