@@ -72,6 +72,7 @@ def _series_point(
         inputs={input_name: inputs[input_name] for input_name in varying_inputs if input_name in inputs},
         intermediates=evaluated.intermediates(),
         decision=evaluated.decision,
+        figures=dict(evaluated.propagation.budget.figures),
     )
 
 
