@@ -113,7 +113,10 @@ def _standardised_draws(measurements: Measurements, seed: int) -> dict[Component
     """
     quantities = measurements.quantities
     trial_count = _STAGES[-1]
-    draw = trials.draws(seed, 0, trial_count, trial_count, trial_count)
+    # Each component takes at most one draw, and so does the common scale of each multivariate t.
+    most_draws = len(quantities.components) + len(quantities.correlations)
+    dimensions = min(max(most_draws, 1), sobol.MOST_DIMENSIONS)
+    draw = trials.draws(seed, 0, trial_count, trial_count, trial_count, dimensions=dimensions)
 
     deviations: dict[ComponentKey, Array] = {}
     for group, matrix in zip(quantities.correlations, measurements.matrices, strict=True):
