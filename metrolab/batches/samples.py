@@ -9,7 +9,8 @@ import numpy as np
 
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
-from metrolab.adapters.tables.groups.grouped_rows import Observations, RowGroups
+from metrolab.adapters.tables.groups.grouped_rows import RowGroups
+from metrolab.adapters.tables.groups.observations import Observations
 from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.budgeting.series.points import require_unit
 from metrolab.errors import InputError, at, quoted

@@ -75,7 +75,7 @@ def test_a_column_that_tells_measurements_apart_is_not_dropped_in_silence(here):
     for series in ({"group": "state"}, {"ignore": ["state"]}):
         assert not warnings_of(table("as found", "as left"), series=series)
     assert not warnings_of(table("run 1", "run 2"))
-    assert not warnings_of(table("checked", ""))
+    assert not warnings_of(table("checked", "").replace("state", "remark"))
 
 
 def test_columns_that_move_together_are_warned_of_and_others_seldom(here):

@@ -16,7 +16,7 @@ from metrolab.adapters.tables.header_text import (
     without_unit_suffix,
 )
 from metrolab.adapters.tables.structure.headings import ColumnHeading
-from metrolab.errors import InputError, quoted, suggest
+from metrolab.errors import InputError, suggest
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
 
@@ -107,9 +107,8 @@ class _Matcher:
             assignment.columns.setdefault(name, []).append(index)
         elif any(_is_meant_as_number(cell) for cell in set(self.table.cells(index))):
             assignment.surplus.append(index)
-        elif self.column_names[index]:
+        else:
             assignment.texts.append(index)
-            assignment.findings.append(finding("text-column", column=quoted(self.column_names[index])))
 
     def _known_name(self, index: int) -> str | None:
         """Return the input or the key that a column is named for."""

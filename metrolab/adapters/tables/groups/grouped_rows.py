@@ -14,13 +14,12 @@ from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.cells import as_text, row_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import frames
-from metrolab.adapters.tables.groups import column_matching, repeats
+from metrolab.adapters.tables.groups import blank_groups, column_matching, labels
 from metrolab.adapters.tables.groups.input_columns import InputColumns, InputReader
 from metrolab.adapters.tables.groups.observations import Observations
 from metrolab.adapters.tables.table import load
+from metrolab.errors import quoted
 from metrolab.wording import Finding, finding
-
-__all__ = ["Observations", "RowGroups", "read"]
 
 _NO_GROUP = -1
 
@@ -86,10 +85,16 @@ def read(
 
     positions = np.delete(np.arange(len(table.rows)), list(reader.summaries))
     key_texts = {key: _texts(table, index) for key, index in assignment.keys.items()}
+    if len(key_texts) > 1:
+        findings += _resolve_blank_groups(reader, key_texts, inputs, positions.tolist())
     group_of_row = np.full(len(table.rows), _NO_GROUP)
     group_of_row[positions] = _number_groups(reader, key_texts, inputs, positions.tolist())
     for index in assignment.texts:
-        findings += repeats.mixed(table.title(index), _texts(table, index), group_of_row.tolist())
+        texts = _texts(table, index)
+        texts = [texts[position] for position in positions.tolist()]
+        if table.name(index) and not labels.is_incidental(table.title(index), texts):
+            findings.append(finding("text-column", column=quoted(table.name(index))))
+        findings += labels.mixed(table.title(index), texts, group_of_row[positions].tolist())
 
     order = positions[np.argsort(group_of_row[positions], kind="stable")]
     row_counts = np.bincount(group_of_row[positions])
@@ -114,6 +119,22 @@ def _texts(table: ColumnTable, index: int) -> list[str]:
     if table.sheet:
         return [row.shown(index) for row in table.rows]
     return list(map(as_text, table.cells(index)))  # This is quicker, and only a sheet has merged cells.
+
+
+def _resolve_blank_groups(
+    reader: InputReader, key_texts: Mapping[str, list[str]], inputs: Mapping[str, InputColumns], positions: list[int]
+) -> list[Finding]:
+    """Settle the blanks of the second key column, which holds the group, and return the findings on that."""
+    (at_key, at_texts), (key, texts) = key_texts.items()
+    places = _identities(at_texts, inputs.get(at_key))
+    resolved = blank_groups.resolve(key, [texts[row] for row in positions], [places[row] for row in positions])
+    for position, text in zip(positions, resolved.texts, strict=True):
+        texts[position] = text
+    if resolved.unclear is not None:
+        position = positions[resolved.unclear]
+        fault = f"{reader.table.place(position)} has no {key}, though other rows have. Give each row its {key}."
+        reader.faults.setdefault(position, fault)
+    return resolved.findings
 
 
 def _number_groups(

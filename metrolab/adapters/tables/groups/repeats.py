@@ -1,35 +1,17 @@
 """Signs that the rows which were taken for repeats are not independent repeats of one measurement."""
 
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from metrolab.adapters.tables.groups.observations import Observations
-from metrolab.errors import quoted
 from metrolab.models.graph import Array
 from metrolab.uncertainty.inputs import type_a
 from metrolab.wording import Finding, finding
 
-_MOST_STATES = 4  # A column with more different texts than these holds times or remarks.
-_NAME_OF_REPEAT = re.compile(r".|.*\d\W?")  # such as "b" or "run 2"
 _STRONG_CORRELATION = 0.7
-
-
-def mixed(column: str, texts: Sequence[str], group_of_row: Sequence[int]) -> Iterator[Finding]:
-    """Yield a warning if a column of words, such as "as found" and "as left", tells the rows of a group apart.
-
-    A row that belongs to no group has a negative number in `group_of_row`.
-    """
-    pairs = {(group, text) for group, text in zip(group_of_row, texts, strict=True) if text and group >= 0}
-    groups = {group for group, _ in pairs}
-    states = sorted({text for _, text in pairs})
-    if len(pairs) == len(groups) or len(states) > _MOST_STATES:
-        return
-    if not all(_NAME_OF_REPEAT.fullmatch(state) for state in states):
-        yield finding("repeats-differ", column=column, texts=", ".join(quoted(state) for state in states))
 
 
 def correlated(columns: Mapping[str, Observations], declared: Collection[Collection[str]]) -> Iterator[Finding]:
