@@ -65,6 +65,18 @@ def is_possible(budget: Budget, varied_inputs: Iterable[str]) -> bool:
     return array_inputs.model_program(budget).differentiable
 
 
+def is_typical(budget: Budget, varied_inputs: Iterable[str]) -> bool:
+    """Say whether one sample's budget can stand for others. It cannot if it takes a percentage of a cell of zero."""
+    names = set(varied_inputs)
+    inputs = budget.quantities.inputs
+    for name, input_quantity in inputs.items():
+        for component in input_quantity.components:
+            reading = component.relative_to or name
+            if component.relative and reading in names and inputs[reading].value == 0:
+                return False
+    return True
+
+
 def _changes_a_distribution(budget: Budget, varied_inputs: set[str]) -> bool:
     """Say whether the shape of some component's distribution depends on the estimate of one of these inputs."""
     for name, input_quantity in budget.quantities.inputs.items():

@@ -21,7 +21,8 @@ from metrolab.batches.outcomes import SampleOutcome
 from metrolab.batches.sample_budgets import SampleBudgets, series_error
 from metrolab.batches.samples import Sample, Samples
 from metrolab.budgeting.budget import Budget, Progress
-from metrolab.budgeting.series import points
+from metrolab.budgeting.inputs import own_unit
+from metrolab.budgeting.series import points, single_readings
 from metrolab.budgeting.sources import Source
 from metrolab.errors import InputError
 from metrolab.evaluation import analysis
@@ -86,8 +87,14 @@ class Batch:
             raise series_error()
         self.spec = spec
         self.table = table
-        self._budgets = SampleBudgets(spec=spec, source=source, units=table.units, origin=origin, model=model)
         self._varied_inputs = [name for name in table.columns if name in spec.inputs]
+        repeated = frozenset(name for name in self._varied_inputs if self._has_repeats(name))
+        self._budgets = SampleBudgets(
+            spec=spec, source=source, units=table.units, origin=origin, model=model, repeated=repeated
+        )
+
+    def _has_repeats(self, name: str) -> bool:
+        return single_readings.is_observed(as_table(self.spec.inputs[name])) or bool(self._values_vary(name).any())
 
     @property
     def ids(self) -> list[str]:
@@ -95,17 +102,13 @@ class Batch:
         return self.table.ids
 
     def notes(self) -> list[str]:
-        """Return the warnings on the table itself, such as those on single readings and on blank repeats."""
+        """Return the warnings on the table itself, such as that on blank repeats."""
         notes = list(self.table.warnings)
         for name in self._varied_inputs:
-            input_table = as_table(self.spec.inputs[name])
             counts = self.table.columns[name].counts
-
-            is_observed = input_table.observations or input_table.readings or input_table.groups
-            needs_repeats = is_observed and not input_table.has_pooled_scatter
-            if needs_repeats and (counts == 1).any():
+            is_pooled = as_table(self.spec.inputs[name]).has_pooled_scatter
+            if name in self._budgets.repeated and not is_pooled and (counts == 1).any():
                 notes.append(f"{name}: {phrase('single-reading')}")
-
             has_blank_repeats = (counts > 1) & (counts < self.table.groups.row_counts)
             listed = np.flatnonzero(has_blank_repeats)[:_MOST_LISTED_SAMPLES]
             if len(listed):
@@ -160,32 +163,44 @@ class Batch:
 
     def _evaluate_together(self) -> Iterator[dict[int, SampleOutcome]]:
         """Yield, block by block, the outcomes of the samples that can be evaluated as arrays, by position."""
-        if not self._varied_inputs:
+        if not self._varied_inputs or any(self._converts_by_value(name) for name in self._varied_inputs):
             return
         for positions, value_counts in self._groups():
             yield from self._evaluate_group(positions, value_counts)
+
+    def _converts_by_value(self, name: str) -> bool:
+        unit = own_unit.of_input(self.spec, name)
+        if unit is None:
+            return False
+        return own_unit.goes_by_value(self.table.columns[name].values, parse_unit(self.table.units[name]), unit)
 
     def _groups(self) -> Iterator[tuple[Positions, dict[str, int]]]:
         """Yield the positions of the samples that have equally many values of each input, and those counts."""
         readable = np.setdiff1d(np.arange(len(self.ids)), list(self.table.faults))
         if len(readable) == 0:
             return
-        counts = np.array([self._value_counts(name)[readable] for name in self._varied_inputs])
-        distinct_counts, group_of_sample = np.unique(counts, axis=1, return_inverse=True)
+        counts = [self._value_counts(name)[readable] for name in self._varied_inputs]
+        # A single reading draws a warning that equal repeats do not, though either gives one value.
+        are_single = [self.table.columns[name].counts[readable] == 1 for name in sorted(self._budgets.repeated)]
+        distinct_counts, group_of_sample = np.unique(np.array(counts + are_single), axis=1, return_inverse=True)
         for group, group_counts in enumerate(distinct_counts.T.tolist()):
             positions = readable[group_of_sample.ravel() == group]
-            yield positions, dict(zip(self._varied_inputs, group_counts, strict=True))
+            yield positions, dict(zip(self._varied_inputs, group_counts[: len(counts)], strict=True))
 
-    def _value_counts(self, name: str) -> Any:
-        """Return how many values of an input count for each sample: all if they are observations, or else one."""
+    def _values_vary(self, name: str) -> Any:
+        """Return a mask of the samples whose values of an input are not all equal."""
         column = self.table.columns[name]
         sample_count = len(self.ids)
         sample_of_value = np.repeat(np.arange(sample_count), column.counts)
         first_values = column.values[column.starts[sample_of_value]]
         values_vary = np.zeros(sample_count, bool)
         values_vary[sample_of_value[column.values != first_values]] = True
-        are_observations = points.are_observations(as_table(self.spec.inputs[name]), values_vary)
-        return np.where(are_observations, column.counts, 1)
+        return values_vary
+
+    def _value_counts(self, name: str) -> Any:
+        """Return how many values of an input count for each sample: all if they are observations, or else one."""
+        are_observations = points.are_observations(as_table(self.spec.inputs[name]), self._values_vary(name))
+        return np.where(are_observations, self.table.columns[name].counts, 1)
 
     def _evaluate_group(self, waiting: Positions, value_counts: dict[str, int]) -> Iterator[dict[int, SampleOutcome]]:
         """Evaluate a group of samples with the budget of its first, and repeat that for those that need another."""
@@ -205,6 +220,10 @@ class Batch:
                 continue
             if not arrays.is_possible(budget, self._varied_inputs):
                 return
+            if not arrays.is_typical(budget, self._varied_inputs):
+                waiting = waiting[1:]
+                refused += 1
+                continue
 
             still_waiting = []
             for block in np.array_split(waiting, math.ceil(len(waiting) / block_size)):
@@ -220,5 +239,10 @@ class Batch:
         for name, count in value_counts.items():
             column = self.table.columns[name]
             rows = column.values[column.starts[positions, None] + np.arange(count)]
-            cells[name] = parse_unit(self.table.units[name]).convert(rows, budget.quantities.inputs[name].unit)
+            # The sample's budget has the input's unit, but its kind is fixed by the budget file, not by that sample.
+            unit = budget.quantities.inputs[name].unit
+            unit_in_file = own_unit.of_input(self.spec, name)
+            if unit_in_file is not None and unit_in_file.text == unit.text:
+                unit = unit_in_file
+            cells[name] = parse_unit(self.table.units[name]).convert(rows, unit)
         return cells

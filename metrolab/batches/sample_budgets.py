@@ -32,6 +32,7 @@ class SampleBudgets:
         units: The unit of each column of the table.
         origin: The table's file and its digest, for the samples' records.
         model: The budget's Python model, if it has one.
+        repeated: The inputs of which the budget or the table has repeats, so that a single reading lacks something.
     """
 
     spec: BudgetFile
@@ -39,6 +40,7 @@ class SampleBudgets:
     units: dict[str, str]
     origin: Readings
     model: Model | None = None
+    repeated: frozenset[str] = frozenset()
     _readings: dict[str, Readings] = field(default_factory=dict)
 
     def of_sample(self, sample: Sample) -> Budget:
@@ -47,8 +49,9 @@ class SampleBudgets:
         for name, values in sample.values.items():
             if name in self.spec.inputs:
                 estimates[name] = points.estimate_from(as_table(self.spec.inputs[name]), values, self.units[name])
+        single = [name for name in estimates if name in self.repeated and len(sample.values[name]) == 1]
         with own_units.declared(self.spec.units):
-            spec = points.with_inputs(self.spec, estimates)
+            spec, _ = points.with_inputs(self.spec, estimates, single)
 
         number = spec.certificate.number
         if number:
@@ -60,7 +63,8 @@ class SampleBudgets:
         if budget.points:
             raise series_error()
         origin = msgspec.structs.replace(self.origin, rows=sample.rows)
-        return dataclasses.replace(budget, readings={**budget.readings, "batch": origin})
+        readings = {**budget.readings, "batch": origin}
+        return dataclasses.replace(budget, readings=readings)
 
     def as_written(self) -> Budget:
         """Return the budget with the values that its own file gives."""

@@ -127,7 +127,9 @@ def _build_series(
     for index, planned in enumerate(plan.points):
         reader = PointReader(library, planned.point, index)
         try:
-            budgets.append(Builder(points.at_point(spec, planned), reader, python_model).budget())
+            point_spec, point_findings = points.at_point(spec, planned)
+            reader.report.findings += point_findings
+            budgets.append(Builder(point_spec, reader, python_model).budget())
         except InputError as error:
             error.path = fault_location.path_in_file(error, spec, plan, index)
             error.at(dotted(("series", index)))

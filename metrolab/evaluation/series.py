@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from metrolab.budgeting.budget import Budget
+from metrolab.budgeting.inputs.component_merge import name_of
 from metrolab.errors import InputError, at_key
 from metrolab.evaluation import measurement, results, settings
 from metrolab.evaluation.measurement import EvaluatedMeasurement
@@ -117,22 +118,27 @@ def _unshared_u(name: str, point: Point, evaluated: EvaluatedMeasurement) -> flo
     """Return the part of an output's u that this point does not share with the other points.
 
     It comes from the type A components of the inputs that the point measures anew, and from all components of the
-    inputs to which the point gives an uncertainty of its own.
+    inputs to which the point gives an uncertainty of its own, but for the listed ones that it keeps from the budget.
     """
     budget = evaluated.propagation.budget
     measured_anew = set(point.inputs)
     if budget.setup and point.options:
         measured_anew.update(budget.setup.inputs)
     with_new_uncertainty = set()
+    kept = set()
     for input_name, entry in point.inputs.items():
         table = as_table(entry)
         if table.sizes() or table.components:
             with_new_uncertainty.add(input_name)
+        if table.components:
+            merged = as_table(budget.spec.inputs[input_name]).components
+            kept.update((input_name, name_of(listed)) for listed in merged if listed not in table.components)
 
     is_unshared = []
     for (input_name, _), component in zip(budget.quantities.keys, budget.quantities.components, strict=True):
         is_new_scatter = input_name in measured_anew and component.type == "A"
-        is_unshared.append(is_new_scatter or input_name in with_new_uncertainty)
+        is_new_component = input_name in with_new_uncertainty and (input_name, component.name) not in kept
+        is_unshared.append(is_new_scatter or is_new_component)
     terms = np.where(is_unshared, evaluated.propagation.single[name].terms, 0.0)
     u, _ = first_order.combine(terms, budget.quantities)
     return float(u) / budget.outputs[name].unit.scale

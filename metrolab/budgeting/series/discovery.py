@@ -28,7 +28,7 @@ def find_series(spec: BudgetFile, library: Library, python_model: Model | None) 
     if isinstance(spec.series, SeriesTable):
         return _from_table(spec, spec.series, library)
     if spec.series:
-        return SeriesPlan([PlannedPoint(point) for point in spec.series], ("series",), is_listed=True)
+        return SeriesPlan(points.from_list(spec, spec.series), ("series",), is_listed=True)
     return _from_readings(spec, library, python_model)
 
 

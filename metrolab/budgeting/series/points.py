@@ -7,8 +7,11 @@ from typing import Any
 from msgspec.structs import replace
 
 from metrolab.adapters.readings import Readings
+from metrolab.budgeting.inputs import own_unit
+from metrolab.budgeting.inputs.component_merge import name_of
 from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.budgeting.inputs.overlay import overlaid
+from metrolab.budgeting.series import single_readings
 from metrolab.budgeting.series.point_tables import LIMIT_COLUMNS
 from metrolab.errors import InputError, at, at_key, quoted
 from metrolab.quantities.quantity_text import Written
@@ -16,36 +19,58 @@ from metrolab.quantities.units import parse_unit
 from metrolab.records.checking import checked
 from metrolab.records.schema import BudgetFile, InputTable, Point, as_table, specifications
 from metrolab.uncertainty.inputs.type_b import StatedComponent
+from metrolab.wording import Finding, finding
 
 
 @dataclass(frozen=True)
 class PlannedPoint:
-    """A point that is yet to be built, with the components that the reader of its file adds to each input."""
+    """A point that is yet to be built.
+
+    Attributes:
+        point: What differs from the rest of the budget.
+        added_components: The components that the reader of its file adds to each input.
+        single: The inputs of which it has one reading, though the budget or another point has repeats of them.
+    """
 
     point: Point
     added_components: Mapping[str, Sequence[StatedComponent]] = field(default_factory=dict)
+    single: Sequence[str] = ()
 
 
-def with_inputs(spec: BudgetFile, changes: Mapping[str, InputTable]) -> BudgetFile:
-    """Return the budget with each of these tables laid over the input of its name."""
+def with_inputs(
+    spec: BudgetFile, changes: Mapping[str, InputTable], single: Sequence[str] = ()
+) -> tuple[BudgetFile, list[Finding]]:
+    """Return the budget with each of these tables laid over the input of its name, and the findings on that.
+
+    `single` names the inputs that have one reading here, though they have repeats elsewhere.
+    """
     inputs = dict(spec.inputs)
+    findings = []
     for name, change in changes.items():
         base = as_table(inputs.get(name, InputTable()))
+        unit = own_unit.of_input(spec, name)
         with at_key("inputs", name):
-            inputs[name] = overlaid(base, change)
-    return replace(spec, inputs=inputs)
+            overlay = overlaid(base, change, unit)
+        inputs[name] = overlay.table
+        if overlay.doubtful:
+            kept = ", ".join(quoted(name_of(component)) for component in overlay.doubtful)
+            findings.append(finding("components-unnamed", name, kept=kept))
+        if name in single:
+            findings.extend(single_readings.findings(name, base, change))
+    return replace(spec, inputs=inputs), findings
 
 
-def at_point(spec: BudgetFile, planned: PlannedPoint) -> BudgetFile:
-    """Return the budget of one point, with the point's inputs, limits and options laid over those of the series."""
+def at_point(spec: BudgetFile, planned: PlannedPoint) -> tuple[BudgetFile, list[Finding]]:
+    """Return the budget of one point, with the point's own inputs, limits and options, and the findings on that."""
     point = planned.point
-    spec = with_inputs(spec, {name: as_table(entry) for name, entry in point.inputs.items()})
+    changes = {name: as_table(entry) for name, entry in point.inputs.items()}
+    spec, findings = with_inputs(spec, changes, planned.single)
     inputs = dict(spec.inputs)
     for name, components in planned.added_components.items():
         table = as_table(inputs[name])
         inputs[name] = replace(table, components=[*table.components, *components])
     spec = _with_limits(spec, limits_of(point))
-    return replace(spec, inputs=inputs, options=spec.options | point.options, series=[])
+    return replace(spec, inputs=inputs, options=spec.options | point.options, series=[]), findings
 
 
 def limits_of(point: Point) -> dict[str, Written]:
@@ -92,13 +117,21 @@ def estimate_from(table: InputTable, values: Sequence[float], unit: str) -> Inpu
 
 def from_table(spec: BudgetFile, table: Readings) -> list[PlannedPoint]:
     """Return the points of a table of points, which must all give the same inputs."""
+    as_read = [checked(entry, Point) for entry in table.points]
     points: list[Point] = []
-    for entry in table.points:
-        point = _with_estimates(checked(entry, Point), spec, table.file)
+    for cells in as_read:
+        point = _with_estimates(cells, spec, table.file)
         if points:
             _require_same_inputs(points[0], point, table.file)
         points.append(point)
-    return [PlannedPoint(point) for point in points]
+    singles = single_readings.of_points(spec, as_read)
+    return [PlannedPoint(point, single=single) for point, single in zip(points, singles, strict=True)]
+
+
+def from_list(spec: BudgetFile, points: Sequence[Point]) -> list[PlannedPoint]:
+    """Return the points that the budget lists itself."""
+    singles = single_readings.of_points(spec, points)
+    return [PlannedPoint(point, single=single) for point, single in zip(points, singles, strict=True)]
 
 
 def _with_estimates(point: Point, spec: BudgetFile, file: str) -> Point:
