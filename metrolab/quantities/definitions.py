@@ -1,16 +1,25 @@
 """What a unit of one word is worth in SI units, as pint defines it."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
 from metrolab.errors import InputError, quoted
+from metrolab.quantities.constants import refuse_constant
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import exact_registry
 from metrolab.quantities.vocabulary import LEVELS, KnownWord, known_word
 
 # pint defines a turn as 2π radians, and does not keep the two apart.
 _COUNTING_TURNS = ("turn", "revolutions_per_minute", "revolutions_per_second")
+
+# pint gives these the dimensions of the Gaussian system, in which they convert to no SI unit (NIST SP 811, B.8).
+_MAGNETIC_UNITS = {
+    "gauss": (Fraction(1, 10**4), "tesla"),
+    "maxwell": (Fraction(1, 10**8), "weber"),
+    "oersted": (250 / Fraction(math.pi), "ampere / meter"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,12 +59,15 @@ def _as_pint_reads(word: str) -> KnownWord | None:
     if not readings:
         return None
     prefix, name, _ = readings[0]
+    refuse_constant(word, prefix, name)
     return KnownWord(name=name, symbol=word, prefix=prefix)
 
 
 def _from_pint(unit: KnownWord) -> Definition | None:
     units = exact_registry()
     name = unit.prefix + unit.name
+    if unit.name in _MAGNETIC_UNITS:
+        return _in_si(unit)
     dimension = Dimension(units.get_dimensionality(name))
     offset = 0.0
     if not _is_proportional(name):
@@ -65,7 +77,7 @@ def _from_pint(unit: KnownWord) -> Definition | None:
         offset = _offset(name)
 
     scale, base_units = units.get_base_units(name, check_nonmult=False)
-    if not scale > 0:  # pint also lists constants, some of which are negative.
+    if not scale > 0:  # A constant that a later pint adds may be negative.
         return None
     turns = 1 if unit.name in _COUNTING_TURNS else 0
     angle = dict(units.Quantity(1, base_units).unit_items()).get("radian", 0)
@@ -78,6 +90,20 @@ def _from_pint(unit: KnownWord) -> Definition | None:
         prefix=unit.prefix,
         radians=float(angle) - turns,
         turns=turns,
+    )
+
+
+def _in_si(unit: KnownWord) -> Definition:
+    """Return a magnetic unit of the CGS system as the multiple of an SI unit that laboratories take it for."""
+    units = exact_registry()
+    size, si_name = _MAGNETIC_UNITS[unit.name]
+    prefix_size = units.Quantity(1, unit.prefix + unit.name).m_as(unit.name)
+    return Definition(
+        name=unit.name,
+        symbol=unit.symbol,
+        scale=size * Fraction(prefix_size),
+        dimension=Dimension(units.get_dimensionality(si_name)),
+        prefix=unit.prefix,
     )
 
 
