@@ -163,6 +163,7 @@ class Wiring:
             files=choice.files,
             inputs=quantities.inputs,
             repeated=choice.repeated,
+            arguments=dict(self.arguments),
         )
 
 
