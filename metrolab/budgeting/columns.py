@@ -11,6 +11,7 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.error_paths import Keys, within
 from metrolab.errors import InputError, at_key, dotted
 from metrolab.models.graph import Array
+from metrolab.models.semantics.temperature import has_temperature_dimension
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import Column
@@ -50,17 +51,23 @@ class Columns:
     row_count: int = 0
 
     def values(
-        self, keys: Keys, column: Column | list[float], unit_text: str | None, unit_key: str
+        self,
+        keys: Keys,
+        column: Column | list[float],
+        unit_text: str | None,
+        unit_key: str,
+        is_difference: bool = False,
     ) -> tuple[Array, Unit]:
         """Return the values of a column with their unit, which is `unit_text` or else the unit that they come with.
 
         `unit_key` is the key by which the budget gives `unit_text`. An error names it if the unit is unknown.
+        `is_difference` says that the values are corrections or errors, so that 0.1 °C among them is 0.1 K.
         """
         with at_key(*self.table_keys, *keys):
             entries = self._entries(keys, column)
             if isinstance(entries, list):
-                return _typed_values(entries, unit_text)
-            return _file_values(entries, unit_text, unit_key)
+                return _typed_values(entries, unit_text, is_difference)
+            return _file_values(entries, unit_text, unit_key, is_difference)
 
     def widths(
         self, key: str, sizes: Written | Column | list[float], values: Array, unit: Unit, signed: bool = False
@@ -116,12 +123,14 @@ def _check_count(count: int) -> None:
         raise InputError(f"it has {count} entries. Give 1 to {limits.OBSERVATIONS}.")
 
 
-def _typed_values(entries: list[Written], unit_text: str | None) -> tuple[Array, Unit]:
+def _typed_values(entries: list[Written], unit_text: str | None, is_difference: bool) -> tuple[Array, Unit]:
     if unit_text is None:
         with within(0):
             unit = quantity(entries[0]).unit
     else:
         unit = parse_unit(unit_text)
+    if is_difference and has_temperature_dimension(unit):
+        unit = unit.difference
     values = []
     for index, entry in enumerate(entries):
         if unit_text is not None and isinstance(entry, float):
@@ -132,12 +141,12 @@ def _typed_values(entries: list[Written], unit_text: str | None) -> tuple[Array,
     return np.array(values), unit
 
 
-def _file_values(readings: Readings, unit_text: str | None, unit_key: str) -> tuple[Array, Unit]:
+def _file_values(readings: Readings, unit_text: str | None, unit_key: str, is_difference: bool) -> tuple[Array, Unit]:
     if readings.unit is None and unit_text is None:
         raise InputError(
             f'{readings.file} does not give the unit of {readings.column}. Set {unit_key}, to "" for pure numbers.'
         )
-    return converted(readings, unit_text)
+    return converted(readings, unit_text, is_difference)
 
 
 def converted(readings: Readings, unit_text: str | None, is_difference: bool = False) -> tuple[Array, Unit]:
@@ -149,7 +158,7 @@ def converted(readings: Readings, unit_text: str | None, is_difference: bool = F
         unit_text = file_unit_text
     file_unit = parse_unit(file_unit_text or "")
     unit = parse_unit(unit_text or "")
-    if is_difference or file_unit.is_difference:
+    if has_temperature_dimension(unit) and (is_difference or file_unit.is_difference):
         unit = unit.difference
     return file_unit.convert(np.array(readings.values), unit), unit
 

@@ -150,8 +150,18 @@ class Unit:
         """Raise an InputError unless the unit has this dimension."""
         if self.dimension == dimension:
             return
+        if dimension == _TEMPERATURE and misread_degrees(self.text):
+            raise InputError(f"{misread_degrees(self.text)}.")
         subject = f"the unit {quoted(self.text)}" if self.text else "a number without a unit"
         raise InputError(f"{subject} has the wrong dimension. Give a unit that converts to {describe(dimension)}.")
+
+
+def misread_degrees(text: str) -> str:
+    """Return what to say of a C or an F that stands where a temperature is meant, or "" for any other unit."""
+    name = {"C": "coulomb", "F": "farad"}.get(text)
+    if name is None:
+        return ""
+    return f"{text} is the {name}. Write °{text} or deg{text} for a temperature"
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The estimate of an input: its value or its observations, in its unit."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,14 +11,17 @@ from metrolab.adapters.readings import Readings
 from metrolab.budgeting.columns import converted
 from metrolab.budgeting.error_paths import error_about, within
 from metrolab.budgeting.inputs import prior_results
-from metrolab.errors import InputError, at_key
+from metrolab.budgeting.inputs.input_kinds import own_unit
+from metrolab.errors import InputError, at_key, quoted
 from metrolab.models.semantics import angles
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
-from metrolab.quantities.units import Unit, parse_unit
+from metrolab.quantities.units import Unit, misread_degrees, parse_unit
 from metrolab.records.schema import InputTable
 from metrolab.uncertainty.inputs.components import Component
 
 ESTIMATE_KEYS = ("value", "observations", "readings", "groups", "result")  # an input has exactly one of them
+
+_ENDS_IN_DEGREES = re.compile(r"(?:[ 0-9][mµu]?K|kelvins?|(?:°|deg) ?[CF]|℃|℉)(?: absolute)? *$")
 
 
 @dataclass(frozen=True)
@@ -36,25 +40,29 @@ def estimate_keys(table: InputTable) -> list[str]:
     return [key for key in ESTIMATE_KEYS if getattr(table, key) is not None]
 
 
-def estimate_of(table: InputTable, readings: Readings | None) -> Estimate:
-    """Return the estimate of an input. `readings` are those of its file, if it names one."""
+def estimate_of(table: InputTable, readings: Readings | None, is_difference: bool = False) -> Estimate:
+    """Return the estimate of an input. `readings` are those of its file, if it names one.
+
+    `is_difference` says that the input is a temperature difference, though its table may not show it.
+    """
     with at_key("unit"):
         parse_unit(table.unit or "")
     if readings is not None:
         with within(*estimate_keys(table)):
-            estimate = _from_file(table, readings)
+            estimate = _from_file(table, readings, is_difference)
     elif table.value is not None:
         with at_key("value"):
-            estimate = _from_value(table.value, table.unit)
+            estimate = _from_value(table.value, table, is_difference)
     else:
-        estimate = _from_typed_observations(table)
+        estimate = _from_typed_observations(table, is_difference)
+    _refuse_electrical_degrees(table, estimate.unit)
     return _prepared(estimate, table)
 
 
-def _from_file(table: InputTable, readings: Readings) -> Estimate:
+def _from_file(table: InputTable, readings: Readings, is_difference: bool) -> Estimate:
     if readings.unit is None and table.unit is None:
         raise InputError(f'{readings.file} does not give the unit of its readings. Set `unit`, to "" for pure numbers.')
-    values, unit = converted(readings, table.unit)
+    values, unit = converted(readings, table.unit, is_difference)
     if table.result is None:
         return Estimate(unit, observations=values.tolist())
     scale = parse_unit(readings.unit or "").size_in(unit)
@@ -62,18 +70,37 @@ def _from_file(table: InputTable, readings: Readings) -> Estimate:
     return Estimate(unit, value=float(values[0]), components=(component,))
 
 
-def _from_value(written: Written, unit_text: str | None) -> Estimate:
-    parsed = quantity(written, unit_text or "")
-    unit = parsed.unit
-    if unit_text:
-        unit = parse_unit(unit_text)
+def _from_value(written: Written, table: InputTable, is_difference: bool) -> Estimate:
+    parsed = quantity(written, table.unit or "")
+    unit = _typed_unit(table, is_difference)
     components = []
     if parsed.u is not None:  # the concise form, such as "10.01(5) mm"
         components.append(Component("stated u", parsed.u * parsed.unit.size_in(unit)))
     return Estimate(unit, value=parsed.unit.convert(parsed.value, unit), components=tuple(components))
 
 
-def _from_typed_observations(table: InputTable) -> Estimate:
+def _typed_unit(table: InputTable, is_difference: bool) -> Unit:
+    """Return the unit, with its kind, of an input whose estimate stands in the budget."""
+    unit = own_unit(table) or parse_unit("")
+    if is_difference:
+        return unit.difference
+    return unit
+
+
+def _refuse_electrical_degrees(table: InputTable, unit: Unit) -> None:
+    """Raise an InputError if an input in C or F has a size in K or in degrees, which shows what was meant."""
+    if not misread_degrees(unit.text):
+        return
+    for component in (table, *table.components):
+        sizes = [getattr(component, key) for key in component.sizes()]
+        for size in (*sizes, table.pooled_sd):
+            if isinstance(size, str) and _ENDS_IN_DEGREES.search(size):
+                key = "unit" if table.unit else estimate_keys(table)[0]
+                message = f"{misread_degrees(unit.text)}, as its uncertainty of {quoted(size)} suggests."
+                raise InputError(message).at_key(key)
+
+
+def _from_typed_observations(table: InputTable, is_difference: bool) -> Estimate:
     """Return the observations that stand in the budget. Those of `groups` are the means of the groups."""
     unit_text = table.unit or ""
     unit = parse_unit(unit_text)
@@ -88,8 +115,8 @@ def _from_typed_observations(table: InputTable) -> Estimate:
     with at_key("observations"):
         for index, written in enumerate(entries):
             with within(index):
-                if index == 0 and table.unit is None:
-                    unit = quantity(written).unit
+                if index == 0 and table.unit != "":
+                    unit = _typed_unit(table, is_difference)
                 observations.append(_observation(written, unit, unit_text))
     return Estimate(unit, observations=observations)
 

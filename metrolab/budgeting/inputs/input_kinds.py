@@ -1,9 +1,13 @@
-"""The unit and the kind of each input, which are fixed by its own table before any point or sample is read."""
+"""The unit and the kind of each input, which its own table and the equations fix before any point or sample is read."""
 
-from metrolab.errors import at_key
+from typing import Literal
+
+from metrolab.budgeting.deviations import is_deviation
+from metrolab.errors import InputError, at_key
+from metrolab.models.sums import signs_in_sum
 from metrolab.quantities.quantity_text import Written, quantity
 from metrolab.quantities.units import Unit, parse_unit
-from metrolab.records.schema import BudgetFile, InputTable
+from metrolab.records.schema import BudgetFile, InputTable, as_table, output_tables
 
 _COLDEST_IN_CELSIUS = 50.0  # K. Liquid nitrogen, at 77 K, is still stated in °C.
 
@@ -13,16 +17,29 @@ def input_unit(spec: BudgetFile, name: str) -> Unit | None:
 
     Whatever gives the input a value, such as a column or a point, is converted to this unit by `Unit.convert`.
     """
-    table = spec.inputs.get(name)
-    if table is None:
+    if name not in spec.inputs:
         return None
-    if not isinstance(table, InputTable):
-        table = InputTable(value=table)
+    table = as_table(spec.inputs[name])
     with at_key("inputs", name):
-        return _unit_of(table)
+        unit = own_unit(table)
+    if unit is None:
+        return None
+    if _is_open(table, unit):
+        if _kind_in_sums(spec, name) == "difference":
+            return unit.difference
+    elif _is_zero(table, unit) and not unit.is_difference and _kind_in_sums(spec, name) == "temperature":
+        return parse_unit(unit.text)
+    return unit
 
 
-def _unit_of(table: InputTable) -> Unit | None:
+def is_difference(spec: BudgetFile, name: str) -> bool:
+    """Return whether an input is known to be a temperature difference."""
+    unit = input_unit(spec, name)
+    return unit is not None and unit.is_difference
+
+
+def own_unit(table: InputTable) -> Unit | None:
+    """Return the unit of an input with as much of its kind as its table shows, without the equations."""
     typed = _typed_estimate(table)
     if typed is None:
         if table.unit is None:
@@ -30,6 +47,8 @@ def _unit_of(table: InputTable) -> Unit | None:
         return parse_unit(table.unit)
     estimate = quantity(typed, table.unit or "")
     unit = parse_unit(table.unit or estimate.unit.text)
+    if estimate.unit.is_difference:
+        return unit.difference
     if unit.is_like_kelvin and estimate.unit.to_si(estimate.value) < _COLDEST_IN_CELSIUS:
         return unit.presumed_difference
     return unit
@@ -40,3 +59,66 @@ def _typed_estimate(table: InputTable) -> Written | None:
     if table.observations:
         return table.observations[0]
     return table.value
+
+
+def _is_open(table: InputTable, unit: Unit) -> bool:
+    """Return whether an input is in K, and has no value of its own in K to show its kind."""
+    if not unit.is_like_kelvin or unit.is_difference:
+        return False
+    typed = _typed_estimate(table)
+    return typed is None or bool(quantity(typed, unit.text).unit.offset)
+
+
+def _is_zero(table: InputTable, unit: Unit) -> bool:
+    """Return whether an input is typed as 0 K. That is a correction, unless it only holds the place for the points."""
+    typed = _typed_estimate(table)
+    return unit.is_like_kelvin and typed is not None and quantity(typed, unit.text).value == 0
+
+
+def _kind_in_sums(spec: BudgetFile, name: str) -> Literal["temperature", "difference"] | None:
+    """Return the only kind of an input with which an output's sum has a meaning, or None if no sum settles it.
+
+    The temperatures in a sum must cancel, which gives a difference, or leave one. In an error they must cancel.
+    """
+    for output_name, output in output_tables(spec).items():
+        signs = signs_in_sum(output_name, spec.equations)
+        if name not in signs or not signs.keys() <= spec.inputs.keys():
+            continue
+        compared = (output.indication, output.reference)
+        counts = {0}  # the numbers of temperatures that the other terms may come to
+        for other, sign in signs.items():
+            if other != name:
+                weights = _weights(as_table(spec.inputs[other]), is_compared=other in compared)
+                counts = {count + sign * weight for count in counts for weight in weights}
+        meaningful = {0, 1}
+        if is_deviation(spec, output_name):
+            meaningful = {0}
+        may_be_a_difference = any(count in meaningful for count in counts)
+        may_be_a_temperature = any(count + signs[name] in meaningful for count in counts)
+        if may_be_a_temperature and (name in compared or not may_be_a_difference):
+            return "temperature"
+        if may_be_a_difference and not may_be_a_temperature:
+            return "difference"
+    return None
+
+
+def _weights(table: InputTable, is_compared: bool) -> tuple[int, ...]:
+    """Return how many temperatures an input may stand for: 1 if it is one, 0 if it is a difference, or either.
+
+    `is_compared` says that it is the indication or the reference of an error or a correction.
+    """
+    try:
+        unit = own_unit(table)
+    except InputError:  # This is reported when that input is read.
+        return (0, 1)
+    if unit is None or _is_open(table, unit):
+        if is_compared:
+            return (1,)
+        return (0, 1)
+    if unit.is_difference:
+        return (0,)
+    if unit.kelvin_kind == "presumed difference":
+        if is_compared:
+            return (0, 1)
+        return (0,)
+    return (1,)

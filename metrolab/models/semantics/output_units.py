@@ -135,12 +135,13 @@ def _temperature_unit(node: Node, meaning: Meaning, unit: Unit, estimate: Estima
     if unit.is_difference and temperatures.is_scale_reading:
         raise InputError("it is a temperature, not a difference of two. Give its unit as degC or K.")
     if not unit.offset:
-        return unit, temperatures.findings_in_kelvins(is_result=temperature.has_temperature_dimension(unit))
+        findings = temperatures.findings_in_kelvins(is_result=temperature.has_temperature_dimension(unit))
+        return unit, findings + temperatures.findings_near_ice_point()
     if temperatures.count == 0:
         return unit.difference, []
     if temperatures.count != 1 and len(temperatures.terms) > 1:
         raise temperatures.refusal()
-    return unit, []
+    return unit, temperatures.findings_near_ice_point()
 
 
 def _deviation_findings(meaning: Meaning, kelvins: float) -> list[Finding]:

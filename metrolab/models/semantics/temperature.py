@@ -137,6 +137,20 @@ class TemperatureSum:
             raise self.refusal()
         return [finding("temperatures-added", names=", ".join(self.names[:_MOST_NAMES_SHOWN]), count=count)]
 
+    def findings_near_ice_point(self) -> list[Finding]:
+        """Return a warning for each input of about 273.15 K without which the sum is complete.
+
+        That is what a correction in °C becomes if it is given to an input in K whose kind nothing shows.
+        """
+        findings = []
+        for term, coefficient in self.terms.items():
+            is_near = abs(term.kelvins - _ICE_POINT) <= _LARGEST_CORRECTION
+            if term.on_a_scale or not term.is_input or not is_near or len(self.terms) == 1:
+                continue
+            if self.count != 0 and self.count - coefficient in (0, 1):
+                findings.append(finding("correction-as-temperature", term.name, kelvins=term.kelvins))
+        return findings
+
     def _signs(self) -> dict[Temperature, float]:
         """Return the coefficients relative to the largest. They are all ±1 in a sum without weights."""
         largest = self._largest_coefficient
