@@ -64,6 +64,9 @@ def measurements(budget: Budget, cells: Cells, observed: Cells) -> tuple[Measure
         if component.follows == "scatter" and name in cells:
             n = observed[name].shape[1]
             u[position] = sds[name] / math.sqrt(n) * quantities.inputs[name].unit.scale
+        elif component.u_at and name in cells:
+            u[position] = component.u_at(means[name]) * quantities.inputs[name].unit.scale
+            is_ordinary &= np.isfinite(u[position])
         elif component.relative and reading in cells:
             u[position] = _u_at_readings(budget, position, reading, means[reading])
             is_ordinary &= means[reading] != 0
