@@ -105,6 +105,8 @@ class Builder:
         choice = method_choice.choose(spec, self.python_model, self.reader)
         input_set = InputSet(spec, choice, self.curves, self.reader)
         inputs, correlations = input_set.evaluate()
+        if choice is None:
+            self.curves.require_known_names(inputs)
         wiring = Wiring(inputs, correlations, spec.equations, choice, self._special_functions)
         output_units = outputs.units_wanted(spec, choice)
         results = outputs.resolve(output_units, wiring, self.report)
@@ -132,6 +134,7 @@ class Builder:
             valid_ranges=tuple(self.report.valid_ranges),
             regions=outputs.regions(spec, output_units, results),
             derived=frozenset(wiring.derived),
+            figures=MappingProxyType(self.curves.figures()),
         )
 
     def _special_functions(self, wiring: Wiring) -> Mapping[str, SpecialFunction]:

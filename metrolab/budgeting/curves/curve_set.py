@@ -14,6 +14,7 @@ from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.wiring import Wiring, require_name
 from metrolab.errors import InputError, at_key, quoted, suggest
 from metrolab.models.equations import SpecialFunction
+from metrolab.records.record import StatedFigure
 from metrolab.records.schema import BudgetFile, as_table
 from metrolab.uncertainty.inputs.components import Correlation, Input
 
@@ -70,6 +71,24 @@ class CurveSet:
 
         self.uses = CurveUses(self.spec, self.calibrations, wiring, self.report)
         return self.uses.functions()
+
+    def require_known_names(self, inputs: Mapping[str, Input]) -> None:
+        """Raise an InputError that says how to read a curve, if an equation has a name that nothing defines."""
+        if self.calibrations:
+            from metrolab.budgeting.curves import term_names
+
+            term_names.require_known(self.spec.equations, inputs, self.calibrations.values())
+
+    def figures(self) -> dict[str, StatedFigure]:
+        """Return the limits of detection and quantification of the curves that ask for them."""
+        figures: dict[str, StatedFigure] = {}
+        for name, calibration in self.calibrations.items():
+            table = self.spec.curves.get(name) or self.spec.lines[name]
+            if table.detection is not None:
+                from metrolab.budgeting.curves import detection_limits
+
+                figures |= detection_limits.figures(calibration, table.detection)
+        return figures
 
     def review(self, used_inputs: set[str]) -> set[str]:
         """Report on how the curves are used, and return their parameters, which need no other warning if unused."""

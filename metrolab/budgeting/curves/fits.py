@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metrolab.budgeting.columns import Read
-from metrolab.budgeting.curves import interpolated, sections
-from metrolab.budgeting.curves.calibration import Axes, Calibration, Scatter
+from metrolab.budgeting.curves import detection_limits, interpolated, sections, variance_check, weights
+from metrolab.budgeting.curves.calibration import Axes, Calibration, Misfit, Scatter, SizeAtReading, StatedU
 from metrolab.budgeting.curves.point_data import CurveData, check_keys, read_points
 from metrolab.budgeting.curves.user_model import UserModel
 from metrolab.budgeting.error_paths import error_about
@@ -79,8 +79,8 @@ def _line(name: str, line: LineTable, read: Read, report: ReportParts) -> Calibr
         fitted = _fit_polynomial(data)
         label = f"least-squares line {name}"
         calibration = _calibration(data, fitted.fit, fitted.units_named(names), fitted.to_coefficients, label)
-        _report(data, fitted.fit, calibration, sections.polynomial(names, fitted.powers, data.axes), report)
-    return calibration
+        misfit = _report(data, fitted.fit, calibration, sections.polynomial(names, fitted.powers, data.axes), report)
+        return _with_limits(replace(calibration, misfit=misfit), data, fitted.fit, report)
 
 
 def _polynomial(data: CurveData, report: ReportParts) -> Calibration:
@@ -91,14 +91,28 @@ def _polynomial(data: CurveData, report: ReportParts) -> Calibration:
     in_terms = _calibration(data, fitted.fit, term_units, np.eye(len(powers)), phrase("curve-fit", curve=data.name))
     names = data.table.coefficients or [f"a{power}" for power in powers]
     in_coefficients = _calibration(data, fitted.fit, fitted.units_named(names), fitted.to_coefficients, "")
-    _report(data, fitted.fit, in_coefficients, sections.polynomial(names, powers, data.axes), report)
+    misfit = _report(data, fitted.fit, in_coefficients, sections.polynomial(names, powers, data.axes), report)
     parameters = {}
     for power, (name, term) in zip(powers, in_terms.parameters.items(), strict=True):
         parameters[name] = replace(term, description=phrase("curve-term", power=power, curve=data.name))
     coefficients = {}
     for index, name in enumerate(data.table.coefficients):
         coefficients[name] = (fitted.units[index], fitted.to_coefficients[index])
-    return replace(in_terms, parameters=parameters, coefficients=coefficients)
+    calibration = replace(
+        in_terms, parameters=parameters, coefficients=coefficients, has_orthogonal_terms=True, misfit=misfit
+    )
+    return _with_limits(calibration, data, fitted.fit, report)
+
+
+def _with_limits(calibration: Calibration, data: CurveData, fit: Fit, report: ReportParts) -> Calibration:
+    """Return the calibration with its limits of detection and quantification, if its table asks for them."""
+    if data.table.detection is None:
+        return calibration
+    with at_key("detection"):
+        limits = detection_limits.calculate(data.table.detection, data, fit, calibration)
+    if limits.quantification is None or limits.detection is None:
+        report.findings.append(finding("curve-limit-unreached", data.name))
+    return replace(calibration, limits=limits)
 
 
 def _fit_polynomial(data: CurveData) -> _PolynomialFit:
@@ -149,8 +163,8 @@ def _user_model(data: CurveData, text: str, report: ReportParts) -> Calibration:
         data.require_origin()
     fit = least_squares.minimise(model, data.points, model.start)
     calibration = _calibration(data, fit, model.units, np.eye(len(model.units)), phrase("curve-fit", curve=data.name))
-    _report(data, fit, calibration, sections.model(text, model.has_units, data.axes), report)
-    return calibration
+    misfit = _report(data, fit, calibration, sections.model(text, model.has_units, data.axes), report)
+    return replace(calibration, misfit=misfit)
 
 
 def _calibration(data: CurveData, fit: Fit, units: dict[str, Unit], transform: Array, label: str) -> Calibration:
@@ -182,15 +196,19 @@ def _calibration(data: CurveData, fit: Fit, units: dict[str, Unit], transform: A
     parameters = {}
     for (name, unit), estimate, parameter_components in zip(units.items(), estimates, components, strict=True):
         parameters[name] = Input(estimate, unit, tuple(parameter_components))
+    curve = Curve(fit.shape, fit.estimates, np.unique(data.points.x))
+    scatter = _scatter(data, fit, curve)
     return Calibration(
         name=data.name,
         keys=data.keys,
-        curve=Curve(fit.shape, fit.estimates, np.unique(data.points.x)),
+        curve=curve,
         axes=data.axes,
         parameters=parameters,
         matrices=tuple(matrices),
         dof=dof,
-        scatter=_scatter(data, fit),
+        scatter=scatter,
+        stated_u=_stated_u(data, fit),
+        reading_scatter=_reading_scatter(data, fit, scatter),
     )
 
 
@@ -201,11 +219,16 @@ def _correlation_matrix(covariance: Array, u: Array) -> Array:
     return r
 
 
-def _scatter(data: CurveData, fit: Fit) -> Scatter | None:
+def _scatter(data: CurveData, fit: Fit, curve: Curve) -> Scatter | None:
     """Return the scatter of one reading about the curve, or None if it is not known at every y."""
     table = data.table
     if data.points.u_x is not None:
         return None
+    if table.weights is not None:
+        sd = weights.scatter(table.weights, fit.scatter, data.points, data.axes, curve)
+        if sd is None:
+            return None
+        return Scatter(sd, fit.dof)
     written = table.u_y
     if written is None:
         written = table.expanded_y
@@ -218,18 +241,53 @@ def _scatter(data: CurveData, fit: Fit) -> Scatter | None:
     return Scatter(Width(fit.scatter * float(fit.u[0])), fit.dof)
 
 
+def _reading_scatter(data: CurveData, fit: Fit, scatter: Scatter | None) -> SizeAtReading | None:
+    """Return the standard deviation of one reading on which the fit's uncertainty rests, if there is such a one."""
+    if scatter is None:
+        return None
+    if data.is_scaled_by_scatter:
+        return scatter.sd
+    table = data.table
+    for written in (table.u_y, table.expanded_y):
+        if isinstance(written, str | float):
+            size = width(written, data.axes.y, data.axes.y.text)
+            return Width(size.floor / (table.k or 1), size.relative / (table.k or 1))
+    return Width(float(fit.u[0]))
+
+
+def _stated_u(data: CurveData, fit: Fit) -> StatedU | None:
+    """Return the u of a reading by the uncertainties that the points state, or None if they state none."""
+    u_y = data.points.u_y
+    if u_y is None or data.table.weights:
+        return None
+    seen = min(fit.scatter, 1.0)
+    if data.is_scaled_by_scatter:
+        u_y = u_y * fit.scatter
+        seen = 1.0
+    order = np.argsort(data.points.y)
+    return StatedU(y=data.points.y[order], u=u_y[order], seen=seen)
+
+
 def _report(
     data: CurveData, fit: Fit, calibration: Calibration, formula: sections.Formula, report: ReportParts
-) -> None:
-    """Test whether the curve fits its points, and add any finding and the curve's section to the report."""
+) -> Misfit | None:
+    """Test whether the curve fits its points, and add any finding and the curve's section to the report.
+
+    It returns any misfit of the weights that matters only at some x.
+    """
+    misfit = None
     if data.is_scaled_by_scatter:
         test = adequacy.against_scatter(fit, data.points)
         code = "curve-lacks-fit"
     else:
         test = adequacy.against_stated_u(fit)
         code = "curve-scatters-more"
-    if test and test.p < type_a.SIGNIFICANCE:
+    lacks_fit = test is not None and test.p < type_a.SIGNIFICANCE
+    if test and lacks_fit:
         report.findings.append(finding(code, data.name, p=test.p, times=fit.scatter))
     if data.is_scaled_by_scatter and adequacy.is_exact(fit, data.points):
         report.findings.append(finding("curve-exact", data.name))
+    elif data.is_scaled_by_scatter and data.points.u_x is None:
+        misfit = variance_check.unequal_scatter(data, fit, lacks_fit, report)
     report.sections.append(sections.of_fit(calibration, data.table, data.points, fit, formula, test))
+    return misfit

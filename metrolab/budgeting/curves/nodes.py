@@ -90,6 +90,11 @@ def inverse(calibration: Calibration, y: Node, parameters: Sequence[Node]) -> No
     return apply(operation, y, *_deviations(calibration, parameters))
 
 
+def is_call(node: Node) -> bool:
+    """Tell whether a node is one that `forward` or `inverse` has made."""
+    return node.operation is not None and node.operation.name in ("curve", "inverse curve")
+
+
 def weighted_sum(calibration: Calibration, weights: Any, parameters: Sequence[Node]) -> Node:
     """Return the node for a weighted sum of the parameters, each taken as a number in its unit."""
     value = float(weights @ [parameter.value for parameter in calibration.parameters.values()])

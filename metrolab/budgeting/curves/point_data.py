@@ -1,10 +1,11 @@
 """The calibration points of a curve, read from its table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from metrolab.budgeting.columns import Columns, Read, coverage_divisor
+from metrolab.budgeting.curves import weights
 from metrolab.budgeting.curves.calibration import Axes
 from metrolab.budgeting.error_paths import Keys, error_about
 from metrolab.errors import InputError, at_key
@@ -20,6 +21,8 @@ _KINDS_OF_CURVE_FOR_KEY = {
     "start": ("model",),
     "x0": ("degree", "model"),
     "scale_by_scatter": ("degree", "model"),
+    "weights": ("degree", "model"),
+    "detection": ("degree",),
 }
 
 
@@ -37,7 +40,7 @@ class CurveData:
     @property
     def is_scaled_by_scatter(self) -> bool:
         """Tell whether the uncertainty of the fit comes from its residuals, and not from the u of its points."""
-        return self.points.u_y is None or self.table.scale_by_scatter
+        return self.points.u_y is None or self.table.scale_by_scatter or self.table.weights is not None
 
     def require_origin(self) -> None:
         """Raise an InputError if the zero of x is arbitrary, as that of °C is, and the table gives no x0."""
@@ -61,7 +64,7 @@ def check_keys(table: CurveTable) -> None:
     for key, kinds in _KINDS_OF_CURVE_FOR_KEY.items():
         if getattr(table, key) and kind not in kinds:
             raise error_about(key, f"{key} goes with {' or '.join(kinds)}. Remove it.")
-    if table.u_y is None and table.expanded_y is None and not table.interpolate:
+    if table.weights is None and table.u_y is None and table.expanded_y is None and not table.interpolate:
         if table.u_x is not None:
             message = "u_x needs u_y, which is 0 if y is exact. For an error that all x share, give u_x_common."
             raise error_about("u_x", message)
@@ -69,6 +72,12 @@ def check_keys(table: CurveTable) -> None:
             message = 'scale_by_scatter needs u_y to scale. Give it, as in u_y = "1 %", or remove this key.'
             raise error_about("scale_by_scatter", message)
     coverage_divisor("u_y", table.u_y, "expanded_y", table.expanded_y, table.k)
+
+
+def _require_no_other_weights(table: CurveTable) -> None:
+    for key in ("u_y", "expanded_y", "u_x"):
+        if getattr(table, key) is not None:
+            raise error_about("weights", f"{key} weights the points too. Give either weights or {key}.")
 
 
 def _kind_of_curve(table: CurveTable) -> str:
@@ -118,11 +127,17 @@ def read_points(section: str, name: str, table: CurveTable, read: Read) -> Curve
         errors = widths(f"u_{axis}_common", values, unit, signed=True)
         if errors is not None and errors.any():
             common_errors[axis] = errors
+    axes = Axes(x_unit, y_unit, x0)
+    points = Points(x=x - x0, y=y, u_y=u_y, u_x=u_x)
+    if table.weights is not None:
+        with at_key(*keys):
+            _require_no_other_weights(table)
+            points = replace(points, u_y=weights.relative_sd(table.weights, points, axes))
     return CurveData(
         name=name,
         keys=keys,
         table=table,
-        axes=Axes(x_unit, y_unit, x0),
-        points=Points(x=x - x0, y=y, u_y=u_y, u_x=u_x),
+        axes=axes,
+        points=points,
         common_errors=common_errors,
     )

@@ -89,14 +89,17 @@ def of_fit(
     noise = _ROUNDING_NOISE * np.abs(points.y).max()
     residuals = np.where(np.abs(fit.residuals) > noise, fit.residuals, 0.0)
     residual_unit = axes.y.difference
+    bars = _error_bars(table, points, fit)
+    u_y = points.u_y
+    if table.weights:
+        u_y = bars
     columns = [
         _GridColumn("x", axes.x, x, _VALUE_DIGITS),
         _GridColumn("u(x)", axes.x.difference, points.u_x, _U_DIGITS),
         _GridColumn("y", axes.y, points.y, _VALUE_DIGITS),
-        _GridColumn("u(y)", axes.y.difference, points.u_y, _U_DIGITS),
+        _GridColumn("u(y)", axes.y.difference, u_y, _U_DIGITS),
         _GridColumn(phrase("curve-residual"), residual_unit, residuals, _U_DIGITS),
     ]
-    bars = _error_bars(table, points, fit)
     zero_line = Layer(kind="line", x=[float(x.min()), float(x.max())], y=[0.0, 0.0])
     y_label = per("y", axes.y.text)
     residual_label = per(phrase("curve-residual"), residual_unit.text)
@@ -104,7 +107,7 @@ def of_fit(
         title=phrase("curve-title", curve=calibration.name),
         text=_method_text(table, points, formula),
         given={**_user_texts(table), phrase("curve-formula"): f"y = {formula.text}"},
-        fields=_fit_fields(calibration, points, fit, test),
+        fields=_fit_fields(calibration, table, points, fit, test),
         grid=_grid(columns, len(x)),
         figures=[
             _figure("curve-figure", axes, y_label, _outline(calibration), _points(x, points.y, bars)),
@@ -151,20 +154,24 @@ def _user_texts(table: CurveTable) -> dict[str, str]:
 
 
 def _method_text(table: CurveTable, points: Points, formula: Formula) -> str:
-    if points.u_x is not None:
+    if table.weights:
+        sentences = [phrase("curve-by-weights", weights=table.weights.replace("^2", "²"))]
+    elif points.u_x is not None:
         sentences = [phrase("curve-both")]
     elif points.u_y is not None:
         sentences = [phrase("curve-weighted")]
     else:
         sentences = [phrase("curve-ordinary")]
-    if table.scale_by_scatter:
+    if table.scale_by_scatter and not table.weights:
         sentences.append(phrase("curve-scaled"))
     if formula.remark:
         sentences.append(formula.remark)
     return " ".join(sentences)
 
 
-def _fit_fields(calibration: Calibration, points: Points, fit: Fit, test: Adequacy | None) -> dict[str, str]:
+def _fit_fields(
+    calibration: Calibration, table: CurveTable, points: Points, fit: Fit, test: Adequacy | None
+) -> dict[str, str]:
     axes = calibration.axes
     fields = {}
     if _has_origin(axes):
@@ -175,6 +182,10 @@ def _fit_fields(calibration: Calibration, points: Points, fit: Fit, test: Adequa
     fields |= _correlation_fields(calibration)
     if points.u_y is None:
         scatter = with_unit(fit.scatter, axes.y.difference, _U_DIGITS)
+    elif table.weights:
+        least = with_unit(fit.scatter * fit.u.min(), axes.y.difference, _U_DIGITS)
+        most = with_unit(fit.scatter * fit.u.max(), axes.y.difference, _U_DIGITS)
+        scatter = phrase("curve-sd-range", least=least, most=most)
     else:
         scatter = phrase("curve-times-u", times=fit.scatter)
     fields[phrase("curve-residual-sd")] = phrase("curve-with-dof", sd=scatter, dof=fit.dof)
@@ -218,7 +229,7 @@ def _grid(columns: Sequence[_GridColumn], point_count: int) -> Grid | None:
 def _error_bars(table: CurveTable, points: Points, fit: Fit) -> Array | None:
     if points.u_y is None:
         return None
-    if table.scale_by_scatter:
+    if table.scale_by_scatter or table.weights:
         return fit.u * fit.scatter
     return fit.u
 

@@ -1,6 +1,7 @@
 """A curve whose formula the budget gives, such as an isotherm, in the form that least squares can fit."""
 
 import ast
+import copy
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,11 +11,14 @@ from metrolab.budgeting.curves.calibration import Axes
 from metrolab.errors import InputError, at_key, quoted
 from metrolab.models import equations
 from metrolab.models.graph import Array, Estimates, Program
+from metrolab.models.semantics.angles import is_angle
 from metrolab.models.terms import Term
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
 from metrolab.quantities.units import Unit, describe, parse_unit
 from metrolab.uncertainty.fitting.least_squares import Tangent
 from metrolab.uncertainty.gum.sensitivity import analytic
+
+_OF_AN_ANGLE = ("sin", "cos", "tan")
 
 
 class UserModel:
@@ -40,6 +44,8 @@ class UserModel:
             self.y = axes.y
         else:
             self.x = self.y = parse_unit("")
+            if is_angle(axes.x) and axes.x.scale != 1:
+                text = _with_angles_in_radians(text, axes.x.scale)
         with at_key("model"):
             self.program = self._program(text, typical_x)
 
@@ -76,6 +82,49 @@ class UserModel:
             sensitivity = derivative(name, unit)
             sensitivities.append(np.where(is_at_origin & np.isnan(sensitivity), 0.0, sensitivity))
         return Tangent(self.y.from_si(y), derivative("x", self.x), sensitivities)
+
+
+def _with_angles_in_radians(text: str, radians_in_unit: float) -> str:
+    """Return a formula of bare numbers in which sin(x), cos(2*(x - p)) and the like take angles in the unit of x.
+
+    An argument that scales x itself, as in sin(b*x) or sin(x*pi/180), is in radians already and is left as it is.
+    """
+    syntax = copy.deepcopy(equations.parse(text))
+    for part in list(ast.walk(syntax)):
+        if not isinstance(part, ast.Call) or ast.unparse(part.func) not in _OF_AN_ANGLE or len(part.args) != 1:
+            continue
+        multiple = _multiple_of_x(part.args[0])
+        if multiple and (2 * multiple).is_integer():
+            part.args = [ast.BinOp(part.args[0], ast.Mult(), ast.Constant(radians_in_unit))]
+    return ast.unparse(syntax)
+
+
+def _multiple_of_x(part: ast.expr) -> float | None:
+    """Return m if an expression is m·x plus terms without x, where m is written in digits; or else None."""
+    if not any(isinstance(name, ast.Name) and name.id == "x" for name in ast.walk(part)):
+        return 0.0
+    match part:
+        case ast.Name():
+            return 1.0
+        case ast.UnaryOp(op=ast.USub(), operand=inner):
+            factor = -1.0
+        case ast.BinOp(ast.Constant(int() | float() as factor), ast.Mult(), inner):
+            pass
+        case ast.BinOp(inner, ast.Mult(), ast.Constant(int() | float() as factor)):
+            pass
+        case ast.BinOp(inner, ast.Div(), ast.Constant(int() | float() as divisor)) if divisor:
+            factor = 1 / divisor
+        case ast.BinOp(left, ast.Add() | ast.Sub(), right):
+            multiples = (_multiple_of_x(left), _multiple_of_x(right))
+            if 0.0 not in multiples or "pi" in equations.names_in(ast.unparse(part)):
+                return None
+            return multiples[0] or multiples[1]
+        case _:
+            return None
+    multiple = _multiple_of_x(inner)
+    if multiple is None:
+        return None
+    return factor * multiple
 
 
 def _has_quoted_quantity(syntax: ast.AST) -> bool:

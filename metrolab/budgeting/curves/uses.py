@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from metrolab.budgeting.curves import line_patterns, nodes
+from metrolab.budgeting.curves import detection_limits, direct_uses, nodes, term_names, variance_check
 from metrolab.budgeting.curves.calibration import Calibration
 from metrolab.budgeting.curves.sections import with_unit
 from metrolab.budgeting.report_parts import ReportParts
@@ -18,7 +18,6 @@ from metrolab.methods.functions import FUNCTIONS
 from metrolab.models import equations
 from metrolab.models.equations import SpecialFunction
 from metrolab.models.graph import Array, Node, Operation, inputs_of
-from metrolab.models.operations import elementary
 from metrolab.models.semantics import meaning
 from metrolab.models.semantics.meaning import Meanings, marked
 from metrolab.models.semantics.output_units import as_argument
@@ -68,8 +67,9 @@ class CurveUses:
 
     def review(self, used_inputs: set[str]) -> set[str]:
         """Report unused curves and readings with too small a u, and return the names of all the curves' parameters."""
-        for name in self.spec.lines:
-            self._note_uses_of_line(self.calibrations[name])
+        for calibration in self.calibrations.values():
+            self._note_direct_uses(calibration)
+            self.report.findings += term_names.taken_for_coefficients(calibration, self.spec.equations)
         findings_by_text = {}
         for calibration, reading in self.readings:
             warning = self._scatter_left_out(calibration, reading)
@@ -138,7 +138,7 @@ class CurveUses:
         y = nodes.to_number(reading, axes.y.scale, axes.y.offset)
         x = nodes.inverse(calibration, y, self._parameters(calibration))
         self._note_use_at(calibration, x)
-        self.readings.append((calibration, reading))
+        self._note_reading(calibration, reading, x)
         return self._term(ast.unparse(call), x, axes.x, axes.x0)
 
     def _note_use_at(self, calibration: Calibration, x: Node) -> None:
@@ -158,6 +158,8 @@ class CurveUses:
 
         slack = _SLACK * np.diff(points)
         self.report.valid_ranges.append(ValidRange(x, points[0] - slack[0], points[-1] + slack[-1], outside))
+        if calibration.misfit:
+            self.report.valid_ranges.append(variance_check.valid_range(calibration.misfit, x))
         if isinstance(calibration.curve.shape, Interpolation):
             self._check_interpolation_error(calibration, calibration.curve.shape, x)
 
@@ -177,24 +179,17 @@ class CurveUses:
         sag_node = Node(Operation("sag", uncovered_sag), (x,))
         self.report.valid_ranges.append(ValidRange(sag_node, low=0.0, high=0.0, outside=bends))
 
-    def _note_uses_of_line(self, line: Calibration) -> None:
-        terms = self.wiring.terms.values()
-        parameters = self._parameters(line)
-        slope = parameters[-1]
-        has_intercept = len(parameters) == 2
-        if has_intercept:
-            uses = line_patterns.with_intercept(terms, parameters[0], slope)
-        else:
-            uses = line_patterns.through_origin(terms, slope, line.axes)
-        x_nodes = list(uses.x_nodes)
-        for y in dict.fromkeys(uses.y_nodes):
-            self.readings.append((line, y))
-            rise = y
-            if has_intercept:
-                rise = elementary("subtract", y, parameters[0])
-            x_nodes.append(elementary("divide", rise, slope))
-        for x in dict.fromkeys(x_nodes):
-            self._note_use_at(line, nodes.to_number(x, line.axes.x.scale, 0.0))
+    def _note_direct_uses(self, calibration: Calibration) -> None:
+        for use in direct_uses.find(calibration, self.wiring):
+            self._note_use_at(calibration, use.x)
+            if use.y is not None:
+                self._note_reading(calibration, use.y, use.x)
+
+    def _note_reading(self, calibration: Calibration, y: Node, x: Node) -> None:
+        """Note that the curve turns the reading y, in SI, into the number x − x0."""
+        self.readings.append((calibration, y))
+        if calibration.limits:
+            self.report.valid_ranges.append(detection_limits.valid_range(calibration, calibration.limits, x))
 
     def _scatter_left_out(self, calibration: Calibration, reading: Node) -> Finding | None:
         """Return a finding if a reading claims to be more repeatable than the calibration points were.
@@ -206,7 +201,7 @@ class CurveUses:
         names = [name for name in tables if name in inputs_of(reading)]
         if not names or any(tables[name].has_pooled_scatter for name in names):
             return None
-        if calibration.scatter is None or math.isinf(calibration.dof):
+        if calibration.scatter is None and calibration.stated_u is None:
             return None
         inputs = self.wiring.inputs
         unit = calibration.axes.y
@@ -214,14 +209,21 @@ class CurveUses:
         y = unit.from_si(results["y"].value)
         u = results["y"].u / unit.scale
         n = max(len(inputs[name].observations) or 1 for name in names)
-        expected_u = calibration.scatter.sd.at(y) / math.sqrt(n)
-        is_too_small = u < _TOO_SMALL * expected_u
+        if calibration.scatter and math.isfinite(calibration.dof):
+            code = "curve-scatter-left-out"
+            expected_u = float(calibration.scatter.sd.at(y)) / math.sqrt(n)
+            is_too_small = u < _TOO_SMALL * expected_u
+        else:
+            assert calibration.stated_u
+            code = "curve-reading-too-certain"
+            expected_u = calibration.stated_u.at(y) / math.sqrt(n)
+            is_too_small = u <= _TOO_SMALL * calibration.stated_u.seen * expected_u
         if not is_too_small or expected_u <= _ROUNDING_NOISE * abs(y):
             return None
         like_y = [name for name in names if inputs[name].unit.dimension == unit.dimension]
         subject = (like_y or names)[0]
         warning = finding(
-            "curve-scatter-left-out",
+            code,
             subject,
             curve=calibration.name,
             u=with_unit(u, unit.difference, 2),
