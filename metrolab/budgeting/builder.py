@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from metrolab import displays
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import method_choice, outputs
+from metrolab.budgeting import angle_differences, method_choice, outputs
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.inputs.input_set import InputSet
 from metrolab.budgeting.method_choice import MethodChoice
@@ -110,6 +110,7 @@ class Builder:
         wiring = Wiring(inputs, correlations, spec.equations, choice, self._special_functions)
         output_units = outputs.units_wanted(spec, choice)
         results = outputs.resolve(output_units, wiring, self.report)
+        results = angle_differences.on_the_circle(spec, results, wiring, self.report)
         requirements = specifications.resolve(spec, results, wiring, self._position(), self.report)
         used_names = self._used_inputs(inputs, results, wiring)
         for name in inputs:
