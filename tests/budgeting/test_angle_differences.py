@@ -37,7 +37,7 @@ def test_directions_wrap_and_rotations_do_not(tmp_path, x, ref, error, unit, siz
 def test_no_trial_jumps_by_a_turn(tmp_path):
     (tmp_path / "budget.toml").write_text(budget(359.5, 0))
     trials = metrolab.evaluate(metrolab.load(tmp_path / "budget.toml"), trials=20_000).results["E"].monte_carlo
-    assert trials.value == pytest.approx(-0.5, abs=0.2)
+    assert trials.mean == pytest.approx(-0.5, abs=0.2)
     assert trials.u == pytest.approx(5, rel=0.03)
 
 
