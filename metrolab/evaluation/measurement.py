@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from metrolab.budgeting.budget import Budget
-from metrolab.evaluation import results
+from metrolab.evaluation import results, sd_results
 from metrolab.evaluation.findings import gum_findings, monte_carlo_findings
 from metrolab.evaluation.propagation import Propagation
 from metrolab.evaluation.simulation import SimulationSummary
@@ -75,7 +75,10 @@ def evaluate(
         trials = None
         if summary:
             trials = summary.results.get(name)
-        results_by_name[name] = results.result(name, propagation, trials)
+        if sd_results.applies(name, propagation):
+            results_by_name[name] = sd_results.result(name, propagation, trials)
+        else:
+            results_by_name[name] = results.result(name, propagation, trials)
     findings = _gum_findings(propagation, results_by_name, point_count)
     findings += _monte_carlo_findings(propagation, run, results_by_name)
     return EvaluatedMeasurement(propagation, results_by_name, findings)
@@ -105,7 +108,10 @@ def _monte_carlo_findings(
     findings = list(monte_carlo_findings.of_inputs(propagation.budget.quantities))
     findings.extend(monte_carlo_findings.of_run(propagation, run, results_by_name))
     for name, result in results_by_name.items():
-        findings.extend(monte_carlo_findings.of_trials(name, propagation, result))
+        of_trials = monte_carlo_findings.of_trials(name, propagation, result)
+        if sd_results.applies(name, propagation):
+            of_trials = sd_results.findings(name, propagation, result, of_trials)
+        findings.extend(of_trials)
     return findings
 
 

@@ -118,10 +118,10 @@ class Conformity(Data, frozen=True, kw_only=True):
     guard_band: tuple[float, float]
     verdict: Verdict
     probability: float | None  # null where first order misleads and Monte Carlo was not run
-    probability_from: Literal["gum", "monte-carlo"]
+    probability_from: Literal["gum", "monte-carlo", "chi-squared"]
     name: str = ""
     acceptance: tuple[float | None, float | None] = (None, None)  # the acceptance limits, within which a value passes
-    guard_band_from: Literal["gum", "monte-carlo", "given", "risk"] = "gum"
+    guard_band_from: Literal["gum", "monte-carlo", "given", "risk", "chi-squared"] = "gum"
     global_risk: GlobalRisk | None = None
 
 

@@ -65,6 +65,13 @@ class Input:
         return float(self.unit.to_si(self.value))
 
     @property
+    def single_readings(self) -> tuple[float, ...]:
+        """The readings of all groups if the budget gives those, and otherwise the observations."""
+        if self.groups:
+            return tuple(reading for group in self.groups for reading in group)
+        return self.observations
+
+    @property
     def u(self) -> float:
         """The standard uncertainty from all components, in the input's unit."""
         return math.hypot(*(component.u for component in self.components))

@@ -268,3 +268,33 @@ class Exponential(Gamma):
 
     name = "exponential"
     shape: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class InverseChi(Distribution):
+    """The distribution of the σ behind an experimental standard deviation s, since dof·s²/σ² follows χ².
+
+    Its deviations are counted from s, which is not its mean, and u is the usual s/√(2·dof) (GUM E.4.3).
+    """
+
+    name = "inverse-chi"
+    dof: float
+
+    def _from_chi_squared(self, chi_squared: Array) -> Array:
+        sigma_over_s = np.sqrt(self.dof / chi_squared)
+        return np.asarray((sigma_over_s - 1) * math.sqrt(2 * self.dof))
+
+    def sample(self, size: int, rng: np.random.Generator, u: float = 1.0) -> Array:
+        """Draw deviations by transforming NumPy's draws of χ²."""
+        return u * self._from_chi_squared(rng.chisquare(self.dof, size))
+
+    def quantile(self, p: Array) -> Array:
+        """Return the quantiles, from the opposite tail of χ²."""
+        from scipy.special import chdtri
+
+        return self._from_chi_squared(chdtri(self.dof, p))
+
+    @property
+    def moments(self) -> float:
+        """The order below which the distribution has moments, which is its degrees of freedom."""
+        return self.dof
