@@ -109,7 +109,7 @@ class Builder:
             self.curves.require_known_names(inputs)
         wiring = Wiring(inputs, correlations, spec.equations, choice, self._special_functions)
         output_units = outputs.units_wanted(spec, choice)
-        results = outputs.resolve(output_units, wiring, self.report)
+        results = outputs.resolve(spec, output_units, wiring, self.report)
         results = angle_differences.on_the_circle(spec, results, wiring, self.report)
         requirements = specifications.resolve(spec, results, wiring, self._position(), self.report)
         used_names = self._used_inputs(inputs, results, wiring)

@@ -1,7 +1,7 @@
 """The results that a budget asks for, each with its unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from metrolab.budgeting.error_paths import within
 from metrolab.budgeting.method_choice import MethodChoice
@@ -27,6 +27,7 @@ class Output:
     unit: Unit
     unbiased: Node | None = None  # the same result without the bias that its method leaves uncorrected
     period: float | None = None  # in SI, for an angle that wraps around
+    part_of: str | None = None  # the complex quantity of which it is the real or the imaginary part
 
 
 def units_wanted(spec: BudgetFile, choice: MethodChoice | None) -> dict[str, str]:
@@ -39,24 +40,27 @@ def units_wanted(spec: BudgetFile, choice: MethodChoice | None) -> dict[str, str
     return units
 
 
-def resolve(units: Mapping[str, str], wiring: Wiring, report: ReportParts) -> dict[str, Output]:
+def resolve(spec: BudgetFile, units: Mapping[str, str], wiring: Wiring, report: ReportParts) -> dict[str, Output]:
     """Return the outputs by name. A complex quantity G gives the two outputs G_re and G_im."""
     if not units:
         message = 'there are none. Add [outputs] with a line such as y = "mm", or choose a method.'
         raise InputError(message).at_key("outputs")
     outputs = {}
     meanings = Meanings()
+    deviations = {name for name, table in output_tables(spec).items() if table.role in ("error", "correction")}
     for name, unit_text in units.items():
         with at_key("outputs", name):
             unit = parse_unit(unit_text)
             for part, term in _term(name, unit, wiring).real_parts(name).items():
                 if part != name and part in wiring.terms:
                     raise InputError(f"{name} is complex, and its part {part} has a name that is taken. Rename one.")
-                result = as_result(term.node, unit, meanings, wiring.estimate)
+                result = as_result(term.node, unit, meanings, wiring.estimate, is_deviation=name in deviations)
                 findings = [_with_subject(finding, name) for finding in result.findings]
                 report.findings += [finding for finding in findings if finding not in report.findings]
                 unbiased = _without_bias(result.node, wiring)
                 outputs[part] = Output(node=result.node, unit=result.unit, unbiased=unbiased, period=result.period)
+                if part != name:
+                    outputs[part] = replace(outputs[part], part_of=name)
     return outputs
 
 

@@ -11,9 +11,11 @@ from functools import partial
 import numpy as np
 
 from metrolab.budgeting.budget import Budget
+from metrolab.budgeting.requirements import limit_text
+from metrolab.budgeting.requirements.bases import Basis
 from metrolab.errors import InputError, at, quoted, suggest
 from metrolab.evaluation import results, settings
-from metrolab.evaluation.findings import gum_findings
+from metrolab.evaluation.findings import gum_findings, percentage_findings
 from metrolab.evaluation.propagation import Propagation, propagate
 from metrolab.models.graph import Array, Node, Program, inputs_of, substitute
 from metrolab.models.operations import elementary
@@ -24,8 +26,7 @@ from metrolab.report_items import Data
 from metrolab.uncertainty.gum import first_order
 from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.inputs.measurements import Measurements
-from metrolab.uncertainty.inputs.widths import size_at
-from metrolab.wording import warnings
+from metrolab.wording import Finding, warnings
 
 _MOST_OBSERVATIONS = 10**6
 _COARSE_STEPS = 16  # from a component's u down to zero
@@ -92,7 +93,7 @@ def improve(budget: Budget, target: Written, output: str | None = None) -> Impro
         worst_point = None
         if budget.points:
             worst_point = str(budget.series[worst].at)
-        findings = list(propagation.budget.findings)
+        findings = [*propagation.budget.findings, *_findings_on_target(target, name, propagation)]
         for _, finding in gum_findings.of_nonlinearity(name, propagation, simulated=False):
             findings.append(finding)
         return Improvement(
@@ -108,13 +109,34 @@ def improve(budget: Budget, target: Written, output: str | None = None) -> Impro
 
 
 def _target_U(target: Written, name: str, propagation: Propagation) -> float:
-    """Return the target in the output's unit. A percentage is one of the reading."""
-    unit = propagation.budget.outputs[name].unit
+    """Return the target in the output's unit. A percentage has the base of the output's relative U."""
     with at("target"):
-        size, _ = size_at(target, propagation.reading(name), unit, unit.text)
-        if not size > 0:
-            raise InputError("it is zero. Give the U that is wanted.")
-    return float(size)
+        U = _size_of_target(target, propagation.budget.requirements[name].basis.anew(), propagation)
+        if not U > 0:
+            raise InputError("it is zero, or a part of a reading of zero. Give the U that is wanted, with its unit.")
+    return U
+
+
+def _size_of_target(target: Written, basis: Basis, propagation: Propagation) -> float:
+    amount = limit_text.size(target, basis, "target", default_unit=basis.output.unit.text)
+    return float(propagation.for_each_measurement(amount.at(propagation.x)).item())
+
+
+def _findings_on_target(target: Written, name: str, propagation: Propagation) -> list[Finding]:
+    """Return a warning if the target is a percentage whose base would change with the output's role."""
+    required = propagation.budget.requirements[name]
+    basis = required.basis.anew()
+    U = _size_of_target(target, basis, propagation)
+    if not basis.presumed:
+        return []
+    candidates = basis.candidate_roles()
+    for role in candidates:
+        other_U = _size_of_target(target, basis.anew(role), propagation)
+        if percentage_findings.differ(U, other_U, percentage_findings.CHANGE_OF_U):
+            return [
+                percentage_findings.unclear_base(required, "target", basis.presumed["target"], candidates, "figure")
+            ]
+    return []
 
 
 def _component_needs(name: str, propagation: Propagation, target: float) -> list[ComponentNeed]:

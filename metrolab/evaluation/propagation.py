@@ -109,11 +109,6 @@ class Propagation:
         """Return an array with an entry for each measurement, of a figure that they may all share."""
         return np.asarray(np.zeros(len(self)) + figure)
 
-    def reading(self, name: str) -> float:
-        """Return the reading of which a percentage of this output is taken, for the only measurement."""
-        reading = self.budget.requirements[name].reading.at(self.x)
-        return float(np.asarray(reading).item())
-
     def rounding_error(self, name: str) -> Array:
         """Return the bound on the floating-point error of an output, in its unit."""
         if name not in self._rounding_errors:

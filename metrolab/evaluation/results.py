@@ -53,6 +53,10 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
         raise error.at_key("evaluation", "interval")
 
     figures = replace(figures, U_relative=relative_uncertainty(name, propagation, figures.U))
+    required = budget.requirements[name]
+    percentages = required.percentages(propagation.x)
+    if figures.U_relative and required.reading:
+        percentages["relative_U"] = [required.reading.as_percentage(propagation.x)]
     ends = (interval.low, interval.high)
     return Result(
         description=budget.descriptions.get(name, ""),
@@ -64,6 +68,9 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
         U=U,
         coverage=coverage,
         stated=figures,
+        is_difference=unit.is_difference,
+        role=required.role,
+        percentages=percentages,
         statement=statement(name, budget, figures, coverage=coverage, interval=ends, cmc=cmc),
         interval=ends,
         u_second_order=finite_or_none(propagation.second[name].u.item() / unit.scale),
@@ -77,19 +84,14 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
 
 
 def relative_uncertainty(name: str, propagation: Propagation, U: float | None) -> float | None:
-    """Return U as a part of the reading, if the certificate asks for that.
-
-    There is none for a reading of zero, nor on a scale whose zero is arbitrary, such as that of °C.
-    """
-    budget = propagation.budget
-    if not U or not budget.spec.certificate.relative_uncertainty:
+    """Return U as a part of its base, if the certificate states a relative U and that base is not zero."""
+    reading = propagation.budget.requirements[name].reading
+    if not U or reading is None:
         return None
-    if budget.outputs[name].unit.offset:
+    base = reading.as_percentage(propagation.x).value
+    if not base:
         return None
-    reading = propagation.reading(name)
-    if reading == 0:
-        return None
-    return U / abs(reading)
+    return U / base
 
 
 def _with_validation(

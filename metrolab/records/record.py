@@ -15,6 +15,8 @@ from metrolab.uncertainty.conformity import Rule, Verdict
 from metrolab.uncertainty.gum.sensitivity import Differentiation
 from metrolab.wording import Finding
 
+BaseName = Literal["result", "indication", "reference", "nominal", "point", "quantity"]
+
 
 def finite_or_none(number: float) -> float | None:
     """Return the number as a float, or None if it is infinite or NaN, which JSON cannot hold."""
@@ -166,7 +168,7 @@ class Percentage(Data, frozen=True, kw_only=True):
     of", as in "the indication V_x". `value` is the magnitude of the base, in the result's unit.
     """
 
-    base: Literal["result", "indication", "reference", "nominal", "point", "quantity", "power"]
+    base: BaseName
     name: str
     words: str
     value: float | None = None

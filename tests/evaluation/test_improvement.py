@@ -61,7 +61,7 @@ def test_the_command(cli):
     assert "r = " in run.out
     points = cli("improve", shipped.budget("multimeter"), "--target", "5 ppm", "--json").json()
     assert points["at"] == "0.1 V"
-    assert points["target"] == pytest.approx(5e-4)
+    assert points["target"] == pytest.approx(5e-6 * 100.0012)  # of the indication, in mV
     refused = cli("improve", shipped.budget("multimeter"), "--target", "5 kg")
     assert refused.status == 2
     assert "target: " in refused.err

@@ -3,38 +3,49 @@
 import re
 from dataclasses import replace
 
-from metrolab.budgeting.requirements.proportions import Amount, Basis, Reading
+from metrolab.budgeting.requirements import ratio_limits, roles
+from metrolab.budgeting.requirements.bases import Basis, Use
+from metrolab.budgeting.requirements.proportions import Amount, Reading
 from metrolab.errors import InputError, quoted
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
-from metrolab.quantities.units import Unit
-from metrolab.uncertainty.inputs.widths import terms_of, width
+from metrolab.uncertainty.inputs.widths import bare, data_sheet_width, names_its_base, terms_of
 
 _MINUS_BETWEEN_TERMS = re.compile(r"(?<=\S) +[-−] *(?=[0-9.])|(?<=%)[-−] *")
-_IN_BRACKETS = re.compile(r" *\((.*)\) *")
-_RELATIVE_ENDINGS = ("relative", "reading")
 
 
-def limit(written: Written, basis: Basis, reading: Reading | None) -> Amount:
-    """Return a limit that is a value, a quantity of the budget, or a fraction of the reading plus a floor.
-
-    Each form may have a sign. `reading` is the one that the specification names, if it names one.
-    """
+def position(written: Written, basis: Basis) -> Amount:
+    """Return a value on the output's scale, which may be the name of an input or an equation, with a sign."""
     unit = basis.output.unit
     if not isinstance(written, str):
-        return Amount(on_scale(written, unit))
-    is_negative = written.strip()[:1] in "-−"
-    unsigned = written.strip().lstrip("+-−").strip()
+        return Amount(in_unit(written, unit))
+    is_negative, unsigned = _sign_and_size(written)
+    if not unsigned.isidentifier():
+        return Amount(in_unit(written.removesuffix(" absolute"), unit))
+    named = basis.named(unsigned)
+    if not _is_taken_as_difference(named, basis):
+        named = replace(named, zero=unit.offset)
+    if is_negative:
+        return Amount(multiples=((-1, named),))
+    return Amount(multiples=((1, named),))
+
+
+def limit(written: Written, basis: Basis) -> Amount:
+    """Return a limit that is a value, a quantity of the budget, or a sum as a data sheet gives it, with a sign."""
+    if not isinstance(written, str):
+        return position(written, basis)
+    if written.lstrip().startswith(("±", "+/-")):
+        raise InputError(f"{quoted(written)} is two limits. Give it as tolerance.")
+    is_negative, unsigned = _sign_and_size(written)
     if unsigned.isidentifier():
-        named = replace(basis.named(unsigned), zero=unit.offset)
-        if is_negative:
-            return Amount(multiples=((-1, named),))
-        return Amount(multiples=((1, named),))
-    unbracketed = _without_brackets(unsigned)
+        return position(written, basis)
+    unbracketed = bare(unsigned)
     subtracted_terms = _MINUS_BETWEEN_TERMS.split(unsigned)
     is_sum = len(terms_of(unbracketed)) > 1
     is_difference = len(subtracted_terms) > 1
-    if not is_sum and not is_difference and not _is_fraction_of_reading(unsigned, unit):
-        return Amount(on_scale(written, unit))
+    if not is_sum and not is_difference:
+        unbracketed = _with_sense(unbracketed, basis, is_tolerance=False)
+        if not _is_part_of_something(unbracketed, basis):
+            return position(written, basis)
     minus_covers_first_term_only = is_negative and is_sum and unbracketed == unsigned
     if minus_covers_first_term_only or (is_difference and not is_negative):
         raise InputError(
@@ -43,73 +54,80 @@ def limit(written: Written, basis: Basis, reading: Reading | None) -> Amount:
         )
     if is_difference:  # "-0.1 % - 2 mV" is "-(0.1 % + 2 mV)"
         unbracketed = " + ".join(subtracted_terms)
-    magnitude = _half_width(unbracketed, basis, reading)
+    magnitude = size(unbracketed, basis, "limits")
     if is_negative:
         return -magnitude
     return magnitude
 
 
-def tolerance(written: Written, basis: Basis, reading: Reading | None) -> Amount:
-    """Return the half-width of a tolerance, which may be written with ± and in brackets."""
-    if isinstance(written, str):
-        written = _without_brackets(written.strip().removeprefix("±"))
-    return _half_width(written, basis, reading)
+def nominal(written: Written, basis: Basis) -> Amount:
+    """Return the middle of a tolerance. On an output that is a ratio, "50 %" is a value and no part of a reading."""
+    if isinstance(written, str) and (basis.output.unit.dimension or names_its_base(written)):
+        return limit(written, basis)
+    return position(written, basis)
 
 
-def margin(written: Written, basis: Basis, reading: Reading | None) -> Amount:
-    """Return a CMC or a guard band.
-
-    A percentage is of the named reading, or else of the point. Failing both, one that comes with a floor is of the
-    indication if the output is an error, and any other is of the output itself.
-    """
-    size = width(written, basis.output.unit)
-    if not size.relative:
-        return Amount(size.floor)
-    reading = reading or basis.of_the_point()
-    if reading is None and size.floor:
-        reading = basis.indication()
-    return Amount(size.floor, parts=((size.relative, reading or basis.itself()),))
+def tolerance(written: Written, basis: Basis) -> Amount:
+    """Return the half-width of a tolerance, which may be the name of an input or an equation."""
+    if not isinstance(written, str):
+        return size(written, basis, "limits")
+    written = bare(written)
+    if written.isidentifier():
+        return Amount(multiples=((1, basis.named(written)),))
+    if len(terms_of(written)) == 1:
+        written = _with_sense(written, basis, is_tolerance=True)
+    return size(written, basis, "limits")
 
 
-def on_scale(written: Written, unit: Unit) -> float:
-    """Return a value in an output's unit. If that is a temperature difference, a value in °C is a difference too."""
-    if not unit.is_difference:
-        return in_unit(written, unit)
-    parsed = quantity(written)
-    parsed.unit.require(unit.dimension)
-    return parsed.value * parsed.unit.scale / unit.scale
+def size(written: Written, basis: Basis, use: Use, default_unit: str = "") -> Amount:
+    """Return a half-width, a guard band, a CMC or a target for U, with each percentage tied to its base."""
+    width = data_sheet_width(written, basis.output.unit, default_unit)
+    parts = [(fraction, basis.named(name)) for fraction, name in width.named]
+    if width.relative:
+        reading = basis.base(use, has_floor=bool(width.floor or width.named))
+        if reading is None:
+            raise _no_reading(written, basis)
+        parts.insert(0, (width.relative, reading))
+    return Amount(width.floor, parts=tuple(parts))
 
 
-def _without_brackets(text: str) -> str:
-    bracketed = _IN_BRACKETS.fullmatch(text)
-    if bracketed:
-        return bracketed[1]
-    return text
-
-
-def _is_fraction_of_reading(text: str, output_unit: Unit) -> bool:
-    if text.endswith(_RELATIVE_ENDINGS):
-        return True
-    unit = quantity(text).unit
-    is_like_percent = bool(unit.text) and not unit.dimension
-    return is_like_percent and bool(output_unit.dimension)
-
-
-def _half_width(written: Written, basis: Basis, reading: Reading | None) -> Amount:
+def _is_taken_as_difference(named: Reading, basis: Basis) -> bool:
+    """Tell whether a named quantity in °C is a difference to this output, as the same value would be if typed."""
     unit = basis.output.unit
-    if isinstance(written, str):
-        name = written.strip()
-        if name.isidentifier():
-            return Amount(multiples=((1, replace(basis.named(name), zero=0.0)),))
-        if not unit.dimension and len(terms_of(written)) == 1 and not written.endswith(_RELATIVE_ENDINGS):
-            written = written.removesuffix(" absolute") + " absolute"  # a limit of 2 % on a ratio is 0.02
-    size = width(written, unit)
-    if not size.relative:
-        return Amount(size.floor)
-    reading = reading or basis.of_the_point() or basis.indication()
-    if reading is None:
-        raise InputError(
-            f'{quoted(written)} is a part of the reading, and it is not clear which that is. Name it, as in of = "V", '
-            "or give nominal and tolerance."
-        )
-    return Amount(size.floor, parts=((size.relative, reading),))
+    source = basis.wiring.inputs.get(named.name)
+    if source is None or not source.unit.offset or unit.offset:
+        return unit.is_difference
+    return bool(source.unit.convert(source.value, unit) == source.value * source.unit.size_in(unit))
+
+
+def _no_reading(written: Written, basis: Basis) -> InputError:
+    remedy = 'Give nominal and tolerance, or name the reading, as in of = "V".'
+    deviations = basis.difference.roles()
+    if deviations:
+        remedy += f" Or, under [outputs], write {roles.as_line(basis.name, basis.output, deviations[0])}."
+    return InputError(f"{quoted(written)} is a part of the reading, and it is not clear which that is. {remedy}")
+
+
+def _sign_and_size(written: str) -> tuple[bool, str]:
+    """Return whether a limit is negative, and its text without the sign."""
+    return written.strip().startswith(("-", "−")), written.strip().lstrip("+-−").strip()
+
+
+def _with_sense(term: str, basis: Basis, is_tolerance: bool) -> str:
+    """Return a limit of one term on an output without a dimension, marked as "relative" or "absolute"."""
+    unit = basis.output.unit
+    if unit.dimension or unit.level or names_its_base(term) or term.endswith(" absolute"):
+        return term
+    if ratio_limits.is_relative(term, quantity(term).unit, basis, is_tolerance):
+        return f"{term} relative"
+    return f"{term} absolute"
+
+
+def _is_part_of_something(term: str, basis: Basis) -> bool:
+    if names_its_base(term):
+        return True
+    if term.endswith(" absolute"):
+        return False
+    unit = quantity(term).unit
+    is_like_percent = bool(unit.text) and not unit.dimension and not unit.level
+    return is_like_percent and bool(basis.output.unit.dimension)

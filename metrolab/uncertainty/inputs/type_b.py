@@ -1,7 +1,9 @@
 """Type B evaluation (GUM 4.3): from what a certificate or a data sheet states to a standard uncertainty."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 from msgspec import Struct
@@ -12,7 +14,7 @@ from metrolab.quantities.units import Unit
 from metrolab.uncertainty.inputs import distributions
 from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.inputs.distributions import Distribution
-from metrolab.uncertainty.inputs.widths import size_at
+from metrolab.uncertainty.inputs.widths import data_sheet_width, size_at
 from metrolab.uncertainty.student import coverage_factor
 
 DistributionName = Literal[
@@ -58,6 +60,17 @@ class StatedComponent(Struct, frozen=True, kw_only=True, omit_defaults=True, for
         return [key for key in SIZES if getattr(self, key) is not None]
 
 
+@dataclass(frozen=True, kw_only=True)
+class UnsizedComponent(Component):
+    """A component whose size names other quantities, and waits for their estimates.
+
+    `sized` takes those estimates by name, in the unit of the component's input, and returns the finished component.
+    """
+
+    base_names: tuple[str, ...]
+    sized: Callable[[Mapping[str, float]], Component]
+
+
 def probability(written: Written) -> float:
     """Read a coverage probability, such as 0.95 or "95 %"."""
     parsed = quantity(written)
@@ -73,14 +86,33 @@ def evaluate(
     """Return the component that a statement describes, with its standard uncertainty in `unit`.
 
     `default_unit` is the unit of a bare number. A percentage is of the `estimate`, or of `reading` if there is one,
-    which is the estimate of the input that `statement.of` names. Both are in `unit`.
+    which is the estimate of the input that `statement.of` names. Both are in `unit`. A size that names another
+    quantity, as "0.0005 % of range" does, gives an `UnsizedComponent`.
     """
     size_key = _size_key(statement)
     _check_other_keys(statement, size_key)
     if reading is None:
         reading = estimate
     with at_key(size_key):
-        written_size, growth = size_at(getattr(statement, size_key), reading, unit, default_unit)
+        named_parts = data_sheet_width(getattr(statement, size_key), unit, default_unit).named
+    sized = partial(_component, statement, estimate, unit, default_unit, reading)
+    if not named_parts:
+        return sized({})
+    base_names = tuple(name for _, name in named_parts)
+    return UnsizedComponent(name=statement.name or SIZES[size_key], u=0.0, base_names=base_names, sized=sized)
+
+
+def _component(
+    statement: StatedComponent,
+    estimate: float,
+    unit: Unit,
+    default_unit: str,
+    reading: float,
+    bases: Mapping[str, float],
+) -> Component:
+    size_key = _size_key(statement)
+    with at_key(size_key):
+        written_size, growth = size_at(getattr(statement, size_key), reading, unit, default_unit, bases)
 
     size = written_size
     if size_key == "expanded":
