@@ -105,10 +105,7 @@ class Batch:
         """Return the warnings on the table itself, such as that on blank repeats."""
         notes = list(self.table.warnings)
         for name in self._varied_inputs:
-            counts = self.table.columns[name].counts
-            is_pooled = as_table(self.spec.inputs[name]).has_pooled_scatter
-            if name in self._budgets.repeated and not is_pooled and (counts == 1).any():
-                notes.append(f"{name}: {phrase('single-reading')}")
+            counts = self._value_counts(name)
             has_blank_repeats = (counts > 1) & (counts < self.table.groups.row_counts)
             listed = np.flatnonzero(has_blank_repeats)[:_MOST_LISTED_SAMPLES]
             if len(listed):

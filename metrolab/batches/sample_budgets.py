@@ -51,7 +51,7 @@ class SampleBudgets:
                 estimates[name] = points.estimate_from(as_table(self.spec.inputs[name]), values, self.units[name])
         single = [name for name in estimates if name in self.repeated and len(sample.values[name]) == 1]
         with own_units.declared(self.spec.units):
-            spec, _ = points.with_inputs(self.spec, estimates, single)
+            spec, findings = points.with_inputs(self.spec, estimates, single)
 
         number = spec.certificate.number
         if number:
@@ -62,9 +62,11 @@ class SampleBudgets:
         budget = build(spec, self._read_once, self.model)
         if budget.points:
             raise series_error()
-        origin = msgspec.structs.replace(self.origin, rows=sample.rows)
+        # The names of its columns tell a later budget which inputs are this sample's own.
+        columns: dict[str, list[float | None]] = {name: [] for name in estimates}
+        origin = msgspec.structs.replace(self.origin, rows=sample.rows, columns=columns, findings=findings)
         readings = {**budget.readings, "batch": origin}
-        return dataclasses.replace(budget, readings=readings)
+        return dataclasses.replace(budget, readings=readings, findings=(*budget.findings, *findings))
 
     def as_written(self) -> Budget:
         """Return the budget with the values that its own file gives."""

@@ -103,7 +103,7 @@ def test_a_bad_header_stops_the_batch(batch, table, says):
 def test_remarks_are_left_out_and_a_total_is_no_sample(batch):
     run = batch(CURRENT, "id,I (A),Remarks\na,1,fine\nb,2,\nTotal,3,\n", "--trials", 0)
     assert [row["status"][:12] for row in run.rows] == ["ok", "ok", "error: row 4"]
-    assert "Remarks" in run.err
+    assert "Remarks" not in run.err
 
 
 @pytest.mark.parametrize("trials", [0, 10_000])

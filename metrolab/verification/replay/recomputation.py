@@ -1,5 +1,6 @@
 """Replaying a record from what it holds."""
 
+import dataclasses
 from pathlib import Path
 
 from msgspec import to_builtins
@@ -13,6 +14,7 @@ from metrolab.evaluation import analysis
 from metrolab.models.python.model import Model
 from metrolab.records import migrations, storage
 from metrolab.records.record import Record
+from metrolab.records.schema import BudgetFile
 from metrolab.records.storage import StoredRecord
 from metrolab.reporting import contents
 from metrolab.verification import record_values, releases
@@ -97,16 +99,23 @@ class _Recomputation:
         read = sources.from_record(self.record.readings)
         return read(place, request)
 
+    def _build(self, spec: BudgetFile) -> Budget:
+        """Build the budget from the recorded readings. That of a sample also has the findings on its rows."""
+        budget = budgets.build(spec, self._recorded_readings, self.model)
+        if "batch" not in self.record.readings:
+            return budget
+        return dataclasses.replace(budget, findings=(*budget.findings, *self.record.readings["batch"].findings))
+
     def _recompute(self) -> None:
         record = self.record
-        budget = budgets.build(migrations.as_evaluated(record), self._recorded_readings, self.model)
+        budget = self._build(migrations.as_evaluated(record))
         recomputed = analysis.evaluate(budget)
         differences = self._differences(budget, recomputed)
 
         # The replay used the defaults of the record's release. The corrected result is the one with today's.
         corrected_spec = migrations.with_its_options(record)
         if corrected_spec != budget.spec:
-            recomputed = analysis.evaluate(budgets.build(corrected_spec, self._recorded_readings, self.model))
+            recomputed = analysis.evaluate(self._build(corrected_spec))
         attribution.report(differences, record, recomputed, self.outcome)
 
         if not self.same_build:
