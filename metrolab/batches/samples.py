@@ -105,7 +105,9 @@ def read(
 
     correlated_inputs = [correlation.inputs for correlation in spec.correlations]
     groups.findings.extend(repeats.correlated(groups.columns, correlated_inputs))
-    return Samples(ids=_ids(groups), faults=_faults(groups), against=against, groups=groups)
+    paired_inputs = [correlation.inputs for correlation in spec.correlations if correlation.r == "observed"]
+    faults = groups.unpaired(paired_inputs) | _faults(groups)
+    return Samples(ids=_ids(groups), faults=faults, against=against, groups=groups)
 
 
 def _ids(groups: RowGroups) -> list[str]:

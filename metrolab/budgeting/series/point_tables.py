@@ -22,6 +22,7 @@ class PointsRequest(SeriesTable, frozen=True, kw_only=True):
 
     units: dict[str, str | None]  # the unit of each input, as the budget gives it
     correlated: list[list[str]]  # the inputs of each of the budget's correlations
+    paired: list[list[str]]  # those of the correlations that are estimated from the readings
 
 
 def request(spec: BudgetFile, table: SeriesTable) -> PointsRequest:
@@ -31,7 +32,8 @@ def request(spec: BudgetFile, table: SeriesTable) -> PointsRequest:
         with at_key("inputs", name):
             units[name] = unit_of(as_table(entry))
     correlated = [correlation.inputs for correlation in spec.correlations]
-    return replace(PointsRequest(**asdict(table), units=units, correlated=correlated), adapter="points")
+    paired = [correlation.inputs for correlation in spec.correlations if correlation.r == "observed"]
+    return replace(PointsRequest(**asdict(table), units=units, correlated=correlated, paired=paired), adapter="points")
 
 
 def read(path: Path, table: PointsRequest) -> Readings:
@@ -45,8 +47,9 @@ def read(path: Path, table: PointsRequest) -> Readings:
     for key, heading in (("at", at_column), ("group", table.group)):
         if heading and heading not in points.keys:
             raise error_about(key, f"there is no column {quoted(heading)}. Set `{key}` to the name of one.")
-    if points.faults:
-        first_fault = next(iter(points.faults.values()))
+    faults = points.faults or points.unpaired(table.paired)
+    if faults:
+        first_fault = next(iter(faults.values()))
         raise InputError(first_fault)
     return Readings(
         values=[],

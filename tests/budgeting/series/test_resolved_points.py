@@ -149,6 +149,16 @@ def test_a_single_reading_is_warned_of_only_where_it_lacks_something(here, table
     assert [code for code in codes(from_table("at (V),x (V)\n" + table, x)) if "one-reading" in code] == expected
 
 
+def test_a_samples_certificate_warns_of_its_single_reading_and_verifies(here, cli):
+    Path("b.toml").write_text('format = 1\noutputs.x = "V"\ninputs.x = { value = "1 V", u = "1 V" }\n')
+    Path("s.csv").write_text("id,x (V)\nA,1.0\nA,1.1\nA,1.2\nB,1.0\n")
+    cli("batch", "b.toml", "s.csv", "--trials", "0", "--out", "out")
+    first, second = sorted(Path("out").glob("*[AB]*.json"))
+    assert "one-reading" not in codes(metrolab.load_record(first))
+    assert "one-reading" in codes(metrolab.load_record(second))
+    assert cli("verify", str(second)).status == 0
+
+
 def test_a_points_component_replaces_that_of_its_name():
     record = evaluated("11")
     assert record.series.points[1].u == pytest.approx(math.hypot(0.1, 0.02 / math.sqrt(12)))
@@ -207,3 +217,51 @@ def test_the_unit_of_a_point_changes_no_other_key(base, change, unit, value, u):
     (point,) = from_list(base, change, unit=unit).series.points
     assert point.value == pytest.approx(value)
     assert point.u == pytest.approx(u)
+
+
+def test_blanks_never_pair_readings_of_different_rows(here):
+    rows = "1,1.0,\n1,,2.1\n1,1.2,2.2\n1,1.3,2.4\n1,1.1,2.0\n"
+    Path("p.csv").write_text("at,a (V),b (V)\n" + rows)
+    Path("s.csv").write_text("id,a (V),b (V)\n" + rows)
+    observed = {"observations": [1, 2, 4], "unit": "V"}
+    tables = {
+        "equations": {"y": "a - b"},
+        "outputs": {"y": "V"},
+        "inputs": {"a": observed, "b": observed | {"observations": [1, 3, 4]}},
+        "correlations": [{"inputs": ["a", "b"], "r": "observed"}],
+    }
+    with pytest.raises(InputError, match="row 2 has only one of the paired readings"):
+        metrolab.build(series={"file": "p.csv", "at": "at"}, **tables)
+    with pytest.warns(UserWarning, match="blank"):
+        frame = metrolab.batch(metrolab.build(**tables), "s.csv", trials=0)
+    assert "row 2 has only one of the paired readings" in frame["status"][0]
+
+
+@pytest.mark.parametrize("T", [{"unit": "K", "u": "1 K"}, {"value": "300 K", "u": "1 K"}])
+def test_the_layout_of_repeats_and_of_a_constant_changes_nothing(here, T):
+    outcomes = []
+    for table in (
+        "at,x (V),T (K)\n1,1.0,290\n1,1.2,290\n1,1.1,290\n2,2.0,295\n2,2.1,295\n",
+        "at,x (V),T (K)\n1,1.0,290\n1,1.2,\n1,1.1,\n2,2.0,295\n2,2.1,295\n2,,\n",
+        "at,x1 (V),x2 (V),x3 (V),T (K)\n1,1.0,1.2,1.1,290\n2,2.0,,2.1,295\n",
+    ):
+        Path("p.csv").write_text(table)
+        budget = metrolab.build(
+            series={"file": "p.csv", "at": "at"},
+            equations={"y": "x / T"},
+            outputs={"y": "V/K"},
+            inputs={"x": {"unit": "V", "resolution": "0.1 V"}, "T": T},
+        )
+        record = metrolab.evaluate(budget, trials=0)
+        outcomes.append(([round(point.U, 12) for point in record.series.points], codes(record)))
+    assert outcomes[1:] == [outcomes[0]] * 2
+
+
+def test_repeats_are_held_against_pooled_sd_at_a_point_and_in_a_batch(here):
+    (code,) = codes(from_table("at,x (V)\n1,1.00\n1,1.01\n2,2.0000\n2,2.0001\n"))
+    frame = pd.DataFrame({"id": list("AABBCC"), "x (mV)": [1000, 1000.1, 1000, 1010, 1000, 1000.1]})
+    budget = metrolab.build(outputs={"x": "V"}, inputs={"x": POOLED | {"value": 1, "n": 1}})
+    with pytest.warns(UserWarning, match="^B: x: its 2 observations") as caught:
+        metrolab.batch(budget, frame, trials=0)
+    assert code == "scatter-exceeds-borrowed"
+    assert "C:" not in str(caught[0].message)

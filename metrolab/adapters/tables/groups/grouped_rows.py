@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,25 @@ class RowGroups:
         """Return the numbers that a group's rows have in the file."""
         end = self._ends[group]
         return list(self.row_numbers[end - self.row_counts[group] : end].tolist())
+
+    def unpaired(self, correlated: Collection[Sequence[str]]) -> dict[int, str]:
+        """Return a fault for each group where blanks would pair readings that were not taken together.
+
+        `correlated` holds the sets of inputs whose correlation is estimated from their simultaneous readings.
+        """
+        group_of_row = np.repeat(np.arange(len(self)), self.row_counts)
+        faults: dict[int, str] = {}
+        for names in correlated:
+            for first, second in combinations([name for name in names if name in self.columns], 2):
+                one, other = self.columns[first], self.columns[second]
+                if one.is_read.shape != other.is_read.shape:
+                    continue
+                would_pair = (one.counts == other.counts) & (one.counts > 1)
+                is_unpaired = (one.is_read != other.is_read).any(axis=1) & would_pair[group_of_row]
+                for row in np.flatnonzero(is_unpaired).tolist():
+                    fault = f"row {self.row_numbers[row]} has only one of the paired readings {first} and {second}."
+                    faults.setdefault(int(group_of_row[row]), f"{fault} Complete or remove it.")
+        return faults
 
 
 def read(
@@ -193,4 +213,4 @@ def _observations(columns: InputColumns, group_of_row: Any, order: Any) -> Obser
     values = values[order]
     is_read = ~np.isnan(values)
     counts = np.bincount(group_of_row[order], is_read.sum(axis=1)).astype(int)
-    return Observations(values=values[is_read], counts=counts, unit=columns.unit)
+    return Observations(values=values[is_read], counts=counts, unit=columns.unit, is_read=is_read)

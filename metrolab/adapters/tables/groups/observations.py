@@ -11,11 +11,16 @@ from metrolab.models.graph import Array
 
 @dataclass(frozen=True)
 class Observations:
-    """The values of one name, group after group, and how many of them each group has."""
+    """The values of one name, group after group, and how many of them each group has.
+
+    `is_read` tells which of the table's cells hold them. It has a row for each of the table's, group after group, and a
+    column for each of the repeats that stand side by side.
+    """
 
     values: Array
     counts: Any
     unit: str | None
+    is_read: Any
 
     @cached_property
     def starts(self) -> Any:
