@@ -68,7 +68,6 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
         U=U,
         coverage=coverage,
         stated=figures,
-        is_difference=unit.is_difference,
         role=required.role,
         percentages=percentages,
         statement=statement(name, budget, figures, coverage=coverage, interval=ends, cmc=cmc),
