@@ -85,13 +85,15 @@ def to_input(
     report: ReportParts,
     other_inputs: Mapping[str, Input],
     history: History | None = None,
+    is_difference: bool = False,
 ) -> Input:
     """Return the input quantity that a table describes.
 
     `readings` are those of its file, if it names one. A component may be a percentage of one of `other_inputs`.
+    `is_difference` says that the budget gives the input as a difference of temperatures.
     """
     _check_keys(table)
-    estimate = estimate_of(table, readings)
+    estimate = estimate_of(table, readings, is_difference)
     unit = estimate.unit
     components = list(estimate.components)
     if history and table.has_pooled_scatter:
