@@ -56,7 +56,8 @@ def lens_of(context: Context, contour: Readings) -> Lens | None:
     """Check the input `distortion`, and return the lens. It is None if the contour is not from a photograph."""
     size = contour.columns.get("size")
     if "distortion" in context.x:
-        with at_key("inputs", "distortion"):
+        table = "inputs" if "distortion" in context.inputs else "equations"
+        with at_key(table, "distortion"):
             if not size:
                 raise InputError("it applies to an image. Remove it, and correct the profile beforehand.")
             if abs(context.x["distortion"]) > _LARGEST_DISTORTION:

@@ -9,7 +9,7 @@ import numpy as np
 
 from metrolab.capillarity import drop
 from metrolab.errors import InputError, at_key
-from metrolab.methods import plausibility
+from metrolab.methods import plausibility, readings
 from metrolab.methods.method import ALONE, Context, Method, Setup
 from metrolab.models.graph import Number, Operation
 from metrolab.models.python.model import Model, built_in_model
@@ -100,7 +100,7 @@ def set_up(context: Context) -> Setup:
         findings.append(finding("drop-less-exact-range", x=ratio, advice=_better_tip(x)))
     sections = [_test_section(context, ratio, table)]
     if context.repeated:
-        sections.append(_drops_section(context.inputs[context.repeated], x["volume"]))
+        sections.append(_drops_section(context, context.repeated))
     return Setup(
         model=_model(table),
         equations=_EQUATIONS,
@@ -170,14 +170,15 @@ def _test_section(context: Context, ratio: float, table: int) -> Section:
     return Section(title="Liquids, tip and drops (§8)", given=particulars, fields=fields, front=True)
 
 
-def _drops_section(drops: Input, mean_volume: float) -> Section:
-    """Return a table of each drop's volume, in proportion to what was observed of it: a volume, a travel or a mass."""
-    cm3_per_unit = 1e6 * mean_volume / drops.value
+def _drops_section(context: Context, observed_name: str) -> Section:
+    """Return a table of each drop's volume, from what was observed of it: a volume, a travel or a mass."""
+    drops = context.inputs[observed_name]
+    volumes = readings.at_readings(context, "volume", observed_name, [*drops.left_out, *drops.observations])
     uses = [(reading, "left out (§6.4)") for reading in drops.left_out]
     uses += [(reading, "used") for reading in drops.observations]
     rows = []
-    for number, (reading, use) in enumerate(uses, 1):
-        rows.append([str(number), f"{reading:.8g}", f"{reading * cm3_per_unit:#.5g}", use])
+    for number, ((reading, use), volume) in enumerate(zip(uses, volumes, strict=True), 1):
+        rows.append([str(number), f"{reading:.8g}", f"{1e6 * volume:#.5g}", use])
     columns = ["Drop", f"Observed / {label(drops.unit.text)}", "Volume / cm³", "Use"]
     return Section(title="The single drops", grid=Grid(columns=columns, rows=rows))
 
@@ -213,11 +214,7 @@ def _temperature_limit(context: Context) -> float:
     if context.options.temperature:
         with at_key("options", "temperature"):
             test_temperature = in_unit(context.options.temperature, parse_unit("K"))
-    temperatures = [context.x["T"]]
-    if "T" in context.inputs:
-        thermometer = context.inputs["T"]
-        temperatures += [thermometer.unit.to_si(reading) for reading in thermometer.observations]
-    largest_deviation = max(abs(T - test_temperature) for T in temperatures)
+    largest_deviation = max(abs(T - test_temperature) for T in readings.extremes(context, "T"))
     return float(largest_deviation + _limit_of_error(context.u_type_b["T"]))
 
 
