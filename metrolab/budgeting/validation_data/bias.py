@@ -36,7 +36,7 @@ def _from_proficiency_tests(study: Study, rounds: ProficiencyTests) -> list[Comp
     columns = study.columns("proficiency_tests")
     assigned, unit = study.values(columns, ("assigned",), rounds.assigned)
     results, _ = study.values(columns, ("results",), rounds.results, unit)
-    divisors = study.divisors(assigned, unit)
+    divisors = study.divisors("proficiency_tests", assigned, unit)
     biases = (results - assigned) / divisors
     u_assigned = _u_assigned(rounds, columns, assigned, unit) / divisors
     if len(biases) < _FEWEST_ROUNDS:
@@ -77,7 +77,7 @@ def _from_reference_material(study: Study, material: ReferenceMaterial) -> list[
             scatter = type_a.repeatability(results.tolist())
     if len(results) < _FEWEST_RESULTS:
         study.report.findings.append(finding("validation-few-results", study.name, count=len(results)))
-    (divisor,) = study.divisors(np.array([certified]), unit)
+    (divisor,) = study.divisors("reference_material", np.array([certified]), unit)
     study.fields[phrase("validation-material")] = f"{results.mean():.6g}; {_with_unit(certified, unit)}"
     return [
         study.component("validation-bias", abs(results.mean() - certified) / divisor),

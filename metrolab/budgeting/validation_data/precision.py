@@ -56,7 +56,7 @@ def _from_control(study: Study, control: Column, n: int) -> Component:
         return _from_groups(study, groups, unit, n)
     if len(results) < 2:
         raise InputError("one result gives no standard deviation. Give them all.").at_key("validation", "control")
-    (divisor,) = study.divisors(results.mean(keepdims=True), unit)
+    (divisor,) = study.divisors("control", results.mean(keepdims=True), unit)
     study.fields[phrase("validation-counts")] = str(len(results))
     study.plot("control", np.arange(1, len(results) + 1, dtype=np.float64), results, unit)
     _, sd = type_a.mean_and_sd(results)
@@ -82,7 +82,8 @@ def _from_groups(study: Study, groups: dict[float, Array], unit: Unit, n: int) -
     with at_key("validation"):
         precision = Precision.from_groups(list(groups.values()))
     results = np.concatenate(list(groups.values()))
-    (divisor,) = study.divisors(results.mean(keepdims=True), unit)
+    key = "groups" if study.table.groups else "control"
+    (divisor,) = study.divisors(key, results.mean(keepdims=True), unit)
     f, p = precision.groups.f_test()
     s_intermediate, _ = precision.of_mean()
     study.fields |= {
@@ -127,6 +128,6 @@ def _from_duplicates(study: Study, n: int) -> Component:
     assert unit is not None
     results = np.array(replicates).T  # a row for each sample
     means, sds = type_a.mean_and_sd(results)
-    pooled_sd = math.sqrt(np.mean((sds / study.divisors(means, unit)) ** 2))
+    pooled_sd = math.sqrt(np.mean((sds / study.divisors("duplicates", means, unit)) ** 2))
     dof = results.size - len(results)
     return type_a.as_borrowed(study.component("validation-duplicates", pooled_sd / math.sqrt(n), dof), n)

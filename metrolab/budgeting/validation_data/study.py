@@ -39,7 +39,7 @@ class Study:
         self.fields: dict[str, str] = {}
         self.figures: list[Figure] = []
         self.grid: Grid | None = None
-        self.levels: list[float] = []  # at which the data were taken, in the input's unit
+        self.levels: dict[str, list[float]] = {}  # at which each piece of data was taken, by key, in the input's unit
 
     def columns(self, *keys: str) -> Columns:
         """Return a reader for columns of equal length in the validation table, or in its subtable at these keys."""
@@ -63,11 +63,11 @@ class Study:
         with at_key(*columns.table_keys, *keys):
             return column_unit.convert(values, unit), unit
 
-    def divisors(self, levels: Array, unit: Unit) -> Array:
-        """Note that data were taken at these levels, and return what a size at each of them is to be divided by."""
+    def divisors(self, key: str, levels: Array, unit: Unit) -> Array:
+        """Note the levels of the data under this key, and return what a size at each of them is to be divided by."""
         is_like_input = unit.dimension == self.unit.dimension and bool(unit.text) == bool(self.unit.text)
         if is_like_input:
-            self.levels += np.abs(unit.convert(levels, self.unit)).tolist()
+            self.levels[key] = np.abs(unit.convert(levels, self.unit)).tolist()
         if not self.table.relative:
             return np.ones_like(levels)
         if unit.offset or not levels.all():
@@ -106,27 +106,36 @@ class Study:
         self.figures.append(figure)
 
     def add_valid_range(self) -> None:
-        """Have a result warned of if it lies far from the validated levels.
+        """Have a result warned of if it lies far from the levels of any one piece of the validation data.
 
         A relative error is too small far below the levels at which it was found, and an absolute one far above them.
         """
         unit = self.unit
         is_ratio_scale = bool(unit.text) and not unit.offset and not unit.level
-        if not is_ratio_scale or not self.levels or min(self.levels) == 0:
+        nearest = min if self.table.relative else max
+        levels = {key: nearest(values) for key, values in self.levels.items() if any(values)}
+        if not is_ratio_scale or not levels:
             return
-        if self.table.relative:
-            level = min(self.levels)
-            low, high = level / _REACH, math.inf
-        else:
-            level = max(self.levels)
-            low, high = 0.0, level * _REACH
+        has_zero_level = any(0 in values for values in self.levels.values())
+
+        def range_of(level: float) -> tuple[float, float]:
+            if self.table.relative:
+                return level / _REACH * unit.scale, math.inf
+            return 0.0, level * _REACH * unit.scale
+
+        ranges = {key: range_of(level) for key, level in levels.items()}
 
         def outside(si_value: float) -> Finding:
-            value = si_value / unit.scale
-            return finding("validation-other-level", self.name, value=value, level=level, unit=label(unit.text))
+            figures = {"value": si_value / unit.scale, "unit": label(unit.text)}
+            far_keys = [key for key, (low, high) in ranges.items() if not low <= si_value <= high]
+            if len(far_keys) == len(levels) and not has_zero_level:
+                return finding("validation-other-level", self.name, level=nearest(levels.values()), **figures)
+            parts = " and ".join(f"{key} ({levels[key]:.4g} {label(unit.text)})" for key in far_keys)
+            return finding("validation-part-other-level", self.name, parts=parts, **figures)
 
+        lows, highs = zip(*ranges.values(), strict=True)
         magnitude = elementary("absolute", Node(name=self.name))
-        self.report.valid_ranges.append(ValidRange(magnitude, low * unit.scale, high * unit.scale, outside))
+        self.report.valid_ranges.append(ValidRange(magnitude, max(lows), min(highs), outside))
 
     def section(self) -> Section:
         """Return the section of the report on these data."""
