@@ -8,7 +8,7 @@ import numpy as np
 from metrolab.budgeting.validation_data.study import Study
 from metrolab.errors import InputError, at_key
 from metrolab.models.graph import Array
-from metrolab.quantities.quantity_text import Written, spread
+from metrolab.quantities.quantity_text import Written, quantity, spread
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import Column
 from metrolab.uncertainty.inputs import type_a
@@ -67,14 +67,16 @@ def _from_control(study: Study, control: Column, n: int) -> Component:
 
 def _control_limit(study: Study, written: Written) -> float:
     if study.table.relative:
-        if isinstance(written, str) and written.removesuffix(" relative").endswith("%"):
-            limit, _ = spread(written, 1.0, parse_unit(""))
+        size = str(written).removesuffix(" relative")
+        unit = quantity(size.removesuffix(" absolute")).unit
+        if unit.text and not unit.dimension and not size.endswith(" absolute"):
+            limit, _ = spread(f"{size} relative", 1.0, parse_unit(""))
             return limit
     else:
         limit, is_percentage = spread(written, 1.0, study.unit, study.table.unit or study.unit.text)
         if not is_percentage:
             return limit
-    raise InputError("give it in % if the table is relative, and in the input's unit if it is not.")
+    raise InputError("give it in % or ppm if the table is relative, and in the input's unit if it is not.")
 
 
 def _from_groups(study: Study, groups: dict[float, Array], unit: Unit, n: int) -> Component:

@@ -33,3 +33,10 @@ def test_bias_from_a_reference_material_by_nordtest(here):
     assert not record.warnings
     assert all(map(metrolab.verify, record.save(here, ["html", "pdf"])))
     assert codes(validated("1 mg", relative=True, reference_material=material)) == ["validation-other-level"]
+
+
+@pytest.mark.parametrize("limit", ["0.5 %", "5000 ppm", "5000 ppm relative"])
+def test_a_relative_control_limit_may_be_in_ppm(limit):
+    c = {"value": "100 mg/L", "validation": {"relative": True, "control_limit": limit}}
+    budget = metrolab.build(inputs={"c": c}, outputs={"c": "mg/L"})
+    assert metrolab.evaluate(budget, trials=0).results["c"].u == pytest.approx(0.25)
