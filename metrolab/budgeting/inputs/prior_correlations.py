@@ -1,22 +1,20 @@
-"""The correlations that inputs inherit when they are results of the same earlier record."""
+"""The correlations that inputs inherit when they are earlier results with a record or a source in common."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from metrolab.adapters.readings import Readings
+from metrolab.budgeting.inputs import prior_lineage, prior_parts
 from metrolab.budgeting.inputs.correlations import Coefficients
+from metrolab.budgeting.inputs.prior_parts import Part, figure
 from metrolab.models.graph import Array
 from metrolab.records.schema import CorrelationTable
-from metrolab.uncertainty.inputs.components import Component, Correlation, Input
-from metrolab.uncertainty.inputs.distributions import Normal, StudentT
-from metrolab.wording import Finding, finding, phrase
+from metrolab.uncertainty.inputs.components import Correlation, Input
+from metrolab.wording import Finding, finding
 
-_NEGLIGIBLE_VARIANCE = 1e-12  # as a fraction of a result's u²
-_NEGLIGIBLE_INVERSE_DOF = 1e-9
+_NOTICEABLE_R = 0.05  # which changes the u of a sum or a difference by 2.5 % at most
 
 
 def inherit(
@@ -25,117 +23,119 @@ def inherit(
     """Return the correlations between earlier results: coefficients of whole inputs, and correlations of components.
 
     Results that share components of finite degrees of freedom are split into those components, and are replaced in
-    `inputs`. That is not done where the budget's own `tables` correlate one of them.
+    `inputs`. That is not done where the budget's own `tables` correlate one of them. A table also takes the place of
+    the correlation that follows from the sources of two records.
     """
     coefficients: Coefficients = {}
     correlations = []
     names_in_tables = {name for table in tables for name in table.inputs}
-    for siblings in _by_record(results, inputs):
-        part_dofs = _dofs_of_parts(siblings)
-        if len(siblings) > 1 and part_dofs and names_in_tables.isdisjoint(siblings):
-            correlations += _split(siblings, part_dofs, inputs)
+    uncertain = {name: readings for name, readings in results.items() if inputs[name].u}
+    for names in _families(uncertain):
+        r, parts = _structure([results[name] for name in names])
+        if parts and names_in_tables.isdisjoint(names):
+            correlations += prior_parts.split(names, parts, r, inputs)
             continue
-        for a, b in combinations(siblings, 2):
-            r = _r(siblings[a], siblings[b])
-            if r:  # it holds between the earlier results, and not for the components that this budget adds to them
-                coefficients[frozenset((a, b))] = r * (_inherited_share(inputs[a]) * _inherited_share(inputs[b]))
+        for (i, a), (j, b) in combinations(enumerate(names), 2):
+            is_overruled = results[a].sha256 != results[b].sha256 and _is_declared(a, b, tables)
+            if r[i, j] and not is_overruled:
+                # It holds between the earlier results, and not for the components that this budget adds to them.
+                dilution = _inherited_share(inputs[a]) * _inherited_share(inputs[b])
+                coefficients[frozenset((a, b))] = float(r[i, j]) * dilution
     return coefficients, correlations
 
 
 def shared_ancestors(results: Mapping[str, Readings], tables: Sequence[CorrelationTable]) -> list[Finding]:
-    """Return a finding for each two results of different records that rest on a common one, and are not correlated."""
+    """Return the findings on each two results of different records: what they share, and what they may share."""
     findings = []
     for (a, first), (b, second) in combinations(results.items(), 2):
+        if first.sha256 == second.sha256 or _is_declared(a, b, tables):
+            continue
         common_records = {first.sha256, *first.ancestors} & {second.sha256, *second.ancestors}
-        is_declared = any({a, b} <= set(table.inputs) for table in tables)
-        if first.sha256 != second.sha256 and common_records and not is_declared:
+        shared = _shared_sources(first, second)
+        alike = _alike_sources(first, second)
+        if common_records and not (_is_traced(first) and _is_traced(second)):
             findings.append(finding("earlier-related", a=a, b=b))
+        elif alike:
+            findings.append(finding("earlier-alike", a=a, b=b, sources=", ".join(alike)))
+        if shared:
+            r, _ = _structure([first, second])
+            findings.append(finding("earlier-shared", a=a, b=b, sources=", ".join(shared), r=r[0, 1]))
     return findings
 
 
-def _by_record(results: Mapping[str, Readings], inputs: Mapping[str, Input]) -> list[dict[str, Readings]]:
-    """Group the results that have an uncertainty by the record that they come from."""
-    groups: dict[str, dict[str, Readings]] = {readings.sha256: {} for readings in results.values()}
-    for name, readings in results.items():
-        if inputs[name].u:
-            groups[readings.sha256][name] = readings
-    return list(groups.values())
+def _is_declared(a: str, b: str, tables: Sequence[CorrelationTable]) -> bool:
+    return any({a, b} <= set(table.inputs) for table in tables)
+
+
+def _is_traced(readings: Readings) -> bool:
+    return readings.lineage is not None and readings.lineage.is_traced
+
+
+def _shared_sources(first: Readings, second: Readings) -> list[str]:
+    """Return the names of the sources of one result that the other has too, or is correlated with."""
+    if first.lineage is None or second.lineage is None:
+        return []
+    sources, terms, matrix = prior_lineage.contributions([first.lineage, second.lineage])
+    is_linked = (terms[0] != 0) & (np.abs(matrix) @ np.abs(terms[1]) > 0)
+    samples = {origin.sample for origin in second.lineage.origins if origin.sample}
+    names = [source.name for source, linked in zip(sources, is_linked, strict=True) if linked]
+    names += [origin.name for origin in first.lineage.origins if origin.sample in samples]
+    return list(dict.fromkeys(names))
+
+
+def _alike_sources(first: Readings, second: Readings) -> list[str]:
+    """Return the names of sources that are probably the same in two results, if their being so would matter."""
+    if first.lineage is None or second.lineage is None:
+        return []
+    common_keys = {origin.key for origin in first.lineage.origins} & {origin.key for origin in second.lineage.origins}
+    names = []
+    covariance = 0.0
+    for origin in first.lineage.origins:
+        for other in second.lineage.origins:
+            are_of_one_fit = bool(origin.sample) and origin.sample == other.sample
+            is_settled = are_of_one_fit or {origin.key, other.key} <= common_keys
+            if not is_settled and prior_lineage.marks(origin) & prior_lineage.marks(other):
+                names.append(origin.name)
+                covariance += abs(origin.u * other.u)
+    if covariance <= _NOTICEABLE_R * figure(first, "u") * figure(second, "u"):
+        return []
+    return list(dict.fromkeys(names))
+
+
+def _families(results: Mapping[str, Readings]) -> list[list[str]]:
+    """Group the results that are related, directly or through others. One without relatives is left out."""
+    families = {name: {name} for name in results}
+    for (a, first), (b, second) in combinations(results.items(), 2):
+        if b not in families[a] and (first.sha256 == second.sha256 or _shared_sources(first, second)):
+            family = families[a] | families[b]
+            families.update(dict.fromkeys(family, family))
+    ordered = dict.fromkeys(tuple(name for name in results if name in family) for family in families.values())
+    return [list(names) for names in ordered if len(names) > 1]
+
+
+def _structure(relatives: Sequence[Readings]) -> tuple[Array, list[Part]]:
+    """Return the correlation matrix of related results, and their parts of finite degrees of freedom."""
+    lineages = [readings.lineage for readings in relatives if readings.lineage is not None]
+    if len(lineages) < len(relatives):  # they are of one record, and were read before release 0.3.0
+        r = np.array([[_recorded_r(first, second) for second in relatives] for first in relatives])
+        return r, prior_parts.of_columns(relatives)
+
+    sources, terms, matrix = prior_lineage.contributions(lineages)
+    shares = terms / np.array([[figure(readings, "u") or 1] for readings in relatives])
+    r = np.clip(shares @ matrix @ shares.T, -1, 1)
+    for (i, first), (j, second) in combinations(enumerate(relatives), 2):
+        if first.sha256 == second.sha256:
+            r[i, j] = r[j, i] = _recorded_r(first, second)
+    np.fill_diagonal(r, 1)
+    parts = prior_parts.of_sources(sources, shares, matrix)
+    if not prior_parts.fit_within(parts, r):
+        return r, []
+    return r, parts
+
+
+def _recorded_r(first: Readings, second: Readings) -> float:
+    return figure(first, f"r({second.column})")
 
 
 def _inherited_share(input_quantity: Input) -> float:
     return input_quantity.components[0].u / input_quantity.u
-
-
-def _figure(readings: Readings, column: str) -> float:
-    """Return a figure that was kept with an earlier result, or zero if it has none of that name."""
-    (figure,) = readings.columns.get(column, [None])
-    return figure or 0.0
-
-
-def _r(first: Readings, second: Readings) -> float:
-    return _figure(first, f"r({second.column})")
-
-
-def _dofs_of_parts(siblings: Mapping[str, Readings]) -> dict[str, float]:
-    dofs = {}
-    for readings in siblings.values():
-        for column in readings.columns:
-            if column.startswith("dof:"):
-                dofs[column.removeprefix("dof:")] = _figure(readings, column)
-    return dofs
-
-
-def _split(
-    siblings: Mapping[str, Readings], part_dofs: Mapping[str, float], inputs: dict[str, Input]
-) -> list[Correlation]:
-    """Split each result into its parts and a remainder, so that a part that cancels takes its dof with it."""
-    share_rows = []
-    r_rows = []
-    for readings in siblings.values():
-        u = _figure(readings, "u") or 1
-        share_rows.append([_figure(readings, f"u:{part}") / u for part in part_dofs])
-        r_rows.append([_r(readings, other) for other in siblings.values()])
-    shares = np.array(share_rows)  # for each result and part, the signed contribution as a fraction of the result's u
-    remainder_covariance = np.array(r_rows) - shares @ shares.T
-    variances = np.diag(remainder_covariance)
-    remainders = np.sqrt(np.where(variances > _NEGLIGIBLE_VARIANCE, variances, 0))
-    for name, row, remainder in zip(siblings, shares, remainders.tolist(), strict=True):
-        inputs[name] = _in_parts(inputs[name], remainder, row, part_dofs)
-
-    divisors = np.where(remainders, remainders, np.inf)
-    remainder_r = np.clip(remainder_covariance / np.outer(divisors, divisors), -1, 1)
-    np.fill_diagonal(remainder_r, 1)
-    correlations = [Correlation(tuple((name, 0) for name in siblings), remainder_r)]
-    for position, (column, dof) in enumerate(zip(shares.T, part_dofs.values(), strict=True), 1):
-        members = tuple((name, position) for name in siblings)
-        signs = np.where(column < 0, -1.0, 1.0)
-        if any(isinstance(inputs[name].components[position].distribution, StudentT) for name in siblings):
-            correlations.append(Correlation(members, np.outer(signs, signs), dof))
-        else:
-            correlations.append(Correlation(members, np.outer(signs, signs)))
-    return correlations
-
-
-def _in_parts(input_quantity: Input, remainder: float, shares: Array, part_dofs: Mapping[str, float]) -> Input:
-    """Return the input with its inherited component replaced by the remainder and then the parts."""
-    whole, *added = input_quantity.components
-    # The remainder has the degrees of freedom that the Welch-Satterthwaite formula leaves for it.
-    dofs = np.array(list(part_dofs.values()))
-    unexplained = 1 / whole.dof - float((shares**4 / dofs).sum())
-    remainder_dof = math.inf
-    if unexplained > _NEGLIGIBLE_INVERSE_DOF * remainder:
-        remainder_dof = remainder**4 / unexplained
-    components = [_part(whole, whole.name, remainder, remainder_dof)]
-    for (part, dof), share in zip(part_dofs.items(), shares.tolist(), strict=True):
-        components.append(_part(whole, phrase("earlier-part", part=part), abs(share), dof))
-    return replace(input_quantity, components=(*components, *added))
-
-
-def _part(whole: Component, name: str, share: float, dof: float) -> Component:
-    if not share:
-        dof = math.inf
-    dof = max(dof, 1.0)
-    distribution: Normal | StudentT = Normal()
-    if isinstance(whole.distribution, StudentT) and math.isfinite(dof):
-        distribution = StudentT(dof=dof)
-    return replace(whole, name=name, u=whole.u * share, dof=dof, distribution=distribution)

@@ -2,17 +2,19 @@
 
 Besides the value, the readings keep these figures in their `columns`, each as a list of one number:
 
-- `u` and `dof`, the result's standard uncertainty and degrees of freedom;
-- `r(NAME)`, its correlation coefficient with each result of that record;
-- `u:PART` and `dof:PART`, the signed contribution and the degrees of freedom of each independent component for which
-  these are finite.
+- `u` and `dof`, the result's standard uncertainty as it was certified, and its degrees of freedom;
+- `r(NAME)`, its correlation coefficient with each result of that record.
+
+Their `lineage` holds the sources of its uncertainty.
 """
 
 import math
-from collections import Counter
+from typing import NamedTuple
 
 from metrolab.adapters.readings import Readings, Request
+from metrolab.budgeting.inputs import prior_lineage
 from metrolab.errors import InputError, quoted, suggest
+from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records import storage
 from metrolab.records.record import MonteCarlo, Record, Result
 from metrolab.uncertainty.gum.second_order import NOTICEABLE
@@ -28,6 +30,23 @@ _NOTICEABLE_SHARE = 0.01  # of u²
 _DOF_AS_NORMAL = 1e6  # with more degrees of freedom than this, a t distribution is drawn as a normal one
 
 
+class _PassedOn(NamedTuple):
+    """The figures with which a result enters another budget. `evaluated_u` is its u before a CMC has raised it."""
+
+    value: float
+    u: float
+    dof: float | None
+    evaluated_u: float
+    by_trials: bool
+
+    @property
+    def evaluated_share(self) -> float:
+        """The fraction of `u` that the budget accounts for."""
+        if not self.u:
+            return 1.0
+        return self.evaluated_u / self.u
+
+
 def read(data: bytes, request: Request, sha256: str) -> Readings:
     """Return the result that the request names, from the bytes of a record."""
     stored = storage.decode(data)
@@ -38,18 +57,16 @@ def read(data: bytes, request: Request, sha256: str) -> Readings:
     result = record.results[name]
     if result.bias:
         raise InputError(f"{name} has an uncorrected bias, which u does not carry. Run its budget with correct = true.")
-    by_trials = _first_order_failed(record, name)
-    if by_trials and result.monte_carlo:
-        value, figures = _from_trials(result, result.monte_carlo)
-    else:
-        value, figures = result.value, _first_order_figures(result)
+    passed_on = _passed_on(record, name)
+    figures: _Figures = {"u": [passed_on.u], "dof": [passed_on.dof]}
     return Readings(
         ancestors=_ancestors(record),
-        values=[value],
+        lineage=prior_lineage.of_result(record, name, passed_on.u, passed_on.by_trials),
+        values=[passed_on.value],
         unit=result.unit,
-        columns=figures | _correlation_figures(record, name, by_trials),
+        columns=figures | _correlation_figures(record, name, passed_on),
         column=name,
-        findings=_findings(record, by_trials),
+        findings=_findings(record, name, passed_on),
         file=request.file,
         sha256=sha256,
         adapter=request.adapter,
@@ -122,35 +139,32 @@ def _first_order_failed(record: Record, name: str) -> bool:
     return result.monte_carlo.rejects_gum and not drew_t
 
 
-def _from_trials(result: Result, trials: MonteCarlo) -> tuple[float, _Figures]:
+def _passed_on(record: Record, name: str) -> _PassedOn:
+    """Return the figures of a result as it was certified, which may be with a larger U than k·u."""
+    result = record.results[name]
+    if _first_order_failed(record, name) and result.monte_carlo:
+        evaluated = _from_trials(result, result.monte_carlo)
+    else:
+        evaluated = _PassedOn(result.value, result.u, result.dof, evaluated_u=result.u, by_trials=False)
+
+    U = result.cmc or 0.0
+    states_other_interval = result.monte_carlo is not None and not result.monte_carlo.validates_gum
+    if result.stated and result.stated.by != "gum" and states_other_interval and not evaluated.by_trials:
+        U = max(U, result.stated.U or 0.0)
+    return evaluated._replace(u=max(evaluated.u, U / result.k))
+
+
+def _from_trials(result: Result, trials: MonteCarlo) -> _PassedOn:
     """Return the mean of the trials and their u. If the distribution has none, its coverage interval gives both."""
     if trials.mean is not None and trials.u is not None:
-        return trials.mean, {"u": [trials.u], "dof": [None]}
+        return _PassedOn(trials.mean, trials.u, None, evaluated_u=trials.u, by_trials=True)
     low, high = trials.symmetric
-    return (low + high) / 2, {"u": [(high - low) / 2 / result.k], "dof": [result.dof]}
+    u = (high - low) / 2 / result.k
+    return _PassedOn((low + high) / 2, u, result.dof, evaluated_u=u, by_trials=True)
 
 
-def _first_order_figures(result: Result) -> _Figures:
-    figures: _Figures = {"u": [result.u], "dof": [result.dof]}
-    correlated_inputs = set()
-    for row in result.budget:
-        if row.type is None:  # the row of a correlation lists its inputs
-            correlated_inputs.update(row.input.split(", "))
-    rows_so_far: Counter[str] = Counter()
-    for row in result.budget:
-        if row.type is None or row.input in correlated_inputs:
-            continue
-        rows_so_far[row.input] += 1
-        if row.dof and row.sensitivity and row.u:
-            part = row.input
-            if rows_so_far[row.input] > 1:
-                part += f" ({rows_so_far[row.input]})"
-            figures[f"u:{part}"] = [row.sensitivity * row.u]
-            figures[f"dof:{part}"] = [row.dof]
-    return figures
-
-
-def _correlation_figures(record: Record, name: str, by_trials: bool) -> _Figures:
+def _correlation_figures(record: Record, name: str, passed_on: _PassedOn) -> _Figures:
+    """Return the result's r with each of the record's. What a CMC adds to one is independent of the others."""
     figures: _Figures = {f"r({name})": [1.0]}
     for correlation in record.correlations:
         first, second = correlation.outputs
@@ -160,21 +174,27 @@ def _correlation_figures(record: Record, name: str, by_trials: bool) -> _Figures
             other = first
         else:
             continue
-        if by_trials or _is_nonlinear(record, other):
-            figures[f"r({other})"] = [correlation.monte_carlo]
-        else:
-            figures[f"r({other})"] = [correlation.r]
+        r = correlation.r
+        if passed_on.by_trials or _is_nonlinear(record, other):
+            r = correlation.monte_carlo
+        if r:
+            r *= passed_on.evaluated_share * _passed_on(record, other).evaluated_share
+        figures[f"r({other})"] = [r]
     return figures
 
 
-def _findings(record: Record, by_trials: bool) -> list[Finding]:
+def _findings(record: Record, name: str, passed_on: _PassedOn) -> list[Finding]:
     """Pass on the record's warnings, except those about a first-order result that is not the one taken."""
     settled = []
-    if by_trials:
+    if passed_on.by_trials:
         settled = [earlier.text for earlier in record.findings if earlier.code in _REJECTED_CODES]
     findings = [finding("earlier-warning", text=text) for text in record.warnings if text not in settled]
-    if by_trials:
+    if passed_on.by_trials:
         findings.append(finding("earlier-by-trials"))
+    if passed_on.u > passed_on.evaluated_u:
+        unit = unit_suffix(record.results[name].unit)
+        raised = finding("earlier-as-certified", output=name, certified=passed_on.u, u=passed_on.evaluated_u, unit=unit)
+        findings.append(raised)
     if record.series:
         findings.append(finding("earlier-series"))
     return findings

@@ -1,0 +1,178 @@
+"""Which sources of uncertainty are the same in different records.
+
+An input is the same in two records if they come from one budget file or one batch, and it has the same table and
+readings in both. A curve is the same if its data and its fit are. Everything is worked out from what records of any
+release hold.
+"""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from msgspec import to_builtins
+
+from metrolab.adapters.readings import Request
+from metrolab.errors import dotted
+from metrolab.records.record import ComponentRecord, InputRecord, Record
+from metrolab.records.schema import InputTable, as_table
+from metrolab.wording import phrase
+
+_KEY_LENGTH = 16  # hexadecimal digits
+_FEWEST_TELLING_READINGS = 3  # fewer may well be equal by chance
+_COMPONENTS_OF_BIAS = [f"validation-{part}" for part in ("rms-bias", "assigned", "bias", "mean", "certified")]
+_AS_A_BATCH_WRITES = re.compile(r"-?\d+(\.\d+|(\.\d+)?e[-+]\d+)( .*)?")  # the value that a row gives to an input
+
+
+@dataclass(frozen=True)
+class Identity:
+    """The identity of one component of an input. The fields mean what those of an `Origin` do."""
+
+    key: str
+    name: str
+    sample: str = ""
+    resembles: list[str] = field(default_factory=list)
+
+
+def key_of(*facts: Any) -> str:
+    """Return a short digest of some plain data."""
+    text = json.dumps(to_builtins(facts), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:_KEY_LENGTH]
+
+
+def of_component(record: Record, name: str, position: int) -> Identity:
+    """Return the identity of a component of one of the record's inputs, which may be a parameter of a curve."""
+    curve = _curve_of_parameter(record, name)
+    if curve:
+        fit = _key_of_fit(record, curve)
+        number = _parameters(record, curve).index(name)
+        return Identity(key_of(fit, number, position), curve, fit, [key_of(_curve_data(record, curve))])
+
+    quantity = record.inputs[name]
+    component = quantity.components[position]
+    table = as_table(record.budget.inputs.get(name, InputTable()))
+    readings = readings_place(record, f"inputs.{name}")
+    file_hash = record.readings[readings].sha256 if readings else ""
+    facts = (name, position, table, quantity.value, quantity.observations, file_hash)
+
+    if table.validation and component.name in map(phrase, _COMPONENTS_OF_BIAS):  # it is the same for every sample
+        key = key_of(_budget(record), name, component.name, table.validation)
+        resembles = [key_of(component.name, table.validation)]
+    elif _is_named_by_batch(record, name) or _is_error_of_one_reading(quantity, table, component):
+        key = key_of(_measurement(record), facts)
+        resembles = []
+    elif _may_come_from_row(record, table):
+        key = key_of(_measurement(record), facts)
+        resembles = _resemblances(record, name, table, position)
+    else:
+        key = key_of(_budget(record), facts)
+        resembles = _resemblances(record, name, table, position)
+
+    if table.scatter and component.type == "A":
+        return Identity(key, table.scatter, _key_of_fit(record, table.scatter), resembles)
+    return Identity(key, name, "", resembles)
+
+
+def readings_place(record: Record, place: str) -> str | None:
+    """Return where the record keeps these readings for its own result, which in a series is the last point's."""
+    places = [place]
+    if record.series:
+        places.insert(0, f"{dotted(('series', len(record.series.points) - 1))}.{place}")
+    return next((candidate for candidate in places if candidate in record.readings), None)
+
+
+def _model(record: Record) -> Any:
+    return record.model.equations, record.model.python, record.budget.method
+
+
+def _budget(record: Record) -> Any:
+    """Return what the records of one budget file have in common, or else those of one batch."""
+    if record.sources.get(record.budget_file):
+        return record.sources[record.budget_file]
+    if "batch" in record.readings:
+        return record.readings["batch"].sha256, _model(record)
+    return record.digest
+
+
+def _measurement(record: Record) -> Any:
+    """Return what is particular to the record's measurement, however often that was evaluated."""
+    files = [(readings.sha256, readings.rows) for readings in record.readings.values()]
+    return _budget(record), record.budget.inputs, files
+
+
+def _is_named_by_batch(record: Record, name: str) -> bool:
+    return "batch" in record.readings and name in record.readings["batch"].columns
+
+
+def _may_come_from_row(record: Record, table: InputTable) -> bool:
+    """Tell whether a sample's row can have given an input, where the record does not list those that it gave."""
+    if "batch" not in record.readings or record.readings["batch"].columns:
+        return False
+    written = table.observations or [table.value]
+    return all(isinstance(entry, str) and _AS_A_BATCH_WRITES.fullmatch(entry) for entry in written)
+
+
+def _is_error_of_one_reading(quantity: InputRecord, table: InputTable, component: ComponentRecord) -> bool:
+    """Tell whether a component is the repeatability or the resolution of a term that is nominally 0 or 1.
+
+    Such a term stands for an error that arises anew in each measurement.
+    """
+    if quantity.observations or quantity.value not in (0, 1):
+        return False
+    resolutions = [stated.name or "resolution" for stated in (table, *table.components) if stated.resolution]
+    return component.type == "A" or component.name in resolutions
+
+
+def _resemblances(record: Record, name: str, table: InputTable, position: int) -> list[str]:
+    """Return the marks by which a component of another budget shows that it is probably the same."""
+    quantity = record.inputs[name]
+    component = quantity.components[position]
+    figures = (quantity.value, quantity.observations, component.u)
+    marks = []
+    if len(record.inputs) > 1:
+        marks.append(key_of(_model(record), name, position, figures))
+    if quantity.source or component.source:
+        marks.append(key_of(quantity.source, component.source, figures))
+    if len(set(quantity.observations)) >= _FEWEST_TELLING_READINGS or table.readings:
+        marks.append(key_of(figures))
+    return marks
+
+
+def _curve_of_parameter(record: Record, name: str) -> str | None:
+    if name in record.budget.inputs:
+        return None
+    for line_name, line in record.budget.lines.items():
+        if name in (line.slope, line.intercept):
+            return line_name
+    for curve_name, curve in record.budget.curves.items():
+        if name in curve.start or name in curve.coefficients:
+            return curve_name
+    prefixes = [curve_name for curve_name in record.budget.curves if name.startswith(f"{curve_name}_")]
+    return max(prefixes, key=len, default=None)
+
+
+def _parameters(record: Record, curve: str) -> list[str]:
+    return [name for name in record.inputs if _curve_of_parameter(record, name) == curve]
+
+
+def _key_of_fit(record: Record, curve: str) -> str:
+    parameters = [record.inputs[name] for name in _parameters(record, curve)]
+    figures = [(f"{parameter.value:.6g}", f"{parameter.u:.6g}") for parameter in parameters]
+    return key_of(_curve_data(record, curve), figures)
+
+
+def _curve_data(record: Record, curve: str) -> list[list[Any]]:
+    """Return the x and the y of a curve or a line, whether they were typed or read from a file."""
+    section = "lines" if curve in record.budget.lines else "curves"
+    table = getattr(record.budget, section)[curve]
+    data = []
+    for axis in ("x", "y"):
+        column = getattr(table, axis)
+        place = readings_place(record, f"{section}.{curve}.{axis}")
+        if place:
+            column = record.readings[place].values
+        if isinstance(column, Request):
+            column = [column, record.sources.get(column.file)]
+        data.append([float(entry) if isinstance(entry, int) else entry for entry in column])
+    return data
