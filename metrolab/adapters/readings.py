@@ -65,6 +65,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     at_name: str = ""  # the name of the quantity that varies along the series
     figure: Figure | None = None
     ancestors: list[str] = []  # if the file is a record, the SHA-256 of each record that it drew on
+    is_difference: bool = False  # the values are known to be temperature differences, even if their unit is K
     lineage: Lineage | None = None  # if the file is a record, the sources of the result's uncertainty
     file: str = ""
     sha256: str = ""

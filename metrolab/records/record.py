@@ -198,6 +198,7 @@ class Result(Data, frozen=True, kw_only=True, dict=True):
     comparison: Comparison | None
     description: str = ""
     stated: StatedResult | None = None
+    is_difference: bool = False  # of two temperatures, which a unit such as K does not show
     role: Role | None = None  # null unless the budget or its method says what the result is
     percentages: dict[str, list[Percentage]] = {}  # by use: "limits", "guard_band", "cmc" or "relative_U"
 

@@ -64,6 +64,7 @@ def read(data: bytes, request: Request, sha256: str) -> Readings:
         lineage=prior_lineage.of_result(record, name, passed_on.u, passed_on.by_trials),
         values=[passed_on.value],
         unit=result.unit,
+        is_difference=result.is_difference,
         columns=figures | _correlation_figures(record, name, passed_on),
         column=name,
         findings=_findings(record, name, passed_on),

@@ -68,14 +68,14 @@ def case(name):
 
 
 def test_a_result_that_was_certified_at_its_cmc_enters_with_it():
-    assert case("18-cmc-not-passed-on.toml").results["R"].U == pytest.approx(0.002)
+    assert pytest.approx(0.002) == case("18-cmc-not-passed-on.toml").results["R"].U
 
 
 def test_the_cmc_is_passed_on_in_python_too():
     first = metrolab.load_record(CASES / "18-first.json")
     second = metrolab.evaluate(metrolab.build(inputs={"R": first.results["R"]}, outputs={"R": "ohm"}), trials=0)
     assert first.to_uncertainties()["R"].std_dev == pytest.approx(0.001, rel=1e-5)
-    assert second.results["R"].U == pytest.approx(0.002)
+    assert pytest.approx(0.002) == second.results["R"].U
 
 
 def test_what_a_cmc_adds_keeps_the_covariance_of_two_results(run):
@@ -89,7 +89,7 @@ def test_a_certified_monte_carlo_interval_is_passed_on(run):
     text = (CASES / "26-false-alarm-five-readings.toml").read_text().replace("format = 1", "")
     first = run("first", f'{text}evaluation.interval = "symmetric"', trials=20_000)
     second = run("second", 'outputs.E = "mm"\ninputs.E.result.file = "first.json"')
-    assert second.results["E"].U == pytest.approx(first.results["E"].stated.U)
+    assert pytest.approx(first.results["E"].stated.U) == second.results["E"].U
 
 
 def test_two_samples_of_a_batch_of_the_last_release_share_its_gain():
