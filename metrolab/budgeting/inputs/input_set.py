@@ -9,7 +9,7 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.error_paths import within
-from metrolab.budgeting.inputs import correlations, prior_correlations
+from metrolab.budgeting.inputs import correlations, named_sizes, prior_correlations
 from metrolab.budgeting.inputs.input_tables import History, request_of, stated_components, to_input
 from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.sources import PointReader
@@ -35,7 +35,7 @@ class InputSet:
     def evaluate(self) -> tuple[dict[str, Input], tuple[Correlation, ...]]:
         """Return the inputs by name, and their correlations."""
         files = self._read_files()
-        inputs = self._declared_inputs(files)
+        inputs = named_sizes.complete(self._declared_inputs(files), self.spec.equations, self.report)
         records = {name: readings for name, readings in files.items() if self.tables[name].result}
         coefficients, inherited = prior_correlations.inherit(records, inputs, self.spec.correlations)
         self.report.findings += prior_correlations.shared_ancestors(records, self.spec.correlations)
