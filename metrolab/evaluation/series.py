@@ -125,7 +125,7 @@ def _unshared_u(name: str, point: Point, evaluated: EvaluatedMeasurement) -> flo
     if budget.setup and point.options:
         measured_anew.update(budget.setup.inputs)
     with_new_uncertainty = set()
-    kept = set()
+    kept: set[tuple[str, str]] = set()
     for input_name, entry in point.inputs.items():
         table = as_table(entry)
         if table.sizes() or table.components:

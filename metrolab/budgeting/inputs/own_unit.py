@@ -95,12 +95,13 @@ def for_other_unit(base: InputTable, own: Unit, new: Unit | None) -> InputTable:
         return base
     factor = old.size_in(new)
     components = [_rescaled(component, (*SIZES, "d"), factor) for component in base.components]
-    return replace(_rescaled(base, (*SIZES, "d", "pooled_sd"), factor), components=components)
+    rescaled: InputTable = _rescaled(base, (*SIZES, "d", "pooled_sd"), factor)
+    return replace(rescaled, components=components)
 
 
 def _rescaled(table: Any, keys: tuple[str, ...], factor: float) -> Any:
     """Return a table or a component with each bare number under these keys multiplied by a factor."""
-    sizes = {}
+    sizes: dict[str, Written] = {}
     for key in keys:
         size = getattr(table, key)
         if isinstance(size, float):

@@ -113,8 +113,8 @@ def _is_same_input(old: InputRecord, new: InputRecord) -> bool:
     old_values = [old.value, *old.observations, *old.left_out]
     new_values = [new.value, *new.observations, *new.left_out]
     size = old_unit.size_in(new_unit)
-    old_sizes = [size * part.u for part in (old, *old.components)]
-    new_sizes = [part.u for part in (new, *new.components)]
+    old_sizes = [size * old.u, *(size * component.u for component in old.components)]
+    new_sizes = [new.u, *(component.u for component in new.components)]
     if len(old_values) != len(new_values) or len(old_sizes) != len(new_sizes):
         return False
     if not all(_is_same_value(a, old_unit, b, new_unit, new.u) for a, b in zip(old_values, new_values, strict=True)):
