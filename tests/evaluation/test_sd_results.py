@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 import metrolab
 from metrolab.uncertainty.inputs.distributions import InverseChi
-from tests.conftest import ROOT
+from tests.conftest import ROOT, codes
 
 CASES = ROOT / "tests/cases/budgets"
 VOLUMES = [99.8, 100.0, 100.2, 99.85, 100.15]
@@ -105,3 +105,8 @@ def test_the_draws_follow_the_quantiles():
     assert (draws[:, None] < distribution.quantile(probabilities)).mean(axis=0) == pytest.approx(
         probabilities, abs=0.01
     )
+
+
+def test_equal_readings_do_not_show_that_there_is_no_scatter():
+    record = evaluated(V={"observations": [100, 100, 100], "resolution": "1 uL"})
+    assert "sd-of-equal-readings" in codes(record)

@@ -10,6 +10,7 @@ from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array, Program
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.uncertainty.inputs import type_a
+from metrolab.uncertainty.inputs.distributions import InverseChi
 from metrolab.wording import Finding, as_note, finding
 
 IndexedFinding = tuple[int, Finding]  # the index of a measurement, and a finding on it
@@ -39,6 +40,12 @@ def of_observations(
             observed[name] = np.broadcast_to(input_quantity.observations, shape)
     for name, rows in observed.items():
         yield from _of_observed_input(name, propagation, rows)
+
+    for name in sorted(propagation.budget.derived):
+        standard_deviation = propagation.budget.quantities.inputs[name]
+        is_sd = any(isinstance(component.distribution, InverseChi) for component in standard_deviation.components)
+        if is_sd and standard_deviation.value == 0:
+            yield from ((i, finding("sd-of-equal-readings", name)) for i in range(len(propagation)))
 
     borrowers = borrowed_scatter.testable_inputs(propagation, observed)
     test_count = len(borrowers) * point_count
