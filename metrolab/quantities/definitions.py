@@ -14,11 +14,23 @@ from metrolab.quantities.vocabulary import LEVELS, KnownWord, known_word
 # pint defines a turn as 2π radians, and does not keep the two apart.
 _COUNTING_TURNS = ("turn", "revolutions_per_minute", "revolutions_per_second")
 
-# pint gives these the dimensions of the Gaussian system, in which they convert to no SI unit (NIST SP 811, B.8).
-_MAGNETIC_UNITS = {
+_C = Fraction(299_792_458)  # the speed of light in m/s
+
+# The electromagnetic units of the CGS systems, in SI units (NIST SP 811, B.8). pint gives these the dimensions
+# of the Gaussian system, in which they convert to no SI unit.
+CGS_UNITS = {
     "gauss": (Fraction(1, 10**4), "tesla"),
     "maxwell": (Fraction(1, 10**8), "weber"),
     "oersted": (250 / Fraction(math.pi), "ampere / meter"),
+    "franklin": (1 / (10 * _C), "coulomb"),
+    "statampere": (1 / (10 * _C), "ampere"),
+    "statvolt": (_C / 10**6, "volt"),
+    "statohm": (_C**2 / 10**5, "ohm"),
+    "statmho": (10**5 / _C**2, "siemens"),
+    "statfarad": (10**5 / _C**2, "farad"),
+    "stathenry": (_C**2 / 10**5, "henry"),
+    "statweber": (_C / 10**6, "weber"),
+    "stattesla": (_C / 100, "tesla"),
 }
 
 
@@ -66,7 +78,7 @@ def _as_pint_reads(word: str) -> KnownWord | None:
 def _from_pint(unit: KnownWord) -> Definition | None:
     units = exact_registry()
     name = unit.prefix + unit.name
-    if unit.name in _MAGNETIC_UNITS:
+    if unit.name in CGS_UNITS:
         return _in_si(unit)
     dimension = Dimension(units.get_dimensionality(name))
     offset = 0.0
@@ -94,9 +106,9 @@ def _from_pint(unit: KnownWord) -> Definition | None:
 
 
 def _in_si(unit: KnownWord) -> Definition:
-    """Return a magnetic unit of the CGS system as the multiple of an SI unit that laboratories take it for."""
+    """Return an electromagnetic unit of a CGS system as the multiple of an SI unit that laboratories take it for."""
     units = exact_registry()
-    size, si_name = _MAGNETIC_UNITS[unit.name]
+    size, si_name = CGS_UNITS[unit.name]
     prefix_size = units.Quantity(1, unit.prefix + unit.name).m_as(unit.name)
     return Definition(
         name=unit.name,
