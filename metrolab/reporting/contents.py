@@ -1,13 +1,10 @@
 """The questions that the pages, the DCC and the workbook all ask of a record, answered for both record formats."""
 
-import ast
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
-from metrolab.models.equations import parse
+from metrolab.models.equations import names_in
 from metrolab.quantities import own_units
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.record import (
@@ -16,17 +13,18 @@ from metrolab.records.record import (
     Intermediate,
     Record,
     Result,
+    Role,
     Row,
     SeriesPoint,
+    StatedFigure,
     StatedResult,
 )
-from metrolab.records.schema import as_table, specifications
+from metrolab.records.schema import specifications
 from metrolab.uncertainty.conformity import Verdict, worst
 
 Estimate = InputRecord | Intermediate | Result
 
-_WORDS_FOR_AN_ERROR = re.compile(r"error|deviation|bias", re.IGNORECASE)
-_WORDS_FOR_A_CORRECTION = re.compile(r"correction", re.IGNORECASE)
+_MOST_INPUTS_BESIDE = 3  # More do not fit on the page.
 
 
 def unit(record: Record, text: str) -> Unit:
@@ -125,85 +123,89 @@ def description(record: Record, name: str) -> str:
     return quantity.description
 
 
-@dataclass(frozen=True)
-class DifferenceOfInputs:
-    """An output that is one quantity minus another of like size, apart from small corrections."""
+def comparing_role(record: Record, output: str) -> Role | None:
+    """Return the role of an output that is declared as an error or a correction, and None for any other."""
+    role = record.results[output].role
+    if role is None or role.kind == "value":
+        return None
+    return role
 
-    minuend: str
-    subtrahend: str
-    is_error: bool  # If so, the minuend is the indication and the subtrahend is the reference.
 
+def compared_terms(record: Record, output: str) -> dict[str, str]:
+    """Return "reference" or "indication" under the name of each term of an error or a correction.
 
-def difference(record: Record, output: str) -> DifferenceOfInputs | None:
-    """Return the two main terms of an output that is a difference, or None if it is not one.
-
-    They are the largest quantity that the output's equation adds and the largest that it subtracts. Their sizes must
-    be within a factor of two of each other.
+    The term that is subtracted comes first. A term is left out unless the record has its estimate at every point.
     """
-    equations = dict(text.split(" = ", 1) for text in record.model.equations)
-    if output not in equations:
-        return None
-    terms = list(_signed_terms(parse(equations[output])))
-    added = _sizes(record, [name for sign, name in terms if sign > 0])
-    subtracted = _sizes(record, [name for sign, name in terms if sign < 0])
-    if not added or not subtracted:
-        return None
-    minuend = max(added, key=lambda name: added[name])
-    subtrahend = max(subtracted, key=lambda name: subtracted[name])
-    are_of_like_size = added[minuend] / 2 < subtracted[subtrahend] < 2 * added[minuend]
-    if not are_of_like_size:
-        return None
-    return DifferenceOfInputs(minuend, subtrahend, is_error=_guess_is_error(record, output, minuend, subtrahend))
-
-
-def _signed_terms(expression: ast.expr, sign: int = 1) -> Iterator[tuple[int, str]]:
-    """Yield the sign and the name of each term of a sum that is a bare name. Products and calls are skipped."""
-    match expression:
-        case ast.Name(id=name):
-            yield sign, name
-        case ast.UnaryOp(op=ast.USub(), operand=operand):
-            yield from _signed_terms(operand, -sign)
-        case ast.BinOp(left=left, op=ast.Add(), right=right):
-            yield from _signed_terms(left, sign)
-            yield from _signed_terms(right, sign)
-        case ast.BinOp(left=left, op=ast.Sub(), right=right):
-            yield from _signed_terms(left, sign)
-            yield from _signed_terms(right, -sign)
-
-
-def _sizes(record: Record, names: Iterable[str]) -> dict[str, float]:
-    """Return the largest magnitude, in SI units, of each of these quantities that has an estimate at every point."""
+    role = comparing_role(record, output)
+    if role is None:
+        return {}
+    terms = [(role.reference, "reference"), (role.indication, "indication")]
+    if role.kind == "correction":
+        terms.reverse()
     series_points = points(record)
-    sizes = {}
-    for name in names:
-        quantities = estimates(record, name, series_points)
-        if quantities and len(quantities) >= len(series_points):
-            sizes[name] = max(abs(quantity.value) * unit(record, quantity.unit).scale for quantity in quantities)
-    return sizes
+    count = max(len(series_points), 1)
+    return {name: word for name, word in terms if name and len(estimates(record, name, series_points)) == count}
 
 
-def _guess_is_error(record: Record, output: str, minuend: str, subtrahend: str) -> bool:
-    """Guess whether a difference is an error (indication minus reference) or a correction (the reverse).
+def quantities_beside(record: Record, output: str) -> list[str]:
+    """Return the quantities that stand beside an output in a table of points. The annex has the other readings.
 
-    The output's description decides if it uses either word. Otherwise the indication is taken to be the term that has
-    a resolution or, where that does not tell them apart, the term that has observations.
+    They are the terms of an error or a correction. Otherwise they are a few of the inputs that change from point to
+    point: for an output without a role those that it depends on, and for a value only if it is the first output.
     """
-    words = record.results[output].description
-    if _WORDS_FOR_A_CORRECTION.search(words):
+    terms = compared_terms(record, output)
+    series_points = points(record)
+    if terms or not series_points:
+        return list(terms)
+    if record.budget.method:
+        return []
+    names = [name for name in series_points[0].inputs if name not in record.results]
+    if record.results[output].role is None and record.model.python is None:
+        used = _names_behind(record, output)
+        names = [name for name in names if name in used and _is_at_every_point(name, series_points)]
+        if len(series_points) == 1:
+            return names[:_MOST_INPUTS_BESIDE]
+    elif output != next(iter(record.results)):
+        return []
+    return [name for name in names if _changes(name, series_points)][:_MOST_INPUTS_BESIDE]
+
+
+def _names_behind(record: Record, output: str) -> set[str]:
+    """Return the names that an output's equation refers to, directly or through other equations."""
+    equations = record.budget.equations
+    names = set()
+    pending = [output]
+    while pending:
+        name = pending.pop()
+        if name in equations and name not in names:
+            pending += names_in(equations[name])
+        names.add(name)
+    return names
+
+
+def _is_at_every_point(name: str, series_points: Sequence[SeriesPoint]) -> bool:
+    return all(name in point.inputs for point in series_points)
+
+
+def _changes(name: str, series_points: Sequence[SeriesPoint]) -> bool:
+    """Return whether every point has an estimate of an input, and these are not all the same."""
+    if not _is_at_every_point(name, series_points):
         return False
-    if _WORDS_FOR_AN_ERROR.search(words):
-        return True
-    if _has_resolution(record, minuend) != _has_resolution(record, subtrahend):
-        return _has_resolution(record, minuend)
-    return _has_observations(record, minuend) and not _has_observations(record, subtrahend)
+    return len({point.inputs[name].value for point in series_points}) > 1
 
 
-def _has_resolution(record: Record, name: str) -> bool:
-    if name not in record.budget.inputs:
-        return False
-    input_table = as_table(record.budget.inputs[name])
-    return any(component.resolution is not None for component in (input_table, *input_table.components))
+def figures_by_point(record: Record) -> dict[str, list[StatedFigure | None]]:
+    """Return each figure that is not the same at all points, with None at a point that lacks it."""
+    series_points = points(record)
+    differing = {}
+    for name in dict.fromkeys(name for point in series_points for name in point.figures):
+        figures = [point.figures.get(name) for point in series_points]
+        if any(figure != figures[0] for figure in figures):
+            differing[name] = figures
+    return differing
 
 
-def _has_observations(record: Record, name: str) -> bool:
-    return name in record.budget.inputs and bool(record.inputs[name].observations)
+def common_figures(record: Record) -> dict[str, StatedFigure]:
+    """Return the figures that hold for the whole record."""
+    differing = figures_by_point(record)
+    return {name: figure for name, figure in record.figures.items() if name not in differing}

@@ -12,7 +12,7 @@ from metrolab.records.record import InputRecord, Record
 from metrolab.reporting import contents
 from metrolab.reporting.document import Document, Fields, Heading, Notice, Paragraph, Statement
 from metrolab.reporting.formats.dcc_elements import DCC, UncertaintyElement, or_not_stated, real, text
-from metrolab.reporting.formats.dcc_results import result_element
+from metrolab.reporting.formats.dcc_results import figure_elements, result_element
 from metrolab.reporting.formats.dsi import FOREIGN_UNIT_MARK
 from metrolab.reporting.typesetting import join_non_empty
 
@@ -144,6 +144,7 @@ def _unit_declaration(unit: str) -> Any:
 
 def _measurement_results(record: Record) -> Any:
     results = [result_element(record, name) for name in record.results]
+    results += figure_elements(record)
     return DCC.measurementResults(
         DCC.measurementResult(
             text("name", record.title),

@@ -1,19 +1,28 @@
-"""The results in a DCC: D-SI quantities under PTB's refTypes. A table of points has one list for each group."""
+"""The results in a DCC: D-SI quantities under PTB's refTypes. A table of points has a list for each group."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from metrolab.quantities.units import parse_unit
-from metrolab.records.record import Conformity, Record, Result, Series, SeriesPoint
+from metrolab.records.record import Conformity, Record, Result, Series, SeriesPoint, StatedFigure
 from metrolab.reporting import contents
 from metrolab.reporting.formats.dcc_elements import DCC, UncertaintyElement, real, text
 from metrolab.reporting.typesetting import join_non_empty
+from metrolab.wording import phrase
 
 _VERDICTS = {
     "pass": "pass",
     "fail": "fail",
     "conditional pass": "conditionalPass",
     "conditional fail": "conditionalFail",
+}
+# A correction has none: PTB's refType for an error would give it the wrong sign.
+_REF_TYPES = {
+    "value": "basic_measuredValue",
+    "error": "basic_measurementError",
+    "indication": "basic_measuredValue",
+    "reference": "basic_referenceValue",
 }
 
 
@@ -23,22 +32,55 @@ def result_element(record: Record, name: str) -> Any:
     points = contents.points(record)
     if points:
         description = result.description or name
-        data = [_group_list(record, name, group, members) for group, members in contents.by_group(points).items()]
+        data = []
+        for group, members in contents.by_group(points).items():
+            # A list cannot have gaps, so a new one begins where a limit comes or goes.
+            for _, run in groupby(members, key=lambda point: _sides_with_a_limit(point.results[name])):
+                data.append(_group_list(group, _quantities(record, name, list(run))))
     else:
         description = join_non_empty(": ", result.description, result.statement)
         data = list(_quantities(record, name, points=[]))
     return DCC.result(text("name", name), text("description", description), DCC.data(*data))
 
 
-def _group_list(record: Record, name: str, group: str, points: Sequence[SeriesPoint]) -> Any:
-    quantities = _quantities(record, name, points)
+def figure_elements(record: Record) -> Iterator[Any]:
+    """Yield a `result` element for each figure. Its values have no uncertainty, and no refType."""
+    for name, figure in contents.common_figures(record).items():
+        quantity = DCC.quantity(text("name", name), real([figure.value], figure.unit, as_list=False))
+        yield _figure_element(name, figure, [quantity])
+    if record.series is None:
+        return
+    for name, figures in contents.figures_by_point(record).items():
+        points = [point for point in contents.points(record) if name in point.figures]
+        lists = []
+        for (group, unit), run in groupby(points, key=lambda point: (point.group, point.figures[name].unit)):
+            members = list(run)
+            values = real([point.figures[name].value for point in members], unit, as_list=True)
+            lists.append(
+                _group_list(group, [_places(record.series, members), DCC.quantity(text("name", name), values)])
+            )
+        yield _figure_element(name, next(figure for figure in figures if figure), lists)
+
+
+def _figure_element(name: str, figure: StatedFigure, data: Sequence[Any]) -> Any:
+    return DCC.result(text("name", name), text("description", figure.description or name), DCC.data(*data))
+
+
+def _sides_with_a_limit(result: Result) -> list[bool]:
+    conformity = result.conformity
+    if conformity is None:
+        return []
+    return [limit is not None for limit in (conformity.lower, conformity.upper, *conformity.acceptance)]
+
+
+def _group_list(group: str, quantities: Iterable[Any]) -> Any:
     if group:
         return DCC.list(text("name", group), *quantities)
     return DCC.list(*quantities)
 
 
 def _quantities(record: Record, name: str, points: Sequence[SeriesPoint]) -> Iterator[Any]:
-    """Yield the points' places, the output and, if it is an error, the reference and the indication.
+    """Yield the points' places, the output, and the quantities beside it. Only a role in the record gives a refType.
 
     Each quantity is a list with a value for each of the points, or a single value if there are none.
     """
@@ -47,15 +89,25 @@ def _quantities(record: Record, name: str, points: Sequence[SeriesPoint]) -> Ite
     if points and record.series:
         yield _places(record.series, points)
 
-    children = [text("name", name), _stated_values(record, results, as_list)]
+    role = record.results[name].role
+    children = [text("name", name)]
+    if role and role.kind == "correction":
+        children.append(text("description", phrase("correction-in-a-dcc")))
+    children.append(_stated_values(record, results, as_list))
     children += _conformity(record, results, as_list)
-    difference = contents.difference(record, name)
-    if difference and difference.is_error:
-        yield DCC.quantity(*children, refType="basic_measurementError")
-        yield _term(record, difference.subtrahend, points, ref_type="basic_referenceValue")
-        yield _term(record, difference.minuend, points, ref_type="basic_measuredValue")
-    else:
-        yield DCC.quantity(*children, refType="basic_measuredValue")
+    output = DCC.quantity(*children)
+    if role and role.kind in _REF_TYPES:
+        output.set("refType", _REF_TYPES[role.kind])
+    yield output
+
+    terms = contents.compared_terms(record, name)
+    for term, part in terms.items():
+        quantity = _estimates(record, term, points)
+        quantity.set("refType", _REF_TYPES[part])
+        yield quantity
+    if role is None:
+        for input_name in contents.quantities_beside(record, name):
+            yield _estimates(record, input_name, points)
 
 
 def _places(series: Series, points: Sequence[SeriesPoint]) -> Any:
@@ -67,8 +119,8 @@ def _places(series: Series, points: Sequence[SeriesPoint]) -> Any:
     return quantity
 
 
-def _term(record: Record, name: str, points: Sequence[SeriesPoint], ref_type: str) -> Any:
-    """Return the estimates of one term of a difference, all in the unit that it has at the last point."""
+def _estimates(record: Record, name: str, points: Sequence[SeriesPoint]) -> Any:
+    """Return the estimates of an input or an equation, all in the unit that it has at the last point."""
     estimates = contents.estimates(record, name, points)
     unit = parse_unit(estimates[-1].unit)
     values = []
@@ -77,7 +129,7 @@ def _term(record: Record, name: str, points: Sequence[SeriesPoint], ref_type: st
             values.append(estimate.value)
         else:
             values.append(unit.from_si(parse_unit(estimate.unit).to_si(estimate.value)))
-    return DCC.quantity(text("name", name), real(values, unit.text, as_list=bool(points)), refType=ref_type)
+    return DCC.quantity(text("name", name), real(values, unit.text, as_list=bool(points)))
 
 
 def _stated_values(record: Record, results: Sequence[Result], as_list: bool) -> Any:
@@ -131,5 +183,5 @@ def _limits(conformities: Sequence[Conformity], unit: str, as_list: bool) -> Ite
     }
     for ref_type, limits in limits_by_ref_type.items():
         values = [limit for limit in limits if limit is not None]
-        if len(values) == len(limits):  # A list cannot have gaps.
+        if values:  # The points of one list have limits on the same sides.
             yield DCC.quantity(real(values, unit, as_list=as_list), refType=ref_type)

@@ -8,8 +8,10 @@ import xlsxwriter
 from xlsxwriter.utility import quote_sheetname
 
 from metrolab.quantities.unit_format import label
-from metrolab.records.record import Record, Result
+from metrolab.records.record import Record, Result, SeriesPoint
 from metrolab.reporting import contents
+from metrolab.reporting.documents.certificate import meanings
+from metrolab.reporting.documents.notation import Notation
 from metrolab.reporting.formats.workbook import budget_sheet
 from metrolab.reporting.formats.workbook.sheet import CellFormula, SheetWriter
 from metrolab.wording import phrase
@@ -44,7 +46,9 @@ def render(record: Record) -> bytes:
         for output, sheet_name in zip(record.results, _sheet_names(record), strict=True):
             sheet = SheetWriter(workbook, sheet_name, list(budget_sheet.COLUMNS.values()))
             _write_output(sheet, summary, record, output)
+        _write_figures(summary, record)
         summary.add()
+        _write_meanings(summary, record)
         for warning in record.warnings:
             summary.add("Warning", warning)
     return stream.getvalue()
@@ -76,6 +80,27 @@ def _write_output(sheet: SheetWriter, summary: SheetWriter, record: Record, outp
         summary.add(output, place, value, label(result.unit), u, dof, k, U, verdict, result.statement)
 
 
+def _write_figures(summary: SheetWriter, record: Record) -> None:
+    """Write a line on the summary for each figure, with the columns of the uncertainty left blank."""
+    figures = [(name, "", figure) for name, figure in contents.common_figures(record).items()]
+    for name in contents.figures_by_point(record):
+        for point in contents.points(record):
+            if name in point.figures:
+                figures.append((name, _place(record, point), point.figures[name]))
+    for name, place, figure in figures:
+        summary.add(name, place, figure.value, label(figure.unit), "", "", "", "", "", figure.description)
+
+
+def _write_meanings(summary: SheetWriter, record: Record) -> None:
+    """Write what page one says of the errors, the corrections and the percentages."""
+    notation = Notation(record, typeset=False)
+    for output in record.results:
+        if contents.comparing_role(record, output):
+            summary.add("Role", meanings.introduction(notation, output))
+    for sentence in meanings.percentage_sentences(notation):
+        summary.add("Percentages", sentence)
+
+
 def _sheet_names(record: Record) -> list[str]:
     """Return a sheet's name for each output. Excel ignores case, so outputs such as y and Y need a number to differ."""
     names: list[str] = []
@@ -91,12 +116,14 @@ def _sheet_names(record: Record) -> list[str]:
 def _results_by_place(record: Record, output: str) -> list[tuple[str, Result]]:
     """Return the output's result at each point, after the point's place. A single measurement has no place."""
     points = contents.points(record)
-    if not record.series or not points:
+    if not points:
         return [("", record.results[output])]
-    results = []
-    for point in points:
-        place = f"{point.at:.10g} {label(record.series.at_unit)}".strip()
-        if point.group:
-            place += f" ({point.group})"
-        results.append((place, point.results[output]))
-    return results
+    return [(_place(record, point), point.results[output]) for point in points]
+
+
+def _place(record: Record, point: SeriesPoint) -> str:
+    assert record.series
+    place = f"{point.at:.10g} {label(record.series.at_unit)}".strip()
+    if point.group:
+        place += f" ({point.group})"
+    return place

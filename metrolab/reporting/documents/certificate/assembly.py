@@ -36,7 +36,7 @@ def certificate(record: Record, with_annexes: bool = True) -> Document:
         draft=bool(record.missing),
         decimal_comma=particulars.decimal_comma,
         date=str(particulars.issued or ""),
-        symbols=typesetting.symbols([*record.inputs, *record.intermediates, *record.results]),
+        symbols=typesetting.symbols([*record.inputs, *record.intermediates, *record.results, *record.figures]),
         blocks=blocks,
     )
 

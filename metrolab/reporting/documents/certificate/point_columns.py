@@ -11,7 +11,6 @@ from metrolab.reporting.document import Table, table
 from metrolab.reporting.documents.notation import Notation
 from metrolab.reporting.typesetting import join_non_empty
 
-_MOST_INPUT_COLUMNS = 3
 _LONGEST_HEADING = 26  # A longer description does not fit over a column.
 
 
@@ -44,15 +43,13 @@ def is_against_time(record: Record) -> bool:
 
 
 def place_name(record: Record) -> str:
-    """Return the name of the quantity that says where each point is: an input's name, or a word for a heading."""
+    """Return the name of the quantity that says where each point is, as the budget spells it, or else a plain word."""
     name = series_of(record).at_name
-    if name in record.inputs:
+    if name in record.inputs or name not in ("", "at", "nominal"):
         return name
-    if name in ("", "at"):
-        return "Time" if is_against_time(record) else "Nominal"
-    if name.islower():
-        return name[0].upper() + name[1:]
-    return name
+    if is_against_time(record):
+        return "Time"
+    return "Nominal"
 
 
 def last_place(notation: Notation) -> str:
@@ -98,30 +95,6 @@ def quantity_heading(notation: Notation, name: str, unit: str, fallback: str = "
     if not words or len(words) > _LONGEST_HEADING:
         words = fallback
     return join_non_empty("\n", words, per(notation.name(name), unit))
-
-
-def quantities_on_page_one(record: Record, output: str) -> list[str]:
-    """Return the quantities that stand beside an output in its table. The annex has the other readings.
-
-    They are the two terms of a difference. Otherwise the first output of a budget without a method gets a few of the
-    inputs that change from point to point.
-    """
-    difference = contents.difference(record, output)
-    if difference:
-        return [difference.subtrahend, difference.minuend]
-    first_output = next(iter(record.results))
-    if output != first_output or record.budget.method:
-        return []
-    points = contents.points(record)
-    names = [name for name in points[0].inputs if name not in record.results and _changes(name, points)]
-    return names[:_MOST_INPUT_COLUMNS]
-
-
-def _changes(name: str, points: Sequence[SeriesPoint]) -> bool:
-    """Return whether every point has an estimate of an input, and these are not all the same."""
-    if any(name not in point.inputs for point in points):
-        return False
-    return len({point.inputs[name].value for point in points}) > 1
 
 
 def repeats_the_place(record: Record, name: str) -> bool:

@@ -1,16 +1,14 @@
 """A series on page one: the table of points for each output, their plots, and the static value."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from metrolab.quantities.unit_format import per
 from metrolab.records.record import Record, Result
 from metrolab.reporting import contents
-from metrolab.reporting.contents import DifferenceOfInputs
 from metrolab.reporting.document import Block, Paragraph, Statement
-from metrolab.reporting.documents.certificate import decisions, point_columns, series_charts
+from metrolab.reporting.documents.certificate import decisions, meanings, point_columns, series_charts
 from metrolab.reporting.documents.certificate.point_columns import TextColumn, series_of
 from metrolab.reporting.documents.notation import NO_VALUE, Notation
-from metrolab.reporting.typesetting import join_non_empty
 
 _MOST_PLOTS = 4
 
@@ -29,14 +27,12 @@ def tables(notation: Notation) -> Iterator[Block]:
         yield _table_of_format_1(notation)
         return
     for name, result in record.results.items():
-        difference = contents.difference(record, name)
-        introduction = join_non_empty(", ", result.description, notation.name(name))
-        if difference:
-            minuend, subtrahend = notation.name(difference.minuend), notation.name(difference.subtrahend)
-            introduction += f", positive where {minuend} exceeds {subtrahend}"
-        if result.description or difference:
+        introduction = meanings.introduction(notation, name)
+        if contents.comparing_role(record, name):
             yield Paragraph(f"{introduction}:")
-        yield _table(notation, name, difference)
+        elif result.description:
+            yield Paragraph(f"{introduction}, {notation.name(name)}:")
+        yield _table(notation, name)
 
 
 def _table_of_format_1(notation: Notation) -> Block:
@@ -52,13 +48,14 @@ def _table_of_format_1(notation: Notation) -> Block:
     return point_columns.as_table(columns)
 
 
-def _table(notation: Notation, name: str, difference: DifferenceOfInputs | None) -> Block:
+def _table(notation: Notation, name: str) -> Block:
     record = notation.record
     results = [point.results[name] for point in contents.points(record)]
     columns = point_columns.place_columns(notation)
-    for quantity in point_columns.quantities_on_page_one(record, name):
+    terms = contents.compared_terms(record, name)
+    for quantity in contents.quantities_beside(record, name):
         if not point_columns.repeats_the_place(record, quantity):
-            columns.append(_estimate_column(notation, quantity, results, difference))
+            columns.append(_estimate_column(notation, quantity, results, terms))
     columns += _result_columns(notation, name, results)
 
     comparisons = [result.comparison for result in results if result.comparison]
@@ -73,19 +70,19 @@ def _table(notation: Notation, name: str, difference: DifferenceOfInputs | None)
     return point_columns.as_table(columns, alerts=not_passed)
 
 
-def _estimate_column(
-    notation: Notation, name: str, results: Sequence[Result], difference: DifferenceOfInputs | None
-) -> TextColumn:
+def _estimate_column(notation: Notation, name: str, results: Sequence[Result], terms: Mapping[str, str]) -> TextColumn:
     """Return the estimates of a quantity at the points, each rounded by its u.
 
-    The terms of a difference are rounded by the U of the result instead, so that the reader can subtract them.
+    The `terms` of an error or a correction are rounded by the U of the result instead, so that the reader can subtract
+    them. That does not hold for a relative error, which has another dimension.
     """
     record = notation.record
     estimates = contents.estimates(record, name, contents.points(record))
     unit_text = estimates[-1].unit
-    if difference and name in record.intermediates:
-        unit_text = _unit_of_intermediate_term(record, difference, si_unit=unit_text, result_unit=results[0].unit)
+    if name in terms and name in record.intermediates:
+        unit_text = _unit_of_intermediate_term(record, terms, si_unit=unit_text, result_unit=results[0].unit)
     column_unit = contents.unit(record, unit_text)
+    is_subtracted = name in terms and column_unit.dimension == contents.unit(record, results[0].unit).dimension
 
     cells = []
     for estimate, result in zip(estimates, results, strict=True):
@@ -94,32 +91,25 @@ def _estimate_column(
         if unit != column_unit:
             value = column_unit.from_si(unit.to_si(value))
         si_uncertainty = estimate.u * unit.scale
-        if difference:
+        if is_subtracted:
             si_uncertainty = result.U * contents.unit(record, result.unit).scale
         value_text, _ = notation.rounding.figures(value, si_uncertainty / column_unit.scale)
         cells.append(notation.numbers(value_text))
-    heading = point_columns.quantity_heading(notation, name, column_unit.text, _role(record, name, difference))
+    role = terms.get(name, "").capitalize()
+    heading = point_columns.quantity_heading(notation, name, column_unit.text, role)
     return TextColumn(heading, cells)
 
 
-def _unit_of_intermediate_term(record: Record, difference: DifferenceOfInputs, si_unit: str, result_unit: str) -> str:
+def _unit_of_intermediate_term(record: Record, terms: Iterable[str], si_unit: str, result_unit: str) -> str:
     """Choose the unit for a term that is an intermediate result, which the record has only in SI.
 
     It is that of the other term if that is an input, and otherwise the result's, unless that is only for differences.
     """
-    for term in (difference.minuend, difference.subtrahend):
-        if term in record.inputs:
-            return record.inputs[term].unit
-    if contents.unit(record, result_unit).is_difference:
-        return si_unit
-    return result_unit
-
-
-def _role(record: Record, name: str, difference: DifferenceOfInputs | None) -> str:
-    """Return the word for an input that is a term of an error, or an empty string for any other quantity."""
-    if difference and difference.is_error and name in record.inputs:
-        return "Indication" if name == difference.minuend else "Reference"
-    return ""
+    candidates = [record.inputs[term].unit for term in terms if term in record.inputs]
+    if not contents.unit(record, result_unit).is_difference:
+        candidates.append(result_unit)
+    dimension = contents.unit(record, si_unit).dimension
+    return next((unit for unit in candidates if contents.unit(record, unit).dimension == dimension), si_unit)
 
 
 def _result_columns(notation: Notation, name: str, results: Sequence[Result]) -> list[TextColumn]:

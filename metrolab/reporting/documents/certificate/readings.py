@@ -121,7 +121,7 @@ def _columns_of_readings(notation: Notation) -> Iterator[TextColumn]:
     """Yield a column for each input that varies, unless page one already shows all that there is of it."""
     record = notation.record
     points = contents.points(record)
-    on_page_one = point_columns.quantities_on_page_one(record, point_columns.series_of(record).output)
+    on_page_one = contents.quantities_beside(record, point_columns.series_of(record).output)
     for name in dict.fromkeys(name for point in points for name in point.inputs):
         quantities = [point.inputs.get(name) or record.inputs[name] for point in points]
         has_observations = any(quantity.observations for quantity in quantities)
@@ -173,7 +173,7 @@ def _file_fields(notation: Notation, readings: Readings) -> Iterator[tuple[str, 
         yield "Note", notation.numbers(" ".join(map(_capitalised, readings.notes)))
     for heading, values in readings.columns.items():
         listing = "; ".join(f"{value:.6g}" for value in values[:_MOST_READINGS] if value is not None)
-        yield _capitalised(heading), notation.numbers(listing)
+        yield heading, notation.numbers(listing)
 
 
 def _place_in_file(readings: Readings) -> Iterator[str]:

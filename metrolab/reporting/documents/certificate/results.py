@@ -5,7 +5,14 @@ from collections.abc import Iterator, Sequence
 from metrolab.records.record import Record, Result
 from metrolab.reporting import contents
 from metrolab.reporting.document import Block, Fields, Heading, Notice, Paragraph, Statement
-from metrolab.reporting.documents.certificate import decisions, point_columns, point_decisions, points
+from metrolab.reporting.documents.certificate import (
+    decisions,
+    meanings,
+    point_columns,
+    point_decisions,
+    points,
+    stated_figures,
+)
 from metrolab.reporting.documents.notation import Notation
 
 
@@ -29,6 +36,7 @@ def results_section(notation: Notation, explain_in_full: bool = True) -> Iterato
     explanation = " ".join(_explanations(notation, explain_in_full))
     if explanation:
         yield Paragraph(explanation)
+    yield from stated_figures.blocks(notation)
     if record.series:
         yield from points.plots(notation)
         yield from points.static_value(notation)
@@ -46,8 +54,9 @@ def _statements(notation: Notation) -> Iterator[Block]:
     if record.series:
         yield Paragraph(f"At the last point of the series, {point_columns.last_place(notation)}:")
     for name, result in record.results.items():
-        if result.description:
-            yield Paragraph(f"{result.description}:")
+        introduction = meanings.introduction(notation, name)
+        if introduction:
+            yield Paragraph(f"{introduction}:")
         yield Statement(notation.statement(name, result.statement))
 
 
@@ -81,6 +90,7 @@ def _explanations(notation: Notation, in_full: bool) -> Iterator[str]:
     biased = [name for name, result in results if result.bias]
     if biased:
         yield notation.phrase("U-holds-a-bias", names=listed(biased))
+    yield from meanings.percentage_sentences(notation)
 
     if in_full:
         yield notation.phrase(f"scope-of-{record.budget.certificate.kind}")
