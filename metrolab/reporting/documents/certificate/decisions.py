@@ -168,6 +168,8 @@ def _guard_band_source(notation: Notation, judged: Sequence[JudgedResult]) -> st
         return notation.phrase("band-from-risk")
     if "monte-carlo" in sources:
         return notation.phrase("band-from-monte-carlo")
+    if "chi-squared" in sources:
+        return notation.phrase("band-from-chi-squared")
     return ""
 
 

@@ -179,6 +179,9 @@ def _formula_gives_the_dof(result: Result, rows: NumberedRows, groups: RowGroups
 def _write_coverage_factor(sheet: SheetWriter, record: Record, result: Result, dof_cell: str) -> int:
     """Write the coverage probability and k, which is a formula unless the budget fixes it. Return the row of k."""
     probability_row = sheet.add("Coverage probability", None, result.coverage)
+    if any(row.distribution == "inverse-chi" for row in result.budget):
+        # The coverage of a standard deviation follows from k by its χ² distribution, and not k from the coverage.
+        return sheet.add("Coverage factor k", None, result.k)
     student = f"TINV(1-C{probability_row},MIN(MAX(INT({dof_cell}+1E-9),1),1E9))"
     normal = f"NORMSINV((1+C{probability_row})/2)"
     k_formula = CellFormula(f"IF(ISNUMBER({dof_cell}),{student},{normal})", result.k)
