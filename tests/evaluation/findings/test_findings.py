@@ -12,7 +12,7 @@ from tests.evaluation.test_intervals import RECTANGLES
     ("equation", "inputs", "cause"),
     [
         ("a*b + c", {"a": {"value": 0, "u": 1}, "b": {"value": 0, "u": 1}, "c": {"value": 0, "u": 0.5}}, "nonlinear"),
-        ("a + b", {"a": {"observations": [0, 1, 2]}, "b": {"value": 0, "u": 0.8}}, "few observations"),
+        ("a + b", {"a": {"observations": [0, 1, 2]}, "b": {"value": 0, "u": 0.4}}, "few observations"),
         ("a", {"a": {"value": 0, "half_width": 1, "distribution": "arcsine"}}, "arcsine"),
     ],
 )
