@@ -61,6 +61,7 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
     return Result(
         description=budget.descriptions.get(name, ""),
         unit=unit.text,
+        is_difference=unit.is_difference,
         value=value,
         u=u,
         dof=finite_or_none(expanded.dof.item()),
