@@ -58,7 +58,7 @@ def test_an_independent_monte_carlo_agrees_on_the_interval_the_warning_and_the_d
     equation = list(MODELS)[seed % len(MODELS)]
     y = 1000 * MODELS[equation](**drawn)
     upper = np.quantile(y, rng.choice([0.8, 0.9, 0.9995]))
-    settings = {"trials": n, "coverage": 0.95}
+    settings = {"trials": n, "coverage": 0.95, "t_difference": "counts"}  # the draws here hold t too
     if seed % 3 == 0:
         settings["sampling"] = "quasi"
     limit = {"upper": f"{upper} mm", "rule": "guard-band"}
