@@ -34,6 +34,7 @@ class Basis:
     used_nodes: list[Node] = field(init=False, default_factory=list)
     presumed: dict[Use, Reading] = field(init=False, default_factory=dict)  # the bases that nothing declares
     doubtful_ratio: tuple[str, str] | None = field(init=False, default=None)  # a limit, and the sense it was read in
+    baseless_tolerance: str = field(init=False, default="")  # a percentage on a ratio, with nothing to take it of
     depends_on_estimates: bool = field(init=False, default=False)  # other estimates could give another base
 
     def base(self, use: Use, has_floor: bool = False) -> Reading | None:

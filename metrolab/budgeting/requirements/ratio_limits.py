@@ -19,6 +19,9 @@ def is_relative(written: str, ratio: Unit, basis: Basis, is_tolerance: bool) -> 
         return True
     is_declared = _has_declared_base(basis)
     if not is_declared and not _has_presumed_base(basis, is_tolerance):
+        is_quotient = len(unit.factors) > 1  # such as mg/kg, in which a content is stated
+        if is_tolerance and is_quotient and ratio.spelling in _COARSE_RATIOS:
+            basis.baseless_tolerance = written
         return False
 
     is_pure_number = not unit.factors

@@ -26,7 +26,7 @@ def declared(spec: BudgetFile, outputs: Mapping[str, Output], wiring: Wiring) ->
     roles = {}
     for name, output in outputs.items():
         key = output.part_of or name
-        if key not in spec.equations and key not in wiring.inputs:
+        if spec.method and key not in spec.equations and key not in wiring.inputs:
             roles[name] = Role(kind="value")
         if key in tables:
             with at_key("outputs", key):

@@ -23,7 +23,6 @@ from metrolab.records.record import Percentage, Role
 from metrolab.records.schema import BudgetFile, Reference, Specification, specifications
 from metrolab.uncertainty.conformity import Rule
 from metrolab.uncertainty.inputs.components import Input
-from metrolab.uncertainty.inputs.type_b import UnsizedComponent
 from metrolab.uncertainty.inputs.widths import size_at
 from metrolab.uncertainty.risk import Process
 from metrolab.wording import finding
@@ -96,9 +95,6 @@ def resolve(
     spec: BudgetFile, outputs: Mapping[str, Output], wiring: Wiring, position: Quantity | None, report: ReportParts
 ) -> dict[str, Requirements]:
     """Return the requirements of each output. `position` is that of the measurement in its series, if it has one."""
-    for input_name, input_quantity in wiring.inputs.items():
-        if any(isinstance(component, UnsizedComponent) for component in input_quantity.components):
-            raise InputError("its size names another quantity. Work that part out.").at_key("inputs", input_name)
     declared_roles = roles.declared(spec, outputs, wiring)
     states_relative_U = spec.certificate.relative_uncertainty
     requirements = {}
@@ -108,6 +104,8 @@ def resolve(
         report.used_nodes += basis.used_nodes
         if basis.depends_on_estimates:
             report.valid_ranges += basis.difference.valid_ranges()
+        if basis.baseless_tolerance:
+            report.findings.append(finding("percentage-without-base", name, written=basis.baseless_tolerance))
         inferred = [reading.name for reading in basis.presumed.values() if reading.base == "quantity"]
         if inferred:
             report.findings.append(finding("reading-inferred", name, reading=inferred[0]))

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import metrolab
-from metrolab import InputError
+from metrolab import InputError, shipped
 from tests.conftest import codes
 
 CASES = Path(__file__).parents[2] / "cases" / "budgets"
@@ -21,9 +21,9 @@ def case(number):
     return tomllib.loads(path.read_text(encoding="utf-8"))
 
 
-def run(**tables):
+def run(*model, **tables):
     tables.pop("format", None)
-    return metrolab.evaluate(metrolab.build(**tables), trials=0)
+    return metrolab.evaluate(metrolab.build(*model, **tables), trials=0)
 
 
 def with_offered_line(tables, role):
@@ -208,6 +208,7 @@ def test_improve_warns_of_a_target_whose_base_is_open():
         ("52 ppm", {"tolerance": "0.01 %"}, (-100, 100), False),
         ("52 mg/kg", {"lower": "0 %", "upper": "0.1 %"}, (0, 1000), False),
         ("52 mg/kg", {"nominal": "0.005 %", "tolerance": "0.001 % absolute"}, (40, 60), False),
+        ("52 mg/kg", {"tolerance": "10 %"}, (-1e5, 1e5), True),
         ("52 degree", {"nominal": "50 degree", "tolerance": "10 %"}, (45, 55), False),
         ("52 %", {"nominal": "50 %", "tolerance": "10 %"}, (40, 60), False),
         ("57 %", {"nominal": "50 %", "tolerance": "10 %"}, (40, 60), True),
@@ -222,3 +223,18 @@ def test_a_percentage_on_a_ratio(value, specification, expected, warns):
     record = run(inputs=inputs, outputs={"y": value.split()[1]}, specification={"rule": "simple", **specification})
     assert limits(record.results["y"]) == pytest.approx(expected)
     assert bool(record.warnings) == warns
+
+
+def test_the_output_of_a_method_is_a_value():
+    record = metrolab.evaluate(metrolab.load(shipped.budget("new-bubble-pressure")), trials=0)
+    assert record.results["sigma"].role.kind == "value"
+
+
+def test_the_output_of_a_python_model_has_no_role_unless_it_is_given_one():
+    def error(V_x, V_ref):
+        return V_x - V_ref
+
+    inputs = {"V_x": METER["V_x"], "V_ref": "10 V"}
+    model = metrolab.model(inputs={"V_x": "V", "V_ref": "V"}, outputs={"E": "V"})(error)
+    assert run(model, inputs=inputs).results["E"].role is None
+    assert run(model, inputs=inputs, outputs={"E": ERROR}).results["E"].role.indication == "V_x"
