@@ -158,7 +158,8 @@ def converted(readings: Readings, unit_text: str | None, is_difference: bool = F
         unit_text = file_unit_text
     file_unit = parse_unit(file_unit_text or "")
     unit = parse_unit(unit_text or "")
-    if has_temperature_dimension(unit) and (is_difference or file_unit.is_difference):
+    holds_differences = is_difference or file_unit.is_difference or readings.is_difference
+    if holds_differences and has_temperature_dimension(unit):
         unit = unit.difference
     return file_unit.convert(np.array(readings.values), unit), unit
 
