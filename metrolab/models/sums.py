@@ -10,10 +10,13 @@ _SIGNS_OF_ARGUMENTS = {"add": (1, 1), "subtract": (1, -1), "negative": (-1,), "u
 
 
 def signs_in_sum(name: str, equations: Mapping[str, str]) -> dict[str, int]:
-    """Return how often a quantity adds each input, such as {"a": 1, "b": -1}. It is empty for anything but a sum."""
+    """Return how often a quantity adds each input, such as {"a": 1, "b": -1}.
+
+    A term that is no input, such as a product, stands under a key that no input can have.
+    """
     signs: dict[str, int] = {}
     pending: list[tuple[ast.expr, int]] = [(ast.Name(name), 1)]
-    for _ in range(_MOST_STEPS):
+    for step in range(_MOST_STEPS):
         if not pending:
             return signs
         expression, sign = pending.pop()
@@ -32,7 +35,7 @@ def signs_in_sum(name: str, equations: Mapping[str, str]) -> dict[str, int]:
             case ast.UnaryOp(ast.USub(), operand):
                 pending.append((operand, -sign))
             case _:
-                return {}
+                signs[f"term {step}"] = sign
     return {}
 
 

@@ -28,8 +28,9 @@ _LARGEST_SCALE = 1e100
 _TEMPERATURE = Dimension({"[temperature]": 1})
 _LOWEST_PRESUMED_DIFFERENCE = -50.0  # K. A value such as −196 °C is a temperature, though it comes to few kelvins.
 
-# What a quantity in K is, which the symbol does not show. Few kelvins that nothing settles are a presumed difference.
-KelvinKind = Literal["", "difference", "presumed difference"]
+# What a quantity in K is, which the symbol does not show. One of few kelvins is a presumed difference. One that is
+# unsettled may as well be either, and takes no value in °C.
+KelvinKind = Literal["", "difference", "presumed difference", "unsettled"]
 
 _BUDGET_UNITS: ContextVar[tuple[Definition, ...]] = ContextVar("the budget's units", default=())
 
@@ -142,6 +143,11 @@ class Unit:
 
     def _takes_as_difference(self, kelvins: Any) -> bool:
         """Return whether values in °C or °F, which as differences are so many kelvins, are differences in this unit."""
+        if self.kelvin_kind == "unsettled":
+            raise InputError(
+                f"its input is typed as 0 {self.text}, so a value in °C or °F may be a temperature or a difference. In "
+                '[inputs], write value = "0 degC" for a temperature, or value = "0 delta_degC" for a difference.'
+            )
         if self.kelvin_kind == "presumed difference":
             return not np.any(kelvins <= _LOWEST_PRESUMED_DIFFERENCE)
         return self.is_difference

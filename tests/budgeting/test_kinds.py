@@ -36,7 +36,7 @@ def evaluated(tmp_path, text):
     ],
 )
 def test_an_input_takes_celsius_by_its_kind(table, written, kelvins):
-    unit = input_unit(parse(f"format = 1\ninputs.x = {table}"), "x")
+    unit = input_unit(parse(f'format = 1\nequations.y = "2 * t + x"\ninputs.x = {table}'), "x")
     assert in_unit(written, unit) == pytest.approx(kelvins)
 
 
@@ -87,6 +87,13 @@ def test_a_sum_settles_the_kind_of_an_input(equation, rest, table, kelvins):
     inputs = {{ t = "20 degC", t0 = "19 degC", x = {table} }}
     {rest}""")
     assert in_unit("0.05 degC", input_unit(spec, "x")) == pytest.approx(kelvins)
+
+
+@pytest.mark.parametrize("equation", ["x / t", "x - '20 degC'"])
+def test_zero_kelvins_that_may_hold_a_place_take_no_celsius(equation):
+    spec = parse(f'format = 1\nequations.E = "{equation}"\ninputs = {{ t = "20 degC", x = "0 K" }}')
+    with pytest.raises(metrolab.InputError, match="may be a temperature or a difference"):
+        in_unit("20 degC", input_unit(spec, "x"))
 
 
 def test_a_correction_that_nothing_settles_is_warned_of_and_the_remedy_works(tmp_path):

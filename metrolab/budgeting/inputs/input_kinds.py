@@ -1,5 +1,6 @@
 """The unit and the kind of each input, which its own table and the equations fix before any point or sample is read."""
 
+from dataclasses import replace
 from typing import Literal
 
 from metrolab.budgeting.deviations import is_deviation
@@ -27,9 +28,32 @@ def input_unit(spec: BudgetFile, name: str) -> Unit | None:
     if _is_open(table, unit):
         if _kind_in_sums(spec, name) == "difference":
             return unit.difference
-    elif _is_zero(table, unit) and not unit.is_difference and _kind_in_sums(spec, name) == "temperature":
-        return parse_unit(unit.text)
+    elif _is_zero(table, unit) and not unit.is_difference:
+        return _unit_of_zero(spec, name, unit)
     return unit
+
+
+def _unit_of_zero(spec: BudgetFile, name: str, unit: Unit) -> Unit:
+    """Return the unit of an input of 0 K, which is a correction or else only holds the place of a temperature."""
+    kind = _kind_in_sums(spec, name)
+    if kind == "difference":
+        return unit.difference
+    if kind == "temperature":
+        return replace(unit, kelvin_kind="")
+    if _is_applied_to_another(spec, name):
+        return unit
+    if name in spec.outputs:
+        return replace(unit, kelvin_kind="")
+    return replace(unit, kelvin_kind="unsettled")
+
+
+def _is_applied_to_another(spec: BudgetFile, name: str) -> bool:
+    """Return whether an equation adds an input to another term, or subtracts it from one."""
+    for equation in spec.equations:
+        signs = signs_in_sum(equation, spec.equations)
+        if name in signs and any(sign > 0 for other, sign in signs.items() if other != name):
+            return True
+    return False
 
 
 def is_difference(spec: BudgetFile, name: str) -> bool:
@@ -70,7 +94,7 @@ def _is_open(table: InputTable, unit: Unit) -> bool:
 
 
 def _is_zero(table: InputTable, unit: Unit) -> bool:
-    """Return whether an input is typed as 0 K. That is a correction, unless it only holds the place for the points."""
+    """Return whether an input is typed as 0 K."""
     typed = _typed_estimate(table)
     return unit.is_like_kelvin and typed is not None and quantity(typed, unit.text).value == 0
 

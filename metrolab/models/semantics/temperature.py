@@ -158,7 +158,10 @@ class TemperatureSum:
 
     def refusal(self) -> InputError:
         """Return the error for a sum that is neither a temperature nor a difference."""
-        return InputError(f"it adds up {self.count:g} absolute temperatures. Give corrections in K or delta_degC.")
+        return InputError(
+            f"it adds up {self.count:g} absolute temperatures. Give corrections in K or delta_degC. If they come "
+            'in °C, as in a column, set their unit to "delta_degC".'
+        )
 
 
 def _correction_error(correction: Temperature) -> InputError:
