@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metrolab.budgeting.columns import Read
-from metrolab.budgeting.curves import detection_limits, interpolated, sections, variance_check, weights
+from metrolab.budgeting.curves import detection_limits, interpolated, sections, variance_check, weights, y_kind
 from metrolab.budgeting.curves.calibration import Axes, Calibration, Misfit, Scatter, SizeAtReading, StatedU
 from metrolab.budgeting.curves.point_data import CurveData, check_keys, read_points
 from metrolab.budgeting.curves.user_model import UserModel
@@ -54,7 +54,13 @@ def calibrations(spec: BudgetFile, read: Read, report: ReportParts) -> dict[str,
             if name in by_name:
                 raise InputError("a line has this name too. Choose another one.")
             check_keys(table)
-        data = read_points("curves", name, table, read)
+        y_is_difference = y_kind.is_difference(spec, name)
+        data = read_points("curves", name, table, read, y_is_difference)
+        if y_is_difference:
+            y_kind.require_small(data)
+        doubt = y_kind.doubt(data)
+        if doubt:
+            report.findings.append(doubt)
         with at_key("curves", name):
             if table.interpolate:
                 by_name[name] = interpolated.calibrate(data, report)

@@ -95,7 +95,7 @@ def _kind_of_curve(table: CurveTable) -> str:
     return kinds[0]
 
 
-def read_points(section: str, name: str, table: CurveTable, read: Read) -> CurveData:
+def read_points(section: str, name: str, table: CurveTable, read: Read, y_is_difference: bool = False) -> CurveData:
     """Read the points of a table that stands under `section`, which is "curves" or "lines"."""
     keys = (section, name)
     for key, unit_text in (("x_unit", table.x_unit), ("y_unit", table.y_unit)):
@@ -103,7 +103,7 @@ def read_points(section: str, name: str, table: CurveTable, read: Read) -> Curve
             parse_unit(unit_text or "")
     columns = Columns(keys, read)
     x, x_unit = columns.values(("x",), table.x, table.x_unit, "x_unit")
-    y, y_unit = columns.values(("y",), table.y, table.y_unit, "y_unit")
+    y, y_unit = columns.values(("y",), table.y, table.y_unit, "y_unit", y_is_difference)
     x0 = 0.0
     if table.x0 is not None:
         with at_key(*keys, "x0"):

@@ -1,5 +1,7 @@
 """The checks of a curve's use hold however an equation spells that use."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas
 import pytest
@@ -95,3 +97,43 @@ def test_a_model_takes_an_x_in_degrees_as_an_angle(model, start):
     record = evaluate_with(curve, unit="degree", v={"value": 1, "u": 0.01})
     assert record.results["y"].value == pytest.approx(30)
     assert codes(record) == []
+
+
+CORRECTIONS = {
+    "x": [0, 20, 40],
+    "x_unit": "degC",
+    "y": ["0.1 degC", "0.2 degC", "0.3 degC"],
+    "y_unit": "K",
+    "u_y": "0.02 K",
+    "interpolate": True,
+}
+
+
+@pytest.mark.parametrize("from_file", [False, True])
+def test_corrections_in_celsius_are_differences_in_kelvin(here, from_file):
+    curve = dict(CORRECTIONS)
+    if from_file:
+        Path("table.csv").write_text("t (°C),correction (°C)\n0,0.1\n20,0.2\n40,0.3\n", encoding="utf-8")
+        curve["y"] = {"file": "table.csv", "column": 2}
+    record = evaluate_with(curve, "v + cal(v)", "degC", v="30 degC")
+    assert record.results["y"].value == pytest.approx(30.25)
+    assert codes(record) == []
+
+
+def test_temperatures_in_celsius_stay_temperatures_in_kelvin():
+    curve = {**CORRECTIONS, "y": ["0.1 degC", "20.2 degC", "40.3 degC"]}
+    record = evaluate_with(curve, "cal(v) + d", "K", v="30 degC", d="0.1 K")
+    assert record.results["y"].value == pytest.approx(303.5)
+    assert codes(record) == []
+    assert evaluate_with(curve, "cal(v) - v", "K", v="30 degC").results["y"].value == pytest.approx(0.25)
+
+
+def test_corrections_that_no_sum_shows_to_be_such_are_warned_of_and_the_remedy_works():
+    assert codes(evaluate_with(CORRECTIONS, "cal(v)", "K", v="30 degC")) == ["curve-corrections-as-temperatures"]
+    record = evaluate_with({**CORRECTIONS, "y_unit": "delta_degC"}, "cal(v)", "K", v="30 degC")
+    assert record.results["y"].value == pytest.approx(0.25)
+
+
+def test_temperatures_in_kelvin_are_not_taken_for_corrections():
+    with pytest.raises(InputError, match="reaches 313.4 K"):
+        evaluate_with({**CORRECTIONS, "y": [273.2, 293.3, 313.4]}, "cal(v) + d", "degC", v="30 degC", d="0.1 degC")
