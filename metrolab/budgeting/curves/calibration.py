@@ -54,9 +54,9 @@ class StatedU:
     u: Array
     seen: float  # the part of them that shows as scatter, 1 at most; the rest may be errors that do not vary
 
-    def at(self, reading: float) -> float:
-        """Return the u that a point with this y would have."""
-        return float(np.interp(reading, self.y, self.u))
+    def at(self, reading: Any) -> Any:
+        """Return the u that a point with this y would have, or that at each of an array of y."""
+        return np.interp(reading, self.y, self.u)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
 """How the equations use the curves: `cal(x)` and `inverse(cal, y)`, and what there is to say of each use."""
 
 import ast
-import math
 from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 
-from metrolab.budgeting.curves import detection_limits, direct_uses, nodes, term_names, variance_check
+from metrolab.budgeting.curves import detection_limits, direct_uses, nodes, reading_check, term_names, variance_check
 from metrolab.budgeting.curves.calibration import Calibration
 from metrolab.budgeting.curves.sections import with_unit
 from metrolab.budgeting.report_parts import ReportParts
@@ -17,22 +16,19 @@ from metrolab.errors import InputError, at, at_key, quoted, suggest
 from metrolab.methods.functions import FUNCTIONS
 from metrolab.models import equations
 from metrolab.models.equations import SpecialFunction
-from metrolab.models.graph import Array, Node, Operation, inputs_of
+from metrolab.models.graph import Array, Node, Operation
 from metrolab.models.semantics import meaning
 from metrolab.models.semantics.meaning import Meanings, marked
 from metrolab.models.semantics.output_units import as_argument
 from metrolab.models.terms import Term
 from metrolab.quantities.units import Unit
-from metrolab.records.schema import BudgetFile, as_table
+from metrolab.records.schema import BudgetFile
 from metrolab.uncertainty.fitting.interpolation import Interpolation
-from metrolab.uncertainty.gum import first_order
-from metrolab.uncertainty.inputs.components import InputQuantities
 from metrolab.wording import Finding, as_note, finding
 
 Translate = Callable[[ast.expr], Term]
 
 _SLACK = 0.01  # of the outermost interval, so that a reading on the last point does not count as beyond it
-_TOO_SMALL = 0.7  # a reading's u is warned of below this fraction of what the curve's scatter gives
 _ROUNDING_NOISE = 1e-12  # a relative size below this is taken as zero
 
 
@@ -72,7 +68,7 @@ class CurveUses:
             self.report.findings += term_names.taken_for_coefficients(calibration, self.spec.equations)
         findings_by_text = {}
         for calibration, reading in self.readings:
-            warning = self._scatter_left_out(calibration, reading)
+            warning = reading_check.too_small_u(self.spec, calibration, reading, self.wiring, self.report)
             if warning:
                 findings_by_text[warning.text] = warning
         self.report.findings += findings_by_text.values()
@@ -190,44 +186,3 @@ class CurveUses:
         self.readings.append((calibration, y))
         if calibration.limits:
             self.report.valid_ranges.append(detection_limits.valid_range(calibration, calibration.limits, x))
-
-    def _scatter_left_out(self, calibration: Calibration, reading: Node) -> Finding | None:
-        """Return a finding if a reading claims to be more repeatable than the calibration points were.
-
-        There is none if the reading takes its repeatability from other data, and it is only a note if any input does
-        so from a validation.
-        """
-        tables = {name: as_table(entry) for name, entry in self.spec.inputs.items()}
-        names = [name for name in tables if name in inputs_of(reading)]
-        if not names or any(tables[name].has_pooled_scatter for name in names):
-            return None
-        if calibration.scatter is None and calibration.stated_u is None:
-            return None
-        inputs = self.wiring.inputs
-        unit = calibration.axes.y
-        results, _ = first_order.propagate({"y": reading}, InputQuantities(inputs, self.wiring.correlations))
-        y = unit.from_si(results["y"].value)
-        u = results["y"].u / unit.scale
-        n = max(len(inputs[name].observations) or 1 for name in names)
-        if calibration.scatter and math.isfinite(calibration.dof):
-            code = "curve-scatter-left-out"
-            expected_u = float(calibration.scatter.sd.at(y)) / math.sqrt(n)
-            is_too_small = u < _TOO_SMALL * expected_u
-        else:
-            assert calibration.stated_u
-            code = "curve-reading-too-certain"
-            expected_u = calibration.stated_u.at(y) / math.sqrt(n)
-            is_too_small = u <= _TOO_SMALL * calibration.stated_u.seen * expected_u
-        if not is_too_small or expected_u <= _ROUNDING_NOISE * abs(y):
-            return None
-        like_y = [name for name in names if inputs[name].unit.dimension == unit.dimension]
-        subject = (like_y or names)[0]
-        warning = finding(
-            code,
-            subject,
-            curve=calibration.name,
-            u=with_unit(u, unit.difference, 2),
-            expected=with_unit(expected_u, unit.difference, 2),
-        )
-        is_validated = any(table.validation and table.validation.has_precision for table in tables.values())
-        return as_note(warning, is_validated)

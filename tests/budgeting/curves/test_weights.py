@@ -138,3 +138,15 @@ def test_few_sound_curves_are_warned_of():
 def test_imhofs_integral_gives_the_f_distribution(first, second, f):
     factors = np.array([1 / first] * first + [-f / second] * second)
     assert probability_below_zero(factors) == pytest.approx(stats.f.cdf(f, first, second), abs=1e-7)
+
+
+@pytest.mark.parametrize("readings, row", [([20.0, 9900.0], 2), ([9900.0, 20.0], 1)])
+def test_a_u_that_is_too_small_only_for_some_samples_is_warned_of_for_those(readings, row):
+    budget = metrolab.build(
+        curves={"cal": {"x": X, "y": Y, "weights": "1/x^2"}},
+        inputs={"A": {"value": 20, "u": 2}},
+        equations={"c": "inverse(cal, A)"},
+        outputs={"c": ""},
+    )
+    with pytest.warns(UserWarning, match=f"^row {row}: A: its u is 2, but .* to this input.$"):
+        metrolab.batch(budget, pandas.DataFrame({"A": readings}), trials=0)
