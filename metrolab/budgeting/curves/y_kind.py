@@ -82,8 +82,8 @@ def require_small(data: CurveData) -> None:
     largest = float(np.abs(data.points.y).max() * data.axes.y.scale)
     if largest >= _LARGEST_DIFFERENCE:
         raise InputError(
-            f"an output takes its y as a difference, but that reaches {largest:.5g} K. If y is a temperature, give what "
-            'is added to it in K; if it is a difference, give y_unit = "delta_degC".'
+            f"an output takes its y as a difference, but that reaches {largest:.5g} K. If y is a temperature, give "
+            'what is added to it in K; if it is a difference, give y_unit = "delta_degC".'
         ).at_key(*data.keys, "y_unit")
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metrolab.models.graph import Array
 from metrolab.uncertainty.fitting.least_squares import Fit
@@ -55,7 +56,7 @@ def better_weights(fit: Fit, candidates: Mapping[str, Array], significance: floa
     return next(name for name, gain in gains.items() if gain > least_gain)
 
 
-def _thinned(x: Array) -> Array:
+def _thinned(x: Array) -> NDArray[np.intp]:
     """Return the positions of the points that are tested, which are spread evenly over the order of x."""
     order = np.argsort(x, kind="stable")
     step = math.ceil(len(x) / _MOST_POINTS)

@@ -135,5 +135,5 @@ def test_corrections_that_no_sum_shows_to_be_such_are_warned_of_and_the_remedy_w
 
 
 def test_temperatures_in_kelvin_are_not_taken_for_corrections():
-    with pytest.raises(InputError, match="reaches 313.4 K"):
+    with pytest.raises(InputError, match=r"reaches 313\.4 K"):
         evaluate_with({**CORRECTIONS, "y": [273.2, 293.3, 313.4]}, "cal(v) + d", "degC", v="30 degC", d="0.1 degC")
