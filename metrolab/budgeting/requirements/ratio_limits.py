@@ -1,10 +1,12 @@
 """Whether a limit such as "2 %", on an output that is itself a ratio, is an amount or a part of the reading."""
 
 from metrolab.budgeting.requirements.bases import Basis
+from metrolab.quantities.quantity_text import quantity
 from metrolab.quantities.units import Unit
 
 _COARSE_RATIOS = ("percent", "permille", "‰")
 _FINE_RATIOS = ("ppm", "ppb")
+_MANY_UNITS = 999.0
 
 
 def is_relative(written: str, ratio: Unit, basis: Basis, is_tolerance: bool) -> bool:
@@ -15,14 +17,14 @@ def is_relative(written: str, ratio: Unit, basis: Basis, is_tolerance: bool) -> 
     if ratio.spelling not in (*_COARSE_RATIOS, *_FINE_RATIOS):
         return False
     unit = basis.output.unit
-    if unit.radians or unit.turns:  # an angle has no dimension, but is no ratio
-        return True
+    is_angle = bool(unit.radians or unit.turns)  # it has no dimension, but is no ratio
     is_declared = _has_declared_base(basis)
     if not is_declared and not _has_presumed_base(basis, is_tolerance):
-        is_quotient = len(unit.factors) > 1  # such as mg/kg, in which a content is stated
-        if is_tolerance and is_quotient and ratio.spelling in _COARSE_RATIOS:
+        if is_tolerance and (is_angle or _is_unlikely_amount(written, ratio, unit)):
             basis.baseless_tolerance = written
         return False
+    if is_angle:
+        return True
 
     is_pure_number = not unit.factors
     if ratio.spelling in _FINE_RATIOS:
@@ -34,6 +36,14 @@ def is_relative(written: str, ratio: Unit, basis: Basis, is_tolerance: bool) -> 
     if is_declared:
         return True
     return _in_doubt(written, basis, relative=is_tolerance and not is_pure_number)
+
+
+def _is_unlikely_amount(written: str, ratio: Unit, unit: Unit) -> bool:
+    """Tell whether a percentage makes an odd amount: on a content such as mg/kg, or as thousands of ppm."""
+    if ratio.spelling not in _COARSE_RATIOS:
+        return False
+    is_quotient = len(unit.factors) > 1 and unit.scale < ratio.scale
+    return is_quotient or quantity(written).value * ratio.scale > _MANY_UNITS * unit.scale
 
 
 def _has_declared_base(basis: Basis) -> bool:

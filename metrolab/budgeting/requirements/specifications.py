@@ -143,7 +143,7 @@ def _demands(spec: BudgetFile, outputs: Mapping[str, Output]) -> dict[str, _Dema
 
 def _output_name(name: str | None, outputs: Mapping[str, Output], naming: str) -> str:
     """Return the output that is named, or else the first. `naming` shows how one is named in this place."""
-    if name in outputs:
+    if name is not None and name in outputs:
         return name
     first = next(iter(outputs))
     if not name and not outputs[first].part_of:

@@ -209,6 +209,8 @@ def test_improve_warns_of_a_target_whose_base_is_open():
         ("52 mg/kg", {"lower": "0 %", "upper": "0.1 %"}, (0, 1000), False),
         ("52 mg/kg", {"nominal": "0.005 %", "tolerance": "0.001 % absolute"}, (40, 60), False),
         ("52 mg/kg", {"tolerance": "10 %"}, (-1e5, 1e5), True),
+        ("52 ppm", {"tolerance": "10 %"}, (-1e5, 1e5), True),
+        ("5 mrad", {"lower": "0 %", "upper": "1 %"}, (0, 10), False),
         ("52 degree", {"nominal": "50 degree", "tolerance": "10 %"}, (45, 55), False),
         ("52 %", {"nominal": "50 %", "tolerance": "10 %"}, (40, 60), False),
         ("57 %", {"nominal": "50 %", "tolerance": "10 %"}, (40, 60), True),
