@@ -8,6 +8,7 @@ from metrolab import displays
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import angle_differences, method_choice, outputs
 from metrolab.budgeting.curves.curve_set import CurveSet
+from metrolab.budgeting.inputs import named_sizes
 from metrolab.budgeting.inputs.input_set import InputSet
 from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.outputs import Output
@@ -112,6 +113,7 @@ class Builder:
         results = outputs.resolve(spec, output_units, wiring, self.report)
         results = angle_differences.on_the_circle(spec, results, wiring, self.report)
         requirements = specifications.resolve(spec, results, wiring, self._position(), self.report)
+        self.report.findings += named_sizes.findings_on_names(spec, inputs)
         used_names = self._used_inputs(inputs, results, wiring)
         for name in inputs:
             if name not in used_names and not input_set.only_labels_the_point(name):

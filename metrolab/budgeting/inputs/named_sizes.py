@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from metrolab.budgeting.inputs.input_tables import stated_components
 from metrolab.budgeting.named_quantities import like_term, zero_of
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.valid_ranges import ValidRange
@@ -11,8 +12,10 @@ from metrolab.errors import InputError, at, at_key
 from metrolab.models.equations import names_in
 from metrolab.models.graph import inputs_of
 from metrolab.quantities.units import Unit
+from metrolab.records.schema import BudgetFile, as_table
 from metrolab.uncertainty.inputs.components import Input
 from metrolab.uncertainty.inputs.type_b import UnsizedComponent
+from metrolab.wording import Finding, finding
 
 
 def complete(inputs: Mapping[str, Input], equations: Mapping[str, str], report: ReportParts) -> dict[str, Input]:
@@ -40,6 +43,21 @@ def with_sizes(
         else:
             components.append(component)
     return replace(input_quantity, components=tuple(components))
+
+
+def findings_on_names(spec: BudgetFile, inputs: Mapping[str, Input]) -> list[Finding]:
+    """Warn of each size "of reading" that is taken of its own input, though a like input is named `reading`."""
+    if "reading" not in inputs:
+        return []
+    findings = []
+    for name, entry in spec.inputs.items():
+        if name == "reading" or inputs[name].unit.dimension != inputs["reading"].unit.dimension:
+            continue
+        components = [component for component in stated_components(as_table(entry)).values() if not component.of]
+        sizes = [getattr(component, key) for component in components for key in component.sizes()]
+        if any("reading" in str(size) for size in sizes):
+            findings.append(finding("reading-is-an-input", name, name=name))
+    return findings
 
 
 def _estimate(

@@ -68,3 +68,19 @@ def test_each_sample_of_a_batch_has_its_own_range(here, cli):
     run = cli("batch", "meter.toml", "day.csv", "--trials", 0)
     rows = csv.DictReader(run.out.splitlines())
     assert [float(row["u"]) for row in rows] == pytest.approx([0.06, 0.6, 0.03, 0.1, 0.8])
+
+
+@pytest.mark.parametrize(
+    ("size", "u", "warns"),
+    [
+        ({"u": "1 % of reading"}, 1e-5, True),
+        ({"u": "1 % of reading", "of": "reading"}, 0.05, False),
+        ({"u": "1 % of d"}, 1e-5, False),
+    ],
+)
+def test_an_input_named_reading_is_not_passed_over_in_silence(size, u, warns):
+    inputs = {"reading": "5 V", "d": {"value": "1 mV", **size}}
+    budget = metrolab.build(inputs=inputs, equations={"y": "reading + d"}, outputs={"y": "V"})
+    record = metrolab.evaluate(budget, trials=0)
+    assert record.results["y"].u == pytest.approx(u)
+    assert bool(record.warnings) == warns
