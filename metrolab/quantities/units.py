@@ -13,7 +13,7 @@ import numpy as np
 
 from metrolab.errors import InputError, quoted
 from metrolab.quantities import spellings
-from metrolab.quantities.definitions import Definition, look_up
+from metrolab.quantities.definitions import CGS_UNITS, Definition, look_up
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import registry as registry
 from metrolab.quantities.vocabulary import LEVELS, known_word
@@ -260,6 +260,15 @@ def si_unit(dimension: Dimension) -> Unit:
     if all(base in _si_bases() for base in dimension):
         factors = [(_si_bases()[base], power) for base, power in dimension.items()]
     return Unit(text=text, spelling=text, scale=1.0, offset=0.0, dimension=dimension, factors=tuple(factors))
+
+
+def si_counterpart(unit: Unit) -> Unit:
+    """Return the coherent SI unit that stands for a unit, such as the tesla for the gauss."""
+    match unit.factors:
+        case [(word, 1)] if word.name in CGS_UNITS:
+            _, name = CGS_UNITS[word.name]
+            return parse_unit(name)
+    return si_unit(unit.dimension)
 
 
 def base_unit(base: str) -> str:

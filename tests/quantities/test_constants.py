@@ -6,7 +6,7 @@ import pytest
 
 from metrolab.errors import InputError
 from metrolab.quantities.quantity_text import in_unit
-from metrolab.quantities.units import parse_unit
+from metrolab.quantities.units import parse_unit, si_counterpart
 
 
 @pytest.mark.parametrize(
@@ -44,3 +44,8 @@ def test_the_error_says_what_was_probably_meant():
 )
 def test_a_real_unit_converts(written, unit, value):
     assert in_unit(written, parse_unit(unit)) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("text", "name"), [("kG", "tesla"), ("Mx", "weber"), ("psi", "Pa")])
+def test_the_si_counterpart(text, name):
+    assert si_counterpart(parse_unit(text)).text == name
