@@ -134,8 +134,8 @@ def with_figures(record, *at_points):
 
 def test_a_figure_is_stated_once_in_every_format(shared):
     record = with_figures(evaluated(29), {"cal_detection": LIMIT}, {"cal_detection": LIMIT})
-    assert page(record).count("cal_detection = 0.0123 mg/L") == 1
-    assert "Limit of detection cal_detection = 0.0123 mg/L" in screen(record)
+    assert page(record).count("cal_detection 0.0123 mg/L") == 1
+    assert "cal_detection 0.0123 mg/L Limit of detection" in screen(record)
     assert [row[2:4] for row in summary_rows(record) if row[0] == "cal_detection"] == [(0.012345, "mg/L")]
     root = xml(record)
     assert root.findall(".//{*}result")[-1].findtext(".//{*}value") == "0.012345"
