@@ -156,3 +156,8 @@ def test_figures_that_differ_are_stated_at_their_points(shared):
 def test_every_shipped_budget_declares_its_roles(path):
     outputs = tomllib.loads(path.read_text("utf-8")).get("outputs", {})
     assert [name for name, table in outputs.items() if not isinstance(table, dict) or "role" not in table] == []
+
+
+def test_outputs_that_differ_in_coverage_each_state_their_own():
+    record = metrolab.evaluate(metrolab.load(BUDGETS / "calibration/pipette.toml"), trials=0)
+    assert "95.45 % for e_s and 90.1 % for s_r" in screen(record)

@@ -76,7 +76,7 @@ def _explanations(notation: Notation, in_full: bool) -> Iterator[str]:
         return ", ".join(dict.fromkeys(map(notation.name, names)))
 
     if is_table:
-        yield notation.phrase("U-of-points", coverage=_coverage_range([result.coverage for _, result in results]))
+        yield notation.phrase("U-of-points", coverage=_coverage_of_points(notation))
     if in_full and record.budget.evaluation.interval != "gum":
         yield notation.phrase("interval-by-monte-carlo")
     elif in_full and not is_table:
@@ -94,6 +94,18 @@ def _explanations(notation: Notation, in_full: bool) -> Iterator[str]:
 
     if in_full:
         yield notation.phrase(f"scope-of-{record.budget.certificate.kind}")
+
+
+def _coverage_of_points(notation: Notation) -> str:
+    """Write the coverage probability of a series, for each output apart if they differ in it."""
+    series_points = contents.points(notation.record)
+    ranges = {}
+    for name in notation.record.results:
+        ranges[name] = _coverage_range([point.results[name].coverage for point in series_points])
+    distinct = set(ranges.values())
+    if len(distinct) == 1:
+        return distinct.pop()
+    return " and ".join(f"{coverage} for {notation.name(name)}" for name, coverage in ranges.items())
 
 
 def _coverage_range(coverages: Sequence[float]) -> str:
