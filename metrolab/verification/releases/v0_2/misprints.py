@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from metrolab.records.record import Record
 from metrolab.reporting import contents, typesetting
 from metrolab.verification.outcome import Verification
-from metrolab.verification.releases.v0_2 import printed_roles
+from metrolab.verification.releases.v0_2 import kinds, printed_roles
 
 # A part of a name, or the first word of a description, by which the laboratory has said what a quantity is.
 _WORDS_FOR_A_REFERENCE = {"ref", "reference", "std"}
@@ -22,6 +22,8 @@ def check(record: Record, is_dcc: bool, outcome: Verification) -> None:
         _check_roles(record, output, is_dcc, outcome)
         for fault in _dropped_limits(record, output):
             _report(fault, is_in_this_file=is_dcc, outcome=outcome)
+    for fault in kinds.gaussian_misprints(record):
+        _report(fault, is_in_this_file=is_dcc, outcome=outcome)
 
 
 def _report(fault: str, is_in_this_file: bool, outcome: Verification) -> None:
