@@ -9,7 +9,7 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.error_paths import within
-from metrolab.budgeting.inputs import correlations, named_sizes, prior_correlations
+from metrolab.budgeting.inputs import correlations, input_kinds, named_sizes, prior_correlations
 from metrolab.budgeting.inputs.input_tables import History, request_of, stated_components, to_input
 from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.sources import PointReader
@@ -74,9 +74,11 @@ class InputSet:
         inputs: dict[str, Input] = {}
         for name in independent + dependent:
             history = self._history(name)
+            is_difference = input_kinds.is_difference(self.spec, name)
             with at_key("inputs", name):
                 require_name(name)
-                inputs[name] = to_input(name, self.tables[name], files.get(name), self.report, inputs, history)
+                table = self.tables[name]
+                inputs[name] = to_input(name, table, files.get(name), self.report, inputs, history, is_difference)
             if _is_percentage_of_zero(inputs[name]) and not self._is_given_by_point(name):
                 self.report.findings.append(finding("part-of-zero", name))
         if sum(len(input_quantity.components) for input_quantity in inputs.values()) > limits.COMPONENTS:

@@ -58,8 +58,13 @@ def _in_one_unit(base: InputTable, change: InputTable, unit: Unit) -> tuple[Inpu
     """Return both tables, written so that the unit of the new estimate alters the meaning of no other key."""
     if change.unit is not None:
         with within("unit"):
-            return own_unit.for_other_unit(base, unit, parse_unit(change.unit)), change
+            new_unit = parse_unit(change.unit)
+        if new_unit.offset and own_unit.holds_differences(change, new_unit, unit):
+            new_unit = new_unit.difference
+        return own_unit.for_other_unit(base, unit, new_unit), replace(change, unit=new_unit.text)
     if change.value is None and change.observations is None:
+        if unit.kelvin_kind and base.unit is None:  # or a file in °C would hold temperatures
+            base = replace(base, unit=unit.text)
         return own_unit.for_other_unit(base, unit, None), change
     return base, own_unit.converted(change, unit, base.unit or "")
 

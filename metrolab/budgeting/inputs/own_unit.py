@@ -49,6 +49,15 @@ def _has_few_kelvins(values: Any, written: Unit, own: Unit) -> bool:
     return bool(np.any(written.to_si(values) < _WARMEST_DIFFERENCE))
 
 
+def holds_differences(change: InputTable, written: Unit, own: Unit) -> bool:
+    """Tell whether an input with the unit `own` takes a table's estimate, which is in °C or °F, as a difference."""
+    typed = change.observations or [change.value]
+    if own.is_difference or typed[0] is None or not own.kelvin_kind:
+        return own.is_difference
+    value = quantity(typed[0], written.text).value
+    return bool(written.convert(value, own) == value * written.size_in(own))
+
+
 def converted(change: InputTable, own: Unit, default_unit: str) -> InputTable:
     """Return a table with its value or its observations in the unit `own`. Bare numbers are in `default_unit`."""
     if change.value is not None:

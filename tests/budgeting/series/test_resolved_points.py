@@ -211,6 +211,7 @@ VALIDATED = {"value": "12 mm", "validation": {"relative": False, "control_limit"
         ({"value": "12 mm", "u": "1 mm"}, "11000(200) um", "mm", 11, 0.2),
         ({"value": "20 degC", "u": "1 % relative"}, "303.15 K", "degC", 30, 0.3),
         ({"value": "0.5 K", "u": "0.1 K"}, "0.7 degC", "K", 0.7, 0.1),
+        ({"value": "0.5 K", "u": "0.1 K"}, {"value": 0.7, "unit": "degC"}, "K", 0.7, 0.1),
     ],
 )
 def test_the_unit_of_a_point_changes_no_other_key(base, change, unit, value, u):
