@@ -38,7 +38,7 @@ Issue = Callable[[Record, str], Files]  # makes the files of a record and a samp
 
 _BLOCK_SIZE = 8_000  # samples that are evaluated at once
 _BLOCK_SIZE_WITH_TRIALS = 500  # fewer, so that progress shows
-_MOST_REFUSED = 10  # samples of a group that may fail to give a budget, before the rest are left to be evaluated alone
+_MOST_REFUSED = 10  # samples of a group whose budget may serve no other, before the rest are evaluated alone
 _MOST_LISTED_SAMPLES = 10
 
 
@@ -228,7 +228,10 @@ class Batch:
                 still_waiting.append(block[needs_other_budget & (block != first)])
                 positions = block.tolist()
                 yield {positions[index]: outcome for index, outcome in block_outcomes.items()}
-            waiting = np.concatenate(still_waiting)
+            remaining = np.concatenate(still_waiting)
+            if len(remaining) == len(waiting) - 1:  # Each further round would again go through all that wait.
+                refused += 1
+            waiting = remaining
 
     def _cells(self, budget: Budget, positions: Positions, value_counts: dict[str, int]) -> Cells:
         """Return the values of these samples, converted from the units of the table to those of the inputs."""
