@@ -51,7 +51,9 @@ def chance_of_scatter(sd: Array, n: int, expected_sd: Array, expected_dof: Array
     least_sd = np.maximum(sd - from_rounding, 0.0)
     with np.errstate(all="ignore"):
         f = np.where(least_sd > 0, (least_sd / expected_sd) ** 2, 0.0)
-        return np.where(np.isfinite(expected_dof), fdtrc(dof, expected_dof, f), chdtrc(dof, dof * f))
+        by_f = fdtrc(dof, expected_dof, f)
+    by_chi_squared = chdtrc(dof, dof * f)
+    return np.asarray(np.where(np.isfinite(expected_dof), by_f, by_chi_squared), float)
 
 
 def repeatability(observations: Sequence[float], name: str = "repeatability") -> Component:
