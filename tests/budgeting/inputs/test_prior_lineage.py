@@ -179,3 +179,10 @@ def test_an_earlier_result_keeps_its_kind(run, equation, kelvin):
     run("first", f'equations.t = "{equation}"\noutputs.t = "degC"\n{temperatures}')
     second = run("second", 'outputs.t = "K"\ninputs.t = { result.file = "first.json", unit = "K" }')
     assert second.results["t"].value == pytest.approx(kelvin)
+
+
+@pytest.mark.parametrize("unit", ["", ', unit = "degC"'])
+def test_an_earlier_difference_in_kelvin_does_not_become_a_temperature(run, unit):
+    run("first", 'equations.t = "a - b"\noutputs.t = "K"\ninputs.a = "20.30(1) degC"\ninputs.b = "20.00(1) degC"')
+    second = run("second", f'outputs.t = "degC"\ninputs.t = {{ result.file = "first.json"{unit} }}')
+    assert second.results["t"].value == pytest.approx(0.3)
