@@ -76,6 +76,10 @@ def _has_cgs_units(recorded: Record, recomputed: Record) -> bool:
     return bool(_cgs_units(recorded.inputs) | _cgs_units(recorded.results))
 
 
+def _has_result_in_cgs_units(recorded: Record, recomputed: Record) -> bool:
+    return bool(_cgs_units(recorded.results))
+
+
 def gaussian_misprints(record: Record) -> Iterator[str]:
     """Yield a sentence for each result that a DCC of release 0.2.0 states in the base units of the Gaussian system."""
     for name, result in record.results.items():
@@ -117,5 +121,12 @@ CORRECTIONS = [
         releases=_RELEASES,
         touches=_has_cgs_units,
         alters=(r"(series\.points\[\d+\]\.)?intermediates",),
+    ),
+    Correction(
+        fault="stated a result such as one in gauss in the base units of the Gaussian system in a DCC",
+        releases=_RELEASES,
+        touches=_has_result_in_cgs_units,
+        alters=(r"(series\.points\[\d+\]\.)?intermediates",),
+        misprints=(r"^[-+.e 0-9]*[0-9]{10}[-+.e 0-9]*$",),  # the DCC's unrounded figures, which `misprints.py` recalls
     ),
 ]
