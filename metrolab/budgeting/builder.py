@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from metrolab import displays
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import angle_differences, method_choice, outputs
+from metrolab.budgeting import angle_differences, method_choice, outputs, temperature_limits
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.inputs import named_sizes
 from metrolab.budgeting.inputs.input_set import InputSet
@@ -114,6 +114,7 @@ class Builder:
         results = angle_differences.on_the_circle(spec, results, wiring, self.report)
         requirements = specifications.resolve(spec, results, wiring, self._position(), self.report)
         self.report.findings += named_sizes.findings_on_names(spec, inputs)
+        self.report.findings += temperature_limits.findings(spec, results)
         used_names = self._used_inputs(inputs, results, wiring)
         for name in inputs:
             if name not in used_names and not input_set.only_labels_the_point(name):

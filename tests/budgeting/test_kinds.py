@@ -114,3 +114,16 @@ def test_a_missing_degree_sign_is_named(tmp_path, symbol, name, size):
     with pytest.raises(metrolab.InputError, match=f"{symbol} is the {name}. Write °{symbol}") as raised:
         evaluated(tmp_path, text)
     assert raised.value.path == ("inputs", "t", "value")
+
+
+@pytest.mark.parametrize(
+    ("equation", "limit", "warnings"),
+    [("q / c", "120 degC", ["limit-as-temperature"]), ("q / c", "120 K", []), ("q / c + '0 degC'", "120 degC", [])],
+)
+def test_a_limit_in_celsius_on_what_may_be_a_large_rise(tmp_path, equation, limit, warnings):
+    text = f"""format = 1
+    equations.E = "{equation}"
+    outputs.E = "K"
+    inputs = {{ q = {{ value = "1500 J", u = "1 J" }}, c = "10 J/K" }}
+    specification = {{ upper = "{limit}", rule = "simple" }}"""
+    assert codes(evaluated(tmp_path, text)) == warnings
