@@ -51,10 +51,12 @@ def _has_few_kelvins(values: Any, written: Unit, own: Unit) -> bool:
 
 def holds_differences(change: InputTable, written: Unit, own: Unit) -> bool:
     """Tell whether an input with the unit `own` takes a table's estimate, which is in °C or °F, as a difference."""
-    typed = change.observations or [change.value]
-    if own.is_difference or typed[0] is None or not own.kelvin_kind:
+    typed = change.value
+    if change.observations:
+        typed = change.observations[0]
+    if own.is_difference or typed is None or not own.kelvin_kind:
         return own.is_difference
-    value = quantity(typed[0], written.text).value
+    value = quantity(typed, written.text).value
     return bool(written.convert(value, own) == value * written.size_in(own))
 
 
