@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from metrolab.quantities.definitions import Definition
 from metrolab.quantities.unit_format import label
-from metrolab.quantities.units import Unit, si_unit
+from metrolab.quantities.units import Unit, si_counterpart
 
 FOREIGN_UNIT_MARK = "|"  # It begins the name of a unit that the D-SI does not define.
 
@@ -39,7 +39,7 @@ def expressed(unit: Unit) -> DsiConversion:
     if name:
         return DsiConversion(name)
     if not unit.level:
-        si_name = _spelled(si_unit(unit.dimension))
+        si_name = _spelled(si_counterpart(unit))
         if si_name:
             return DsiConversion(si_name, factor=unit.scale / math.tau**unit.turns, offset=unit.offset)
     return DsiConversion(FOREIGN_UNIT_MARK + label(unit.text))
