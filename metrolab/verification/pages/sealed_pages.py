@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from metrolab.adapters.files import decode
+from metrolab.errors import InputError
 from metrolab.records import storage
 from metrolab.records.record import Record
 from metrolab.reporting import sealing
@@ -109,8 +110,15 @@ def _check_dcc(opened: OpenedFile, record: Record, same_build: bool, outcome: Ve
     from metrolab.reporting.formats import dcc
 
     as_printed = printed_roles.as_printed(record)
-    document = sealing.editions(as_printed)[sealing.FULL]
-    rebuilt = opening.open_certificate(dcc.render(as_printed, document, storage.encode(record)))
+    try:
+        document = sealing.editions(as_printed)[sealing.FULL]
+        rebuilt = opening.open_certificate(dcc.render(as_printed, document, storage.encode(record)))
+    except InputError as error:
+        if not outcome.differences:  # otherwise the replay has reported that the budget is refused today
+            raise
+        outcome.differences += _broken_seal_of_dcc(opened)
+        outcome.checked.append(f"Only the seal of the XML was checked, as this release cannot write it: {error}")
+        return
     changes = proofreading.changes("XML", _element_lines(rebuilt.root), _element_lines(opened.root))
     if not changes:
         changes = proofreading.changes("XML", rebuilt.root.xpath("//@*"), opened.root.xpath("//@*"))
@@ -121,9 +129,14 @@ def _check_dcc(opened: OpenedFile, record: Record, same_build: bool, outcome: Ve
     outcome.checked.append("Every element of the XML was compared with the record.")
 
 
+def _broken_seal_of_dcc(opened: OpenedFile) -> list[str]:
+    if sealing.file_seal_holds(opened.data):
+        return []
+    return ["XML: it was changed, since the seal in its last line is gone or does not match."]
+
+
 def _trace_dcc_of_other_build(opened: OpenedFile, rebuilt: OpenedFile, record: Record, outcome: Verification) -> None:
-    if not sealing.file_seal_holds(opened.data):
-        outcome.differences.append("XML: it was changed, since the seal in its last line is gone or does not match.")
+    outcome.differences += _broken_seal_of_dcc(opened)
     outcome.differences += sealed_text.unfounded("XML", _texts(opened.root), _texts(rebuilt.root), record, in_full=True)
     shown = _verdicts(opened.root)
     recorded = _verdicts(rebuilt.root)

@@ -117,7 +117,7 @@ def _changed_readings(recorded: Readings, reread: Readings, place: str, same_bui
 def _compared_parts(readings: Readings, is_image: bool, same_build: bool) -> dict[str, Any]:
     keys = ["values", "unit", "rows", "columns", "points"]
     if same_build:
-        keys.append("components")
+        keys += ["components", "lineage", "is_difference"]
     parts = {key: to_builtins(getattr(readings, key)) for key in keys}
     if is_image:  # its uncertainties are rounded to 0.001 px, which is coarser than the comparison
         parts["columns"] = {name: column for name, column in parts["columns"].items() if not name.startswith("u_")}
