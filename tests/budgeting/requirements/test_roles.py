@@ -1,14 +1,17 @@
 """The role of an output, and the base that it gives to every percentage."""
 
+import csv
 import math
 import re
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import metrolab
 from metrolab import InputError, shipped
+from metrolab.batches import arrays
 from tests.conftest import codes
 
 CASES = Path(__file__).parents[2] / "cases" / "budgets"
@@ -240,3 +243,16 @@ def test_the_output_of_a_python_model_has_no_role_unless_it_is_given_one():
     model = metrolab.model(inputs={"V_x": "V", "V_ref": "V"}, outputs={"E": "V"})(error)
     assert run(model, inputs=inputs).results["E"].role is None
     assert run(model, inputs=inputs, outputs={"E": ERROR}).results["E"].role.indication == "V_x"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_batch_presumes_and_warns_for_each_sample_as_if_it_were_alone(here, cli, monkeypatch, seed):
+    (path,) = CASES.glob("21-*.toml")
+    gross = np.random.default_rng(seed).permutation([30, 42, 47, 49.9, 50, 50.1, 52, 55, 56, 60, 66, 70, 200])
+    (here / "day.csv").write_text("id,gross (g)\n" + "".join(f"s{i},{mass}\n" for i, mass in enumerate(gross)))
+    together = list(csv.DictReader(cli("batch", path, "day.csv", "--trials", 0).out.splitlines()))
+    monkeypatch.setattr(arrays, "is_possible", lambda budget, varied_inputs: False)
+    alone = list(csv.DictReader(cli("batch", path, "day.csv", "--trials", 0).out.splitlines()))
+    assert [float(row["U"]) for row in together] == pytest.approx([float(row["U"]) for row in alone])
+    assert [row["status"] for row in together] == [row["status"] for row in alone]
+    assert len({row["status"] for row in alone}) > 1
