@@ -17,6 +17,7 @@ _DEFINITIONS = {
     "error": "an error is the indication minus the reference",
     "correction": "a correction is the reference minus the indication",
 }
+_STEEPEST_CURVE = 0.5
 _OPPOSITES = {"error": "correction", "correction": "error"}
 
 
@@ -52,14 +53,17 @@ def _role(name: str, table: OutputTable, output: Output, wiring: Wiring) -> Role
             message = f'only an error or a correction has one. Set role = "error" or "correction", or remove {key}.'
             raise error_about(key, message)
         with at_key(key):
-            _check_term(name, output, table.role, key, quantity_name, wiring)
+            _check_term(name, output, table, key, wiring)
     if table.role is None:
         return None
     return Role(kind=table.role, indication=table.indication, reference=table.reference)
 
 
-def _check_term(name: str, output: Output, role: str, key: str, quantity_name: str, wiring: Wiring) -> None:
+def _check_term(name: str, output: Output, table: OutputTable, key: str, wiring: Wiring) -> None:
     """Raise an InputError unless the indication or the reference enters the output with the sign that its role says."""
+    assert table.role
+    role = table.role
+    quantity_name = getattr(table, key)
     term = wiring.terms.get(quantity_name)
     if term and term.dimension and not output.unit.dimension:
         raise InputError(
@@ -76,7 +80,9 @@ def _check_term(name: str, output: Output, role: str, key: str, quantity_name: s
     if not Program([output.node]).differentiable:  # the sign of a black box is not known
         return
     sensitivity = slope(output.node, node, si_estimates(wiring))
-    if sensitivity * _SIGNS[role][key] < 0:
+    # A calibration curve gives a correction as a gentle function of the indication, which may slope either way.
+    is_difference = bool(table.indication and table.reference) or abs(sensitivity) > _STEEPEST_CURVE
+    if is_difference and sensitivity * _SIGNS[role][key] < 0:
         direction = "rises" if sensitivity > 0 else "falls"
         raise InputError(
             f"{name} {direction} as {quantity_name} rises, but {_DEFINITIONS[role]}. Correct the equation or the "

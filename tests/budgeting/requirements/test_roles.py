@@ -256,3 +256,9 @@ def test_a_batch_presumes_and_warns_for_each_sample_as_if_it_were_alone(here, cl
     assert [float(row["U"]) for row in together] == pytest.approx([float(row["U"]) for row in alone])
     assert [row["status"] for row in together] == [row["status"] for row in alone]
     assert len({row["status"] for row in alone}) > 1
+
+
+def test_a_correction_may_rise_gently_with_its_indication():
+    outputs = {"C": {"unit": "mV", "role": "correction", "indication": "V_x"}}
+    record = run(inputs={"V_x": METER["V_x"]}, equations={"C": "0.002 * V_x"}, outputs=outputs)
+    assert record.results["C"].role.kind == "correction"
