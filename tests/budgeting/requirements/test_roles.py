@@ -250,12 +250,15 @@ def test_a_batch_presumes_and_warns_for_each_sample_as_if_it_were_alone(here, cl
     (path,) = CASES.glob("21-*.toml")
     gross = np.random.default_rng(seed).permutation([30, 42, 47, 49.9, 50, 50.1, 52, 55, 56, 60, 66, 70, 200])
     (here / "day.csv").write_text("id,gross (g)\n" + "".join(f"s{i},{mass}\n" for i, mass in enumerate(gross)))
-    together = list(csv.DictReader(cli("batch", path, "day.csv", "--trials", 0).out.splitlines()))
+    together = cli("batch", path, "day.csv", "--trials", 0)
     monkeypatch.setattr(arrays, "is_possible", lambda budget, varied_inputs: False)
-    alone = list(csv.DictReader(cli("batch", path, "day.csv", "--trials", 0).out.splitlines()))
-    assert [float(row["U"]) for row in together] == pytest.approx([float(row["U"]) for row in alone])
-    assert [row["status"] for row in together] == [row["status"] for row in alone]
-    assert len({row["status"] for row in alone}) > 1
+    alone = cli("batch", path, "day.csv", "--trials", 0)
+    U_together, U_alone = (
+        [float(row["U"]) for row in csv.DictReader(run.out.splitlines())] for run in (together, alone)
+    )
+    assert U_together == pytest.approx(U_alone)
+    assert together.err == alone.err
+    assert "does not say what m is" in alone.err
 
 
 def test_a_correction_may_rise_gently_with_its_indication():
