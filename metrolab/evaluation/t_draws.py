@@ -108,7 +108,8 @@ def _shares(name: str, propagation: Propagation, selection: Any) -> Array:
     terms = first.terms[:, selection]
     contributions = terms * propagation.measurements.select(selection).correlated(terms)
     with np.errstate(all="ignore"):
-        return np.nan_to_num(contributions / first.u[selection] ** 2, posinf=0.0, neginf=0.0)
+        shares = contributions / first.u[selection] ** 2
+    return np.asarray(np.nan_to_num(shares, posinf=0.0, neginf=0.0))
 
 
 def _draws(quantities: InputQuantities) -> list[_Draw]:

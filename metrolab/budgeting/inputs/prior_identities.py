@@ -109,7 +109,9 @@ def _may_come_from_row(record: Record, table: InputTable) -> bool:
     """Tell whether a sample's row can have given an input, where the record does not list those that it gave."""
     if "batch" not in record.readings or record.readings["batch"].columns:
         return False
-    written = table.observations or [table.value]
+    written: list[Any] = table.observations or []
+    if not written:
+        written = [table.value]
     return all(isinstance(entry, str) and _AS_A_BATCH_WRITES.fullmatch(entry) for entry in written)
 
 
