@@ -127,6 +127,7 @@ CORRECTIONS = [
         releases=_RELEASES,
         touches=_has_result_in_cgs_units,
         alters=(r"(series\.points\[\d+\]\.)?intermediates",),
-        misprints=(r"^[-+.e 0-9]*[0-9]{10}[-+.e 0-9]*$",),  # the DCC's unrounded figures, which `misprints.py` recalls
+        # These are the DCC's unrounded figures and their unit, which `misprints.py` recalls.
+        misprints=(r"^[-+.e 0-9]*[0-9]{10}[-+.e 0-9]*$", r"^\\\S*\\tothe\{-?[0-9]\.5\}\S*$"),
     ),
 ]
