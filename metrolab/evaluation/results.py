@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from msgspec.structs import replace
 
 from metrolab.errors import InputError
@@ -125,7 +126,7 @@ def _with_validation(
 def _coverage_of_fixed_k(claimed: float, trials: MonteCarlo, lost_by_t: float) -> float:
     """Return the coverage probability to state with a fixed k: that of the trials, if it differs from the claim."""
     if trials.covered is not None and validation.differs(claimed, trials.covered + lost_by_t, trials.trials):
-        return round(float(trials.covered), 3)
+        return float(np.round(trials.covered, 3))  # as earlier releases rounded a tie
     return claimed
 
 
