@@ -20,7 +20,7 @@ from metrolab.uncertainty.monte_carlo import t_sums
 from metrolab.uncertainty.monte_carlo.t_sums import TTerm
 
 _ENOUGH_DOF = 3  # those of four readings
-_DOMINANT_SHARE = 0.5  # of the variance
+_DOMINANT_SHARE = 0.6  # of the variance; there the interval covers over a percentage point too little
 _ALL_MEASUREMENTS = slice(None)
 
 
