@@ -141,15 +141,16 @@ def specification(random, kind, quantity, estimate, u, reading, centre):
     `quantity` is the class of the output's values, and `reading` is what a percentage is of.
     """
     half_width = max(abs(estimate - centre) + random.uniform(-2, 5) * u, 3 * u)
-    lower = quantity(kind, centre - half_width)
-    upper = quantity(kind, centre + half_width)
+    limit = quantity if centre else Size  # a bare percentage in the limit of an error is a part of the indication
+    lower = limit(kind, centre - half_width)
+    upper = limit(kind, centre + half_width)
     tolerance = {"tolerance": size(random, kind, half_width, reading)}
     if centre:
         tolerance["nominal"] = quantity(kind, centre)
     elif kind.has_true_zero:
         of_reading = Part(kind, 0.6 * half_width / reading, of="reading")
         of_range = Part(kind, 0.4 * half_width / full_scale(kind), of="range")
-        by_key = {"tolerance": Part(kind, half_width / full_scale(kind)), "of": "range"}
+        by_key = {"tolerance": Part(kind, half_width / reading), "of": "x"}
         tolerance = Either(tolerance, {"tolerance": Sum(of_reading, of_range)}, by_key)
     both = Either({"lower": lower, "upper": upper}, tolerance, tolerance)
     limits = random.choice((both, both, both, {"upper": upper}, {"lower": lower}))

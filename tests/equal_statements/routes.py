@@ -7,7 +7,7 @@ from unittest import mock
 import metrolab
 from metrolab.batches import outcomes
 from tests.equal_statements import data_files
-from tests.equal_statements.spelling import Column, Offset, Size, Unit, Value
+from tests.equal_statements.spelling import Column, Size, Unit, Value
 
 
 @dataclass
@@ -107,7 +107,7 @@ def _far_limit(key, measurement, speller):
         return Size(kind, distance).spell(speller)
     if key == "lower":
         distance = -distance
-    quantity = Offset if measurement.output.is_difference else Value
+    quantity = Size if measurement.output.is_difference else Value
     return quantity(kind, measurement.estimate + distance).spell(speller)
 
 
