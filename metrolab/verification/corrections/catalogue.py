@@ -17,7 +17,7 @@ from metrolab.verification.releases.v0_1 import corrections as release_0_1
 
 
 def _corrections_in(package: ModuleType) -> list[Correction]:
-    corrections = []
+    corrections: list[Correction] = []
     for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
         corrections += getattr(importlib.import_module(module.name), "CORRECTIONS", [])
     return corrections
