@@ -11,7 +11,7 @@ from metrolab.budgeting.inputs import named_sizes
 from metrolab.budgeting.inputs.input_tables import to_input
 from metrolab.budgeting.outputs import Output
 from metrolab.budgeting.report_parts import ReportParts
-from metrolab.budgeting.requirements import limit_text, roles
+from metrolab.budgeting.requirements import limit_text, ratio_doubts, roles
 from metrolab.budgeting.requirements.bases import Basis
 from metrolab.budgeting.requirements.proportions import Amount, Reading, bases_of, si_estimates
 from metrolab.budgeting.wiring import Wiring
@@ -25,7 +25,7 @@ from metrolab.uncertainty.conformity import Rule
 from metrolab.uncertainty.inputs.components import Input
 from metrolab.uncertainty.inputs.widths import size_at
 from metrolab.uncertainty.risk import Process
-from metrolab.wording import finding
+from metrolab.wording import Finding, finding
 
 _SMALLEST_RISK = 1e-9
 _LARGEST_RISK = 0.5
@@ -168,10 +168,30 @@ def _requirements(demands: _Demands, basis: Basis, report: ReportParts) -> Requi
         keys, written = demands.cmc
         with at_key("certificate", "cmc"), within(*keys):
             cmc = limit_text.size(written, basis, "cmc")
+    if demands.specification and limits and not basis.output.unit.dimension:
+        report.findings += _doubts(demands, limits, cmc, basis)
     if demands.reference:
         with at_key("reference"):
             reference = _reference(demands.reference, basis.output.unit)
     return Requirements(basis, reading=_base_of_relative_U(basis), cmc=cmc, limits=limits, reference=reference)
+
+
+def _doubts(demands: _Demands, limits: Limits, cmc: Amount | None, basis: Basis) -> list[Finding]:
+    """Return the warnings on bare percentages of an output that is itself a ratio."""
+    assert demands.specification
+    _, table = demands.specification
+    ends: list[ratio_doubts.Entry] = [(table.lower, limits.lower), (table.upper, limits.upper)]
+    values = list(ends)
+    if table.nominal is not None:
+        values.append((table.nominal, limit_text.nominal(table.nominal, basis)))
+    sizes: dict[str, ratio_doubts.Entry] = {
+        "tolerance": (table.tolerance, limits.upper),
+        "guard_band": (table.guard_band, limits.guard_band),
+    }
+    if demands.cmc:
+        _, written = demands.cmc
+        sizes["cmc"] = (written, cmc)
+    return [*ratio_doubts.of_sizes(basis, values, sizes), *ratio_doubts.of_limits(basis, ends)]
 
 
 def _with_alternatives(required: Requirements, demands: _Demands) -> Requirements:
