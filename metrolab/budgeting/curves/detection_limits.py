@@ -89,7 +89,7 @@ def figures(calibration: Calibration, table: DetectionTable) -> dict[str, Stated
     return stated
 
 
-def valid_range(calibration: Calibration, limits: Limits, x: Node) -> ValidRange:
+def valid_range(calibration: Calibration, limits: Limits, x: Node, is_net: bool = False) -> ValidRange:
     """Return the range above all the limits, so that a result below one of them is warned of."""
 
     def as_text(value: float | None) -> str:
@@ -105,7 +105,10 @@ def valid_range(calibration: Calibration, limits: Limits, x: Node) -> ValidRange
         else:
             code = "curve-below-quantification"
         texts = {kind: as_text(limit) for kind, limit in vars(limits).items()}
-        return finding(code, calibration.name, x=as_text(value), **texts)
+        content = as_text(value)
+        if is_net:
+            content = phrase("curve-net-content", x=content)
+        return finding(code, calibration.name, x=content, **texts)
 
     lowest = max(limits.detection or math.inf, limits.quantification or math.inf)
     return ValidRange(x, low=lowest, high=math.inf, outside=below)

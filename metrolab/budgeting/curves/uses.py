@@ -6,7 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from metrolab.budgeting.curves import detection_limits, direct_uses, nodes, reading_check, term_names, variance_check
+from metrolab.budgeting.curves import (
+    blanks,
+    detection_limits,
+    direct_uses,
+    nodes,
+    reading_check,
+    term_names,
+    variance_check,
+)
 from metrolab.budgeting.curves.calibration import Calibration
 from metrolab.budgeting.curves.sections import with_unit
 from metrolab.budgeting.report_parts import ReportParts
@@ -45,6 +53,7 @@ class CurveUses:
         self.meanings = Meanings()
         self.called: set[str] = set()
         self.readings: list[tuple[Calibration, Node]] = []  # each y, in SI, from which a curve gives an x
+        self.contents: dict[Node, Calibration] = {}  # each x that a curve gives
 
     def functions(self) -> dict[str, SpecialFunction]:
         """Return `inverse` and a function for each curve, and add the curves' named coefficients to the wiring."""
@@ -65,6 +74,7 @@ class CurveUses:
         """Report unused curves and readings with too small a u, and return the names of all the curves' parameters."""
         for calibration in self.calibrations.values():
             self._note_direct_uses(calibration)
+            self._hold_against_limits(calibration)
             self.report.findings += term_names.taken_for_coefficients(calibration, self.spec.equations)
         findings_by_text = {}
         for calibration, reading in self.readings:
@@ -184,5 +194,23 @@ class CurveUses:
     def _note_reading(self, calibration: Calibration, y: Node, x: Node) -> None:
         """Note that the curve turns the reading y, in SI, into the number x − x0."""
         self.readings.append((calibration, y))
-        if calibration.limits:
-            self.report.valid_ranges.append(detection_limits.valid_range(calibration, calibration.limits, x))
+        self.contents[x] = calibration
+
+    def _hold_against_limits(self, calibration: Calibration) -> None:
+        """Have each content warned of below the curve's limits, and also what is left of it after a blank."""
+        limits = calibration.limits
+        if not limits:
+            return
+        results = [self.wiring.terms[name].node for name in self.spec.outputs if name in self.wiring.terms]
+        contents = [x for x, source in self.contents.items() if source is calibration]
+        subtractions = blanks.differences(results, contents)
+        blank_contents = blanks.only_subtracted(results, subtractions)
+        for x in contents:
+            if x not in blank_contents:
+                self.report.valid_ranges.append(detection_limits.valid_range(calibration, limits, x))
+        net_contents = list(blanks.by_slope_alone(results, calibration, self.wiring))
+        for difference, (sample, blank) in subtractions.items():
+            if blank in blank_contents:
+                net_contents.append(blanks.net_content(difference, sample, self.wiring))
+        for x in net_contents:
+            self.report.valid_ranges.append(detection_limits.valid_range(calibration, limits, x, is_net=True))

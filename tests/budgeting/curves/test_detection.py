@@ -86,3 +86,28 @@ def test_a_limit_that_no_content_reaches_is_not_stated():
 def test_limits_that_have_no_meaning_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
         limits_of({**DIN, **keys})
+
+
+@pytest.mark.parametrize(
+    "sample, blank, expected",
+    [(6200, 3000, []), (5200, 5100, ["curve-not-detected"]), (6200, 4500, ["curve-below-quantification"])],
+)
+@pytest.mark.parametrize(
+    "equation",
+    ["inverse(cal, v) - inverse(cal, v0)", "7 * inverse(cal, v) - 7 * inverse(cal, v0)", "(v - v0) / b * 7"],
+)
+def test_the_net_content_is_held_against_the_limits_and_the_blank_is_not(sample, blank, expected, equation):
+    readings = {"v": {"value": sample, "scatter": "cal"}, "v0": {"value": blank, "scatter": "cal"}}
+    record = evaluate_with({**DIN, "coefficients": ["a", "b"]}, equation, **readings)
+    assert codes(record) == expected
+
+
+def test_a_batch_holds_each_net_content_against_the_limits():
+    budget = metrolab.build(
+        curves={"cal": DIN},
+        inputs={"v": {"value": 6200, "scatter": "cal"}, "v0": {"value": 3000, "scatter": "cal"}},
+        equations={"y": "inverse(cal, v) - inverse(cal, v0)"},
+        outputs={"y": ""},
+    )
+    with pytest.warns(UserWarning, match="^row 2: cal: not detected: the net content of 0.0103 [^\n]*$"):
+        metrolab.batch(budget, pandas.DataFrame({"v": [6200, 5200], "v0": [3000, 5100]}), trials=0)
