@@ -111,3 +111,8 @@ def test_a_batch_holds_each_net_content_against_the_limits():
     )
     with pytest.warns(UserWarning, match="^row 2: cal: not detected: the net content of 0.0103 [^\n]*$"):
         metrolab.batch(budget, pandas.DataFrame({"v": [6200, 5200], "v0": [3000, 5100]}), trials=0)
+
+
+def test_the_limit_to_report_is_said_to_need_the_dilution():
+    record = evaluate_with(DIN, "10 * inverse(cal, v)", v={"value": 3050, "scatter": "cal"})
+    assert "0.14 on the curve, so apply any dilution" in record.warnings[0]
