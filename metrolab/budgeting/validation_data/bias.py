@@ -20,6 +20,7 @@ from metrolab.wording import finding, phrase
 
 _FEWEST_ROUNDS = 6  # Nordtest TR 537
 _FEWEST_RESULTS = 5  # Nordtest TR 537
+_LARGEST_RATIO = 10.0  # of a result to its true value, beyond which a unit is likelier to be wrong than the method
 _ROBUST_FACTOR = 1.25  # by which a median or a robust mean is more uncertain than a mean (ISO 13528)
 
 
@@ -39,6 +40,7 @@ def _from_proficiency_tests(study: Study, rounds: ProficiencyTests) -> list[Comp
     divisors = study.divisors("proficiency_tests", assigned, unit)
     biases = (results - assigned) / divisors
     u_assigned = _u_assigned(rounds, columns, assigned, unit) / divisors
+    _check_agreement(study, "proficiency_tests", results, assigned, unit)
     if len(biases) < _FEWEST_ROUNDS:
         study.report.findings.append(finding("validation-few-rounds", study.name, count=len(biases)))
     rows = []
@@ -77,6 +79,7 @@ def _from_reference_material(study: Study, material: ReferenceMaterial) -> list[
             scatter = type_a.repeatability(results.tolist())
     if len(results) < _FEWEST_RESULTS:
         study.report.findings.append(finding("validation-few-results", study.name, count=len(results)))
+    _check_agreement(study, "reference_material", results, np.array([certified]), unit)
     (divisor,) = study.divisors("reference_material", np.array([certified]), unit)
     study.fields[phrase("validation-material")] = f"{results.mean():.6g}; {_with_unit(certified, unit)}"
     return [
@@ -100,6 +103,15 @@ def _certified_value(material: ReferenceMaterial, unit: Unit, default_unit: str)
     with within(key):
         size, _ = spread(written, certified, unit, default_unit)
     return certified, size / k
+
+
+def _check_agreement(study: Study, key: str, results: Array, true_values: Array, unit: Unit) -> None:
+    """Warn if contents lie so far from their true values that the two are probably in different units."""
+    if unit.offset or unit.level or (results <= 0).any() or (true_values <= 0).any():
+        return
+    ratio = float(results.mean() / true_values.mean())
+    if max(ratio, 1 / ratio) > _LARGEST_RATIO:
+        study.report.findings.append(finding("validation-bias-implausible", study.name, key=key, ratio=ratio))
 
 
 def _with_unit(value: float, unit: Unit) -> str:
