@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from metrolab import displays
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import angle_differences, method_choice, outputs, temperature_limits
+from metrolab.budgeting import angle_differences, method_choice, outputs, temperature_limits, trace_ppm
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.inputs import named_sizes
 from metrolab.budgeting.inputs.input_set import InputSet
@@ -115,6 +115,7 @@ class Builder:
         requirements = specifications.resolve(spec, results, wiring, self._position(), self.report)
         self.report.findings += named_sizes.findings_on_names(spec, inputs)
         self.report.findings += temperature_limits.findings(spec, results)
+        self.report.findings += trace_ppm.findings(spec, inputs, results)
         used_names = self._used_inputs(inputs, results, wiring)
         for name in inputs:
             if name not in used_names and not input_set.only_labels_the_point(name):
