@@ -5,8 +5,9 @@ from typing import Any
 
 from metrolab.budgeting.wiring import Wiring
 from metrolab.errors import InputError, nearest, quoted
-from metrolab.models.graph import Node, Program, inputs_of, substitute
+from metrolab.models.graph import Node, Program, in_order, inputs_of, substitute
 from metrolab.models.operations import elementary
+from metrolab.models.semantics.meaning import Meaning, Meanings
 from metrolab.models.terms import Term
 from metrolab.quantities.units import Unit, describe
 from metrolab.uncertainty.gum.sensitivity import analytic
@@ -45,10 +46,26 @@ def slope(result: Node, term: Node, si_values: Mapping[str, Any]) -> Any:
 def zero_of(term: Term, wiring: Wiring) -> float:
     """Return, in SI, the zero from which a quantity is read.
 
-    That is 0 °C for an input in °C, and for an equation that corrects or averages such inputs.
+    That is 0 °C for an input in °C, and for an equation that corrects or averages such inputs, or that counts from a
+    constant or a curve in °C.
     """
     if term.unit:
         return term.unit.offset
+    temperatures = Meanings()[term.node].temperatures
+    if temperatures is not None and temperatures.count == 0:
+        return 0.0
+    zero = _zero_of_inputs(term, wiring)
+    if zero or temperatures is None:
+        return zero
+    count_on_a_scale = sum(factor for part, factor in temperatures.terms.items() if part.on_a_scale)
+    if temperatures.count != 1 or round(count_on_a_scale) != 1:
+        return 0.0
+    units = [node.meaning.unit for node in in_order([term.node]) if isinstance(node.meaning, Meaning)]
+    return next((unit.offset for unit in units if unit and unit.offset), 0.0)
+
+
+def _zero_of_inputs(term: Term, wiring: Wiring) -> float:
+    """Return the zero of the inputs in °C or °F that an equation follows, or 0 if it follows none."""
     units = {name: wiring.inputs[name].unit for name in sorted(inputs_of(term.node))}
     offsets = {name: unit.offset for name, unit in units.items() if unit.offset and unit.dimension == term.dimension}
     program = Program([term.node])

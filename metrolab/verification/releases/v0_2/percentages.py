@@ -8,7 +8,7 @@ from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.record import Record, Result
 from metrolab.records.schema import specifications
 from metrolab.reporting import contents
-from metrolab.verification.corrections.correction import DECISIONS, Correction
+from metrolab.verification.corrections.correction import DECISIONS, Correction, budget_contains
 
 _RELATIVE_U = (r".*\.stated\.U_relative$", r".*\.statement$")
 _BARE_RATIO = re.compile(r"(%|percent|‰|permille|ppm|ppb)\)? *$")
@@ -54,7 +54,8 @@ def _named_a_celsius_quantity(recorded: Record, recomputed: Record) -> bool:
     with own_units.declared(recorded.budget.units):
         on_a_scale = {name for name, quantity in recorded.inputs.items() if parse_unit(quantity.unit).offset}
     in_kelvin = {name for name, intermediate in recorded.intermediates.items() if intermediate.unit == "K"}
-    return bool(on_a_scale) and any(name in on_a_scale | in_kelvin for name in names)
+    has_scale = bool(on_a_scale) or budget_contains("deg ?[CF]|°[CF]")(recorded, recomputed)
+    return has_scale and any(name in on_a_scale | in_kelvin for name in names)
 
 
 def _has_relative_U_of_a_level(recorded: Record, recomputed: Record) -> bool:

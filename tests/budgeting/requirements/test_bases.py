@@ -1,0 +1,22 @@
+"""Percentages whose base is easily mistaken."""
+
+import pytest
+
+from tests.budgeting.requirements.test_roles import ERROR, METER, limits, run
+
+
+@pytest.mark.parametrize(
+    ("indication", "reference"),
+    [
+        ("(R / '100 ohm' - 1) / '3.85e-3 / K' + '0 degC'", "t_ref"),
+        ("t_x - '0 degC'", "(t_ref - '0 degC')"),
+    ],
+)
+def test_a_calculated_temperature_counts_from_the_zero_of_its_scale(indication, reference):
+    record = run(
+        equations={"t": indication, "E": f"t - {reference}"},
+        outputs={"E": {"unit": "K", "role": "error", "indication": "t"}},
+        inputs={"R": "138.5 ohm", "t_x": "100 degC", "t_ref": {"value": "99.5 degC", "u": "0.01 K"}},
+        specification={"tolerance": "0.15 K + 0.2 %", "rule": "simple"},
+    )
+    assert limits(record.results["E"]) == pytest.approx((-0.35, 0.35))
