@@ -83,11 +83,15 @@ def size(written: Written, basis: Basis, use: Use, default_unit: str = "") -> Am
     """Return a half-width, a guard band, a CMC or a target for U, with each percentage tied to its base."""
     width = data_sheet_width(written, basis.output.unit, default_unit)
     parts = [(fraction, basis.named(name)) for fraction, name in width.named]
-    if width.relative:
+    relative = width.relative
+    if width.of_reading and basis.of and basis.role and basis.role.indication:  # `of` is for bare percentages
+        parts.insert(0, (width.of_reading, basis.named(basis.role.indication)))
+        relative -= width.of_reading
+    if relative:
         reading = basis.base(use, has_floor=bool(width.floor or width.named))
         if reading is None:
             raise _no_reading(written, basis)
-        parts.insert(0, (width.relative, reading))
+        parts.insert(0, (relative, reading))
     return Amount(width.floor, parts=tuple(parts))
 
 

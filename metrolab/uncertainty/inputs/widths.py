@@ -34,6 +34,7 @@ class Width:
     floor: float
     relative: float = 0.0
     named: tuple[tuple[float, str], ...] = ()  # each part, with the name of the input or equation that it is of
+    of_reading: float = 0.0  # how much of `relative` says in words that it is of the reading
 
     def at(self, reading: Any) -> Any:
         """Return the width at a reading, or at each of an array of readings. It must have no named parts."""
@@ -80,6 +81,7 @@ def data_sheet_width(written: Written, into: Unit, default_unit: str = "") -> Wi
         floor=sum(term.floor for term in widths),
         relative=sum(term.relative for term in widths),
         named=tuple(part for term in widths for part in term.named),
+        of_reading=sum(term.of_reading for term in widths),
     )
 
 
@@ -104,7 +106,8 @@ def _width_of_term(written: Written, into: Unit, default_unit: str, in_a_sum: bo
             )
         of_reading = _OF_READING.search(written)
         if of_reading:
-            return Width(floor=0.0, relative=_fraction(written, of_reading.start()))
+            fraction = _fraction(written, of_reading.start())
+            return Width(floor=0.0, relative=fraction, of_reading=fraction)
         of_another = _OF_A_NAME.search(written) or _OF_A_RANGE.search(written)
         if of_another:
             name = re.sub("[- ]", "_", of_another[1].replace(".", ""))

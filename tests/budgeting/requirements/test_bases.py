@@ -20,3 +20,9 @@ def test_a_calculated_temperature_counts_from_the_zero_of_its_scale(indication, 
         specification={"tolerance": "0.15 K + 0.2 %", "rule": "simple"},
     )
     assert limits(record.results["E"]) == pytest.approx((-0.35, 0.35))
+
+
+def test_of_leaves_a_percentage_of_reading_with_the_indication():
+    specification = {"tolerance": "0.25 % + 0.1 % of reading", "of": "range", "rule": "simple"}
+    record = run(equations={"E": "V_x - V_ref"}, outputs={"E": ERROR}, inputs=METER, specification=specification)
+    assert limits(record.results["E"]) == pytest.approx((-60.2, 60.2))
