@@ -69,6 +69,7 @@ def at_point(spec: BudgetFile, planned: PlannedPoint) -> tuple[BudgetFile, list[
     for name, components in planned.added_components.items():
         table = as_table(inputs[name])
         inputs[name] = replace(table, components=[*table.components, *components])
+    findings += _of_dropped_limit(spec, limits_of(point))
     spec = _with_limits(spec, limits_of(point))
     return replace(spec, inputs=inputs, options=spec.options | point.options, series=[]), findings
 
@@ -76,6 +77,15 @@ def at_point(spec: BudgetFile, planned: PlannedPoint) -> tuple[BudgetFile, list[
 def limits_of(point: Point) -> dict[str, Written]:
     """Return the limits that a point gives for itself, by their keys."""
     return {key: getattr(point, key) for key in LIMIT_COLUMNS if getattr(point, key) is not None}
+
+
+def _of_dropped_limit(spec: BudgetFile, point_limits: Mapping[str, Written]) -> list[Finding]:
+    """Return a warning if a point replaces a tolerance by a single limit, which leaves its other side unjudged."""
+    tables = specifications(spec)
+    missing = [side for side in ("lower", "upper") if side not in point_limits]
+    if not tables or tables[0].tolerance is None or len(missing) != 1:
+        return []
+    return [finding("point-drops-limit", tables[0].output or "specification", side=missing[0])]
 
 
 def _with_limits(spec: BudgetFile, point_limits: dict[str, Written]) -> BudgetFile:
