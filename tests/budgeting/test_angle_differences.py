@@ -46,3 +46,9 @@ def test_a_swept_angle_keeps_its_figure(tmp_path, role, warnings):
     record = evaluated(tmp_path, budget(350, 10, role))
     assert record.results["E"].value == pytest.approx(340)
     assert codes(record) == warnings
+
+
+def test_grouped_directions_are_averaged_on_the_circle():
+    inputs = {"a": {"groups": [[359.9, 0.3], [359.9, 0.5], [0.7, 359.9]], "unit": "degree"}}
+    record = metrolab.evaluate(metrolab.build(outputs={"a": "degree"}, inputs=inputs), trials=0)
+    assert record.results["a"].value == pytest.approx(0.2)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from msgspec import structs
 
 from metrolab import limits
 from metrolab.adapters.readings import Readings
@@ -38,6 +39,16 @@ class Estimate:
 def estimate_keys(table: InputTable) -> list[str]:
     """Return the keys by which a table gives an estimate."""
     return [key for key in ESTIMATE_KEYS if getattr(table, key) is not None]
+
+
+def with_unwrapped_groups(table: InputTable) -> InputTable:
+    """Return the table with grouped angles on both sides of the end of the circle made neighbours."""
+    if not table.groups:
+        return table
+    with at_key("unit"):
+        unit = parse_unit(table.unit or "")
+    readings = iter(angles.unwrapped([reading for group in table.groups for reading in group], unit).tolist())
+    return structs.replace(table, groups=[[next(readings) for _ in group] for group in table.groups])
 
 
 def estimate_of(table: InputTable, readings: Readings | None, is_difference: bool = False) -> Estimate:

@@ -13,6 +13,7 @@ from metrolab.budgeting.inputs.estimates import (
     estimate_keys,
     estimate_of,
     look_like_decimal_commas,
+    with_unwrapped_groups,
 )
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.errors import InputError, at, at_key, quoted, suggest
@@ -93,6 +94,7 @@ def to_input(
     `is_difference` says that the budget gives the input as a difference of temperatures.
     """
     _check_keys(table)
+    table = with_unwrapped_groups(table)
     estimate = estimate_of(table, readings, is_difference)
     unit = estimate.unit
     components = list(estimate.components)

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from msgspec import to_builtins
+from msgspec import structs, to_builtins
 
+from metrolab.budgeting.inputs.estimates import with_unwrapped_groups
 from metrolab.quantities.definitions import CGS_UNITS
 from metrolab.quantities.spellings import tidied
 from metrolab.quantities.units import Unit, is_unit, parse_unit
 from metrolab.records.record import InputRecord, Record
+from metrolab.records.schema import as_table
 from metrolab.verification import record_values
 from metrolab.verification.corrections.correction import ALL_FIGURES, DECISIONS, DERIVED_FIGURES, Correction
 
@@ -68,6 +70,18 @@ def _wraps_an_angle(recorded: Record, recomputed: Record) -> bool:
     return any(finding.code == "angle-wrapped" for finding in recomputed.findings)
 
 
+def _has_groups_across_the_wrap(recorded: Record, recomputed: Record) -> bool:
+    entries = list(recorded.budget.inputs.values())
+    if isinstance(recorded.budget.series, list):
+        for point in recorded.budget.series:
+            for name, entry in point.inputs.items():
+                table = as_table(entry)
+                unit = table.unit or as_table(recorded.budget.inputs.get(name, entry)).unit
+                entries.append(structs.replace(table, unit=unit))
+    tables = [as_table(entry) for entry in entries]
+    return any(with_unwrapped_groups(table) != table for table in tables if table.unit and is_unit(table.unit))
+
+
 def _cgs_units(quantities: Mapping[str, Any]) -> set[str]:
     return {word.name for unit in _units(quantities) for word, _ in unit.factors if word.name in CGS_UNITS}
 
@@ -115,6 +129,12 @@ CORRECTIONS = [
         releases=_RELEASES,
         touches=_wraps_an_angle,
         alters=DERIVED_FIGURES,
+    ),
+    Correction(
+        fault="averaged grouped angles across the end of the circle",
+        releases=_RELEASES,
+        touches=_has_groups_across_the_wrap,
+        alters=ALL_FIGURES,
     ),
     Correction(
         fault="gave units such as the gauss the dimensions of the Gaussian system",
