@@ -19,7 +19,7 @@ def findings(spec: BudgetFile, outputs: Mapping[str, Output]) -> Iterator[Findin
         is_open = output.unit.is_like_kelvin and not output.unit.kelvin_kind
         if not is_open or _rests_on_a_temperature(output):
             continue
-        limits = [limit for limit in (table.lower, table.upper, table.nominal) if _is_on_a_scale(limit)]
+        limits = [limit for limit in (table.lower, table.upper, table.nominal) if is_on_a_scale(limit)]
         if limits:
             yield finding("limit-as-temperature", name, limit=limits[0])
 
@@ -30,7 +30,8 @@ def _rests_on_a_temperature(output: Output) -> bool:
     return any(meaning.temperatures and meaning.temperatures.terms for meaning in meanings)
 
 
-def _is_on_a_scale(limit: Written | None) -> bool:
+def is_on_a_scale(limit: Written | None) -> bool:
+    """Return whether a limit is a plain quantity in °C or °F."""
     if limit is None:
         return False
     try:

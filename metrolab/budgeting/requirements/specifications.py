@@ -11,7 +11,7 @@ from metrolab.budgeting.inputs import named_sizes
 from metrolab.budgeting.inputs.input_tables import to_input
 from metrolab.budgeting.outputs import Output
 from metrolab.budgeting.report_parts import ReportParts
-from metrolab.budgeting.requirements import limit_text, ratio_doubts, roles
+from metrolab.budgeting.requirements import limit_doubts, limit_text, ratio_doubts, roles
 from metrolab.budgeting.requirements.bases import Basis
 from metrolab.budgeting.requirements.proportions import Amount, Reading, bases_of, si_estimates
 from metrolab.budgeting.wiring import Wiring
@@ -244,6 +244,7 @@ def _limits(table: Specification, basis: Basis, report: ReportParts) -> Limits:
     are_both_open = math.isinf(lower.constant) and math.isinf(upper.constant)
     if are_both_open or not are_in_order:
         raise InputError("it needs lower, upper or both, with lower below upper; or a tolerance. Correct the limits.")
+    limit_doubts.of_celsius_nominal(table, upper, basis, report)
     limits = Limits(name=table.name, rule=table.rule, lower=lower, upper=upper)
     if table.guard_band is not None:
         with at_key("guard_band"):

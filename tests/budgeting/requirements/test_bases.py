@@ -3,6 +3,7 @@
 import pytest
 
 from tests.budgeting.requirements.test_roles import ERROR, METER, limits, run
+from tests.conftest import codes
 
 
 @pytest.mark.parametrize(
@@ -26,3 +27,16 @@ def test_of_leaves_a_percentage_of_reading_with_the_indication():
     specification = {"tolerance": "0.25 % + 0.1 % of reading", "of": "range", "rule": "simple"}
     record = run(equations={"E": "V_x - V_ref"}, outputs={"E": ERROR}, inputs=METER, specification=specification)
     assert limits(record.results["E"]) == pytest.approx((-60.2, 60.2))
+
+
+@pytest.mark.parametrize(
+    ("nominal", "tolerance", "warns"),
+    [("121 degC", "1 %", True), ("t_set", "1 %", True), ("394.15 K", "1 %", False), ("121 degC", "1.21 K", False)],
+)
+def test_a_percentage_of_a_celsius_nominal_in_kelvins_is_warned_of(nominal, tolerance, warns):
+    record = run(
+        outputs={"t": {"unit": "K", "role": "value"}},
+        inputs={"t": {"value": "123 degC", "u": "0.1 K"}, "t_set": "121 degC"},
+        specification={"nominal": nominal, "tolerance": tolerance, "rule": "simple"},
+    )
+    assert ("percentage-of-kelvins" in codes(record)) == warns
