@@ -244,6 +244,7 @@ def _limits(table: Specification, basis: Basis, report: ReportParts) -> Limits:
     are_both_open = math.isinf(lower.constant) and math.isinf(upper.constant)
     if are_both_open or not are_in_order:
         raise InputError("it needs lower, upper or both, with lower below upper; or a tolerance. Correct the limits.")
+    limit_doubts.of_another_turn(lower, upper, basis, report)
     limit_doubts.of_celsius_nominal(table, upper, basis, report)
     limits = Limits(name=table.name, rule=table.rule, lower=lower, upper=upper)
     if table.guard_band is not None:

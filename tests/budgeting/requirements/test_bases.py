@@ -40,3 +40,15 @@ def test_a_percentage_of_a_celsius_nominal_in_kelvins_is_warned_of(nominal, tole
         specification={"nominal": nominal, "tolerance": tolerance, "rule": "simple"},
     )
     assert ("percentage-of-kelvins" in codes(record)) == warns
+
+
+@pytest.mark.parametrize(
+    ("angle", "nominal", "warns"), [(359.6, 0, True), (0.2, 360, True), (0.2, 0, False), (355, 0, False)]
+)
+def test_a_direction_a_turn_from_its_limits_is_warned_of(angle, nominal, warns):
+    record = run(
+        outputs={"a": {"unit": "degree", "role": "value"}},
+        inputs={"a": {"value": f"{angle} degree", "u": "0.1 degree"}},
+        specification={"nominal": f"{nominal} degree", "tolerance": "1 degree", "rule": "simple"},
+    )
+    assert ("limits-a-turn-away" in codes(record)) == warns
