@@ -116,6 +116,12 @@ class Basis:
         if self.role.indication:
             return self.named(self.role.indication)
         point = self.point()
+        if point is None and not self.output.unit.dimension:
+            raise InputError(
+                f"a percentage is of the indication, and {self.name} names none. If {self.name} is a relative "
+                f'{self.role.kind} already, write it as in "0.1 % absolute". If not, add indication to '
+                f"outputs.{self.name}."
+            )
         if point is None:
             raise InputError(
                 f"a percentage is of the indication, and {self.name} names none. Add indication to "

@@ -242,6 +242,12 @@ def _limits(table: Specification, basis: Basis, report: ReportParts) -> Limits:
     estimates = si_estimates(basis.wiring)
     are_in_order = lower.at(estimates) < upper.at(estimates)
     are_both_open = math.isinf(lower.constant) and math.isinf(upper.constant)
+    if table.tolerance is not None and not are_in_order:
+        raise error_about(
+            "tolerance",
+            f"the tolerance {quoted(table.tolerance)} comes to zero or less, as a percentage of a reading of zero "
+            "does. Add a fixed amount to it, or give this point a tolerance of its own.",
+        )
     if are_both_open or not are_in_order:
         raise InputError("it needs lower, upper or both, with lower below upper; or a tolerance. Correct the limits.")
     limit_doubts.of_another_turn(lower, upper, basis, report)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from metrolab import InputError
 from tests.budgeting.requirements.test_roles import ERROR, METER, limits, run
 from tests.conftest import codes
 
@@ -52,3 +53,20 @@ def test_a_direction_a_turn_from_its_limits_is_warned_of(angle, nominal, warns):
         specification={"nominal": f"{nominal} degree", "tolerance": "1 degree", "rule": "simple"},
     )
     assert ("limits-a-turn-away" in codes(record)) == warns
+
+
+@pytest.mark.parametrize(
+    ("equation", "output", "tolerance", "remedy"),
+    [
+        ("V_x - V_ref", ERROR, "1 %", "Add a fixed amount"),
+        ("(V_x - V_ref) / V_ref", {"unit": "%", "role": "error"}, "1 % of reading", "% absolute"),
+    ],
+)
+def test_a_percentage_without_a_base_gets_a_remedy_that_fits(equation, output, tolerance, remedy):
+    with pytest.raises(InputError, match=remedy):
+        run(
+            equations={"E": equation},
+            outputs={"E": output},
+            inputs={"V_x": {"value": "0 V", "u": "1 uV"}, "V_ref": "1 mV"},
+            specification={"tolerance": tolerance, "rule": "simple"},
+        )
