@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Literal
 
 from metrolab.budgeting.deviations import is_deviation
+from metrolab.budgeting.error_paths import Keys
 from metrolab.errors import InputError, at_key
 from metrolab.models.sums import signs_in_sum
 from metrolab.quantities.quantity_text import Written, quantity
@@ -64,12 +65,16 @@ def is_difference(spec: BudgetFile, name: str) -> bool:
 
 def own_unit(table: InputTable) -> Unit | None:
     """Return the unit of an input with as much of its kind as its table shows, without the equations."""
+    with at_key("unit"):
+        parse_unit(table.unit or "")
     typed = _typed_estimate(table)
     if typed is None:
         if table.unit is None:
             return None
         return parse_unit(table.unit)
-    estimate = quantity(typed, table.unit or "")
+    keys: Keys = ("observations", 0) if table.observations else ("value",)
+    with at_key(*keys):
+        estimate = quantity(typed, table.unit or "")
     unit = parse_unit(table.unit or estimate.unit.text)
     if estimate.unit.is_difference:
         return unit.difference
