@@ -2,7 +2,7 @@ import pytest
 
 import metrolab
 from metrolab import InputError, shipped
-from tests.conftest import record, result, warned
+from tests.conftest import record, result
 
 STANDARD = {"value": 0, "u": 1}
 TWO_COMPONENTS = {"value": 0, "components": [{"u": 1}, {"u": 1}]}
@@ -50,7 +50,7 @@ def test_results_of_an_earlier_record_keep_their_correlation(here):
         result("R", "ohm", **inputs)
 
 
-def test_records_with_a_common_ancestor_are_named(here):
+def test_records_with_a_common_ancestor_share_its_uncertainty(here):
     def saved_sum(**inputs):
         (path,) = record("a + b", **inputs).save(here, formats=())
         return {"result": {"file": path.name}}
@@ -59,6 +59,7 @@ def test_records_with_a_common_ancestor_are_named(here):
     first = saved_sum(a=ancestor, b=STANDARD)
     second = saved_sum(a=ancestor, b=2)
     unrelated = saved_sum(a=STANDARD, b=3)
-    assert warned(record("a + b", a=first, b=second), "go back to one")
-    assert warned(record("a + b", a=first, b=ancestor), "go back to one")
-    assert not warned(record("a + b", a=first, b=unrelated), "go back to one")
+    # The ancestor's u of 1 enters twice, and the other standard's once.
+    assert result("a + b", a=first, b=second).u == pytest.approx((2**2 + 1) ** 0.5)
+    assert result("a + b", a=first, b=ancestor).u == pytest.approx((2**2 + 1) ** 0.5)
+    assert result("a + b", a=first, b=unrelated).u == pytest.approx(3**0.5)
