@@ -16,8 +16,8 @@ from metrolab.api.arguments import Place, as_names, as_path, require_type
 from metrolab.budgeting.inputs import prior_results
 from metrolab.errors import InputError, at, suggest
 from metrolab.models.python.model import Model
+from metrolab.records import opening, storage
 from metrolab.records import record as stored
-from metrolab.records import storage
 from metrolab.reporting import issuing
 from metrolab.reporting.document import Document
 from metrolab.reporting.documents.certificate import assembly
@@ -109,8 +109,6 @@ def load_record(path: Place) -> Record:
 
     It refuses a record that no longer has its digest. It recomputes nothing: `verify` does that.
     """
-    from metrolab.verification.pages import opening
-
     path = as_path("path", path)
     if path.suffix == ".toml":
         raise InputError(f"{path}: it is a budget, and not a record. Open it with metrolab.load.")

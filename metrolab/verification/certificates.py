@@ -7,10 +7,10 @@ from pathlib import Path
 from metrolab.adapters.files import contents
 from metrolab.errors import InputError, at
 from metrolab.models.python.model import Model
-from metrolab.records import storage
+from metrolab.records import opening, storage
 from metrolab.records.record import Record
 from metrolab.verification.outcome import Verification
-from metrolab.verification.pages import opening, sealed_pages
+from metrolab.verification.pages import sealed_pages
 from metrolab.verification.releases.v0_2 import misprints
 from metrolab.verification.replay import recomputation
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from metrolab.adapters.files import decode
 from metrolab.errors import InputError
-from metrolab.records import storage
+from metrolab.records import opening, storage
+from metrolab.records.opening import OpenedFile
 from metrolab.records.record import Record
 from metrolab.reporting import sealing
 from metrolab.reporting.formats import templates
 from metrolab.verification.outcome import Verification
-from metrolab.verification.pages import opening, proofreading, sealed_text
-from metrolab.verification.pages.opening import OpenedFile
+from metrolab.verification.pages import proofreading, sealed_text
 from metrolab.verification.pages.proofreading import Proof, RequiredLine
 from metrolab.verification.releases.v0_2 import printed_roles
 

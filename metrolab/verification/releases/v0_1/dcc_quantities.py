@@ -8,9 +8,9 @@ from typing import Any
 
 from metrolab.errors import InputError
 from metrolab.quantities.units import parse_unit
+from metrolab.records.opening import tag, text_elements
 from metrolab.records.record import Record, Result
 from metrolab.verification.outcome import Verification
-from metrolab.verification.pages.opening import tag, text_elements
 from metrolab.verification.releases.v0_1.corrections import UNIT_OF_TURNS
 
 # The offset of a unit such as °C applies to a position on its scale, and not to a width.

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from metrolab.adapters.files import decode
+from metrolab.records.opening import OpenedFile
 from metrolab.records.record import Record
-from metrolab.verification.pages.opening import OpenedFile
 from metrolab.verification.pages.proofreading import signs, squashed
 from metrolab.verification.releases.v0_1.equations import terms_of_mathml
 from metrolab.verification.releases.v0_1.facts import facts

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from metrolab.records.opening import OpenedFile, tag, text_elements
 from metrolab.records.record import Record
 from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import proofreading
-from metrolab.verification.pages.opening import OpenedFile, tag, text_elements
 from metrolab.verification.pages.proofreading import Proof, RequiredLine
 from metrolab.verification.releases.v0_1 import dcc_quantities, equations, markup, record_scope
 from metrolab.verification.releases.v0_1.facts import facts
