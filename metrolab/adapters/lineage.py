@@ -23,3 +23,16 @@ class Lineage(Data, frozen=True, kw_only=True, omit_defaults=True):
     origins: list[Origin]
     correlations: list[tuple[str, str, float]] = []
     is_traced: bool = True
+
+
+class Provenance(Data, frozen=True, kw_only=True, omit_defaults=True):
+    """The certificate from which a result was taken, and its point there.
+
+    `key` is the same for every form of one certificate. A foreign one holds no record, and so no sources.
+    """
+
+    key: str
+    number: str = ""
+    issuer: str = ""
+    point: str = ""
+    is_foreign: bool = False

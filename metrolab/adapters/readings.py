@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from metrolab import limits
-from metrolab.adapters.lineage import Lineage
+from metrolab.adapters.lineage import Lineage, Provenance
 from metrolab.report_items import Data, Figure
 from metrolab.uncertainty.inputs.type_b import StatedComponent
 from metrolab.wording import Finding
@@ -67,6 +67,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     ancestors: list[str] = []  # if the file is a record, the SHA-256 of each record that it drew on
     is_difference: bool = False  # the values are known to be temperature differences, even if their unit is K
     lineage: Lineage | None = None  # if the file is a record, the sources of the result's uncertainty
+    provenance: Provenance | None = None  # if the values are a certified result, whose it is
     file: str = ""
     sha256: str = ""
     adapter: str = ""

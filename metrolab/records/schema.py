@@ -16,10 +16,11 @@ RoleName = Literal["value", "error", "correction"]
 
 
 class EarlierResult(BudgetTable, frozen=True, kw_only=True):
-    """A result of an earlier record, used as an input. `output` may be left out if the record has only one."""
+    """A result of a record or a certificate, used as an input. `output` may be left out if there is only one."""
 
     file: str
     output: str | None = None
+    at: Written | list[Written] | None = None  # the point, by its reference value and whatever else tells it apart
 
 
 class InputTable(StatedComponent, frozen=True, kw_only=True):

@@ -14,9 +14,11 @@ from typing import NamedTuple
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.inputs import prior_lineage
 from metrolab.errors import InputError, quoted, suggest
+from metrolab.quantities.quantity_text import Written
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records import storage
 from metrolab.records.record import MonteCarlo, Record, Result
+from metrolab.records.schema import EarlierResult
 from metrolab.uncertainty.gum.second_order import NOTICEABLE
 from metrolab.uncertainty.inputs.components import Component
 from metrolab.uncertainty.inputs.distributions import Normal, StudentT
@@ -47,8 +49,21 @@ class _PassedOn(NamedTuple):
         return self.evaluated_u / self.u
 
 
+class ResultRequest(Request, frozen=True, kw_only=True):
+    """The request for an earlier result. Its `column` is the output, and `at` picks a point."""
+
+    at: Written | list[Written] | None = None
+
+
+def request_of(result: EarlierResult) -> Request:
+    """Return the request that an input's `result` table stands for."""
+    return ResultRequest(file=result.file, adapter="record", column=result.output, at=result.at)
+
+
 def read(data: bytes, request: Request, sha256: str) -> Readings:
     """Return the result that the request names, from the bytes of a record."""
+    if isinstance(request, ResultRequest) and request.at is not None:
+        raise InputError("a point cannot be chosen in this file. Leave out `at`.")
     stored = storage.decode(data)
     if not stored.is_intact:
         raise InputError("the record was changed after it was written. Use the original, or run its budget again.")
