@@ -16,7 +16,7 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from metrolab.cli.budgets import batch, improve, new, run, schema, serve
 from metrolab.cli.checks import selftest, verify
 from metrolab.cli.formulas import advise, table, validate
-from metrolab.cli.readings import read
+from metrolab.cli.readings import capture, read
 from metrolab.version import VERSION
 
 # In the order in which the help lists them.
@@ -31,6 +31,7 @@ COMMANDS = (
     advise,
     table,
     read,
+    capture,
     serve,
     schema,
 )
