@@ -13,6 +13,7 @@ from .conftest import BUDGETS, ROOT
 
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 COMMANDS = re.findall(r"^\| `metrolab (\w+)", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+SETTING = re.compile(r"^\$ ([A-Z_]+)=(\S+) ", re.MULTILINE)  # a variable in front of a command
 
 
 def blocks(name):
@@ -25,7 +26,7 @@ def fenced(name):
 
 
 @pytest.mark.parametrize("page", [page.name for page in PAGES if "```" in page.read_text(encoding="utf-8")])
-def test_examples(page, here, cli):
+def test_examples(page, here, cli, monkeypatch):
     shutil.copytree(BUDGETS, "budgets")
     names = {}
     for language, file, body in blocks(page):
@@ -35,6 +36,9 @@ def test_examples(page, here, cli):
             exec(body, names)
         else:
             assert language == "console", "an example that nothing runs"
+            for variable, value in SETTING.findall(body):
+                monkeypatch.setenv(variable, value)
+            body = SETTING.sub("$ ", body)
             for command, *expected in (part.splitlines() for part in body.split("$ metrolab ")[1:]):
                 done = cli(*(next(here.glob(word)) if "-*." in word else word for word in shlex.split(command)))
                 assert done.status == 0 and all(line in done.out for line in expected), (command, done.out, done.err)

@@ -107,7 +107,8 @@ class _VisaConnection:
         self._settings = settings
         milliseconds = max(1, round(settings.timeout * 1000))
         manager = pyvisa.ResourceManager()  # without an argument, so that PYVISA_LIBRARY chooses the backend
-        self._resource: Any = manager.open_resource(name, open_timeout=milliseconds)
+        resource: Any = manager.open_resource(name, open_timeout=milliseconds)  # its class depends on the name
+        self._resource = resource
         self._is_serial = isinstance(self._resource, pyvisa.resources.SerialInstrument)
         try:
             if self._resource.session == VI_NULL:  # pyvisa-sim reports an unknown name in this way
