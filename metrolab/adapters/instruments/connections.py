@@ -151,9 +151,10 @@ class _VisaConnection:
 
 def _require_silence(waiting: bytes) -> None:
     """Refuse what came before the question, since it would be taken for the answer."""
-    if waiting.strip():
+    lines = waiting.strip().splitlines()
+    if lines:
         raise InputError(
-            f"the instrument sent {quoted(_as_text(waiting))} without being asked. "
+            f"the instrument sent {quoted(_as_text(lines[0]))} without being asked. "
             "Switch its automatic output off, and set it to send one line for each request."
         )
 
