@@ -1,0 +1,117 @@
+"""Finding the point of a table that `at` names. Nothing is interpolated, and no near point is taken for it."""
+
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from metrolab.adapters.dcc.certificate import CertifiedQuantity, ResultTable, is_among
+from metrolab.errors import InputError
+from metrolab.quantities.quantity_text import Quantity, Written, quantity
+from metrolab.quantities.units import parse_unit
+
+_REFERENCE_TYPES = ("referencevalue", "nominalvalue", "calibrationvalue", "setpoint")
+_RESULT_TYPES = ("measuredvalue", "measurementerror")
+_ROW = re.compile(r"point ([0-9]{1,7})")
+_SAME = 1e-9  # relative; it allows for the rounding in a conversion of units
+_APART = 0.01  # relative; ranges that are closer than this may be two measurements of the same point
+_POINTS_LISTED = 12
+
+
+def index_columns(table: ResultTable) -> list[CertifiedQuantity]:
+    """Return the quantities by which a point may be named."""
+    has_reference = any(column.has_ref_type(*_REFERENCE_TYPES) for column in table.quantities)
+    columns = []
+    for position, column in enumerate(table.quantities):
+        if column.fault or column.is_difference or column.texts == ("",):
+            continue
+        is_result = column.has_uncertainty or (has_reference and column.has_ref_type(*_RESULT_TYPES))
+        leads_the_table = position == 0 and not has_reference and len(table.quantities) > 1
+        if column.has_ref_type(*_REFERENCE_TYPES) or leads_the_table or not is_result:
+            columns.append(column)
+    return columns
+
+
+def matching_rows(table: ResultTable, at: Sequence[Written]) -> list[int]:
+    """Return the rows that have all the values, each in its own column. Values of one kind go in the columns' order."""
+    if len(at) == 1 and (numbered := _ROW.fullmatch(str(at[0]))):
+        return [row for row in range(table.count) if row + 1 == int(numbered[1])]
+    kinds: dict[object, list[Quantity | str]] = {}
+    columns = index_columns(table)
+    for written in at:
+        wanted = _understood(written, columns)
+        kind = "text" if isinstance(wanted, str) else tuple(sorted(wanted.unit.dimension.items()))
+        kinds.setdefault(kind, []).append(wanted)
+    return [row for row in range(table.count) if all(_has_in_order(columns, row, same) for same in kinds.values())]
+
+
+def _understood(written: Written, columns: list[CertifiedQuantity]) -> Quantity | str:
+    """Return a value of `at` as a quantity, or as text if it is none or if a column of texts has it."""
+    text = written if isinstance(written, str) else f"{written:g}"
+    if not any(is_among(text, list(column.texts)) for column in columns):
+        with suppress(InputError):
+            return quantity(written)
+    return text
+
+
+def _has_in_order(columns: list[CertifiedQuantity], row: int, values: list[Quantity | str]) -> bool:
+    remaining = iter(columns)
+    return all(any(_has(column, row, value) for column in remaining) for value in values)
+
+
+def _has(column: CertifiedQuantity, row: int, wanted: Quantity | str) -> bool:
+    if isinstance(wanted, str):
+        return bool(column.texts) and is_among(wanted, [column.texts[row]])
+    for form in column.forms:
+        unit = parse_unit(form[row].unit)
+        if unit.dimension != wanted.unit.dimension or bool(unit.text) != bool(wanted.unit.text):
+            continue
+        with suppress(InputError):
+            value = wanted.unit.convert(wanted.value, unit)
+            if math.isclose(value, form[row].value, rel_tol=_SAME, abs_tol=_SAME * abs(unit.offset)):
+                return True
+    return False
+
+
+def cover_other_ranges(first: ResultTable, second: ResultTable) -> bool:
+    """Return whether two tables are for different points, and so are not two statements about the same ones."""
+    if first.status != second.status:
+        return False
+    for one, other in zip(index_columns(first), index_columns(second), strict=False):
+        if not one.entries or not other.entries:
+            continue
+        lower, upper = sorted([_range_in_si(one), _range_in_si(other)])
+        gap = upper[0] - lower[1]
+        return gap > _APART * max(abs(upper[0]), abs(lower[1]))
+    return False
+
+
+def _range_in_si(column: CertifiedQuantity) -> tuple[float, float]:
+    values = [parse_unit(entry.unit).to_si(entry.value) for entry in column.entries]
+    return min(values), max(values)
+
+
+def point_text(table: ResultTable, row: int) -> str:
+    """Return a point in words, with the name of each quantity that indexes it."""
+    return ", ".join(f"{column.name} = {column.shown(row)}" for column in index_columns(table))
+
+
+def listed_points(table: ResultTable, rows: Sequence[int]) -> str:
+    """Return some points for a message, each in the way that `at` can name it."""
+    columns = index_columns(table)
+    choices = []
+    for row in rows[:_POINTS_LISTED]:
+        values = [column.shown(row) for column in columns]
+        written = ", ".join(f'"{value}"' for value in values)
+        if not values or matching_rows(table, values) != [row]:
+            choices.append(f'"point {row + 1}" ({written})'.removesuffix(" ()"))
+        elif len(values) > 1:
+            choices.append(f"[{written}]")
+        else:
+            choices.append(written)
+    if len(rows) > _POINTS_LISTED:
+        choices.append(f"and {len(rows) - _POINTS_LISTED} more, which `metrolab read` shows")
+    text = "; ".join(choices)
+    if columns:
+        text += f" ({', '.join(column.name for column in columns)})"
+    return text
