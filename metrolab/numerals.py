@@ -5,10 +5,16 @@ import re
 from metrolab import limits
 from metrolab.errors import InputError, quoted
 
+DASHES = (
+    "-\N{MINUS SIGN}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{FIGURE DASH}\N{EN DASH}\N{EM DASH}\N{HORIZONTAL BAR}"
+    "\N{SMALL HYPHEN-MINUS}\N{FULLWIDTH HYPHEN-MINUS}"
+)
+SIGN = f"[+\N{FULLWIDTH PLUS SIGN}{re.escape(DASHES)}]"  # as a part of a regular expression
+
 _TO_ASCII = str.maketrans(
     {
-        "\N{MINUS SIGN}": "-",
-        "\N{EN DASH}": "-",
+        **dict.fromkeys(DASHES, "-"),
+        "\N{FULLWIDTH PLUS SIGN}": "+",
         "\N{NO-BREAK SPACE}": " ",
         "\N{NARROW NO-BREAK SPACE}": " ",
         "\N{THIN SPACE}": " ",
@@ -24,7 +30,7 @@ def _number_pattern(mark: str, separators: str) -> re.Pattern[str]:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{separators}][0-9]{{3}})+)"
     decimals = r"(?:[0-9]*|(?:[0-9]{3} )+[0-9]{1,4})"
     exponent = r"(?:[eE][+-]?[0-9]{1,5})?"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}]{decimals})?|[{mark}][0-9]+){exponent}")
+    return re.compile(rf"(?:[+-] *)?(?:{whole}(?:[{mark}]{decimals})?|[{mark}][0-9]+){exponent}")
 
 
 _PATTERNS = {mark: _number_pattern(mark, separators) for mark, separators in _SEPARATORS.items()}

@@ -11,7 +11,8 @@ from metrolab.wording import Finding, finding
 
 OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_AMBIGUOUS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # The mark in 1,234 may also group thousands.
+# The mark in 1,234 may also group thousands.
+_AMBIGUOUS = re.compile(rf"(?:{numerals.SIGN}\s*)?[1-9][0-9]{{0,2}}[.,][0-9]{{3}}")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _HALFWAY_TO_THOUSAND = 30  # about the square root of 1000
 
