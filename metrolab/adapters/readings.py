@@ -33,6 +33,8 @@ class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
     last_row: int | None = None
     hidden_rows: Literal["skip", "read"] | None = None
     summaries: Literal["skip", "read"] | None = None  # rows that look like a mean or a sum of the others
+    signs: Literal["apply", "ignore"] | None = None  # a dash in a cell of its own, a trailing minus, or brackets
+    flags: Literal["skip", "read"] | None = None  # readings that are flagged, as by "unstable" or "*"
     across: bool | None = None  # the readings run along a row
     day_first: bool | None = None  # in a date such as 03/04/2026
     time_column: str | int | None = None  # bubble-peaks

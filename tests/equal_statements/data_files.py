@@ -32,7 +32,9 @@ def write_rows(path, rows, separator=",", encoding="utf-8"):
 
 def write_column(folder, numbers, unit, random):
     """Write the numbers into a new file, and return the keys with which a budget reads them."""
-    layout = random.choice((_plain, _plain, _continental, _among_other_rows, _along_a_row, _with_its_mean, _workbook))
+    layout = random.choice(
+        (_plain, _with_signs_and_flags, _continental, _among_other_rows, _along_a_row, _with_its_mean, _workbook)
+    )
     return layout(folder / f"data{len(list(folder.iterdir()))}.csv", numbers, unit)
 
 
@@ -61,6 +63,12 @@ def _along_a_row(path, numbers, unit):
 def _with_its_mean(path, numbers, unit):
     write_rows(path, [["No", f"reading ({unit})"], *enumerate(numbers, 1), ["Mean", statistics.fmean(numbers)]])
     return {"file": path.name, "column": "reading", "summaries": "skip"}
+
+
+def _with_signs_and_flags(path, numbers, unit):
+    rows = [["-", number, "*"] for number in numbers]
+    write_rows(path, [["s", f"reading ({unit})", "note"], *rows], ";")
+    return {"file": path.name, "column": "reading", "decimal": ".", "signs": "ignore", "flags": "read"}
 
 
 def _workbook(path, numbers, unit):

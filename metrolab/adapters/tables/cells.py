@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from metrolab import numerals
+from metrolab.adapters.tables import marks
 from metrolab.adapters.tables.clock import STAMP
 from metrolab.adapters.tables.header_text import narrow_characters, unit_in
 
@@ -17,7 +18,8 @@ _FAILED_READING = re.compile(
     r"|[<>~≈*']?[+-]?[\d.,]+\S{0,3}( \S+)?"  # a number with a mark or a word, such as <0.5
 )
 _QUANTITY = re.compile(
-    r"(?P<number>[+\-−]?[\d.,]+(?:[\s'][\d.,]+)*(?:[eE][+-]?\d+)?)(?P<space>\s*)(?P<unit>[^\d\s.,].{0,19})"
+    rf"(?P<number>(?:{numerals.SIGN}\s*)?"
+    r"[\d.,]+(?:[\s'][\d.,]+)*(?:[eE][+-]?\d+)?)(?P<space>\s*)(?P<unit>[^\d\s.,].{0,19})"
 )
 _QUANTITY_LENGTH_LIMIT = 60
 _RANGES_SHOWN = 10
@@ -125,7 +127,9 @@ def is_failed_reading(cell: Cell) -> bool:
 
     Most sound readings pass this test too, so ask `is_reading` first where the difference matters.
     """
-    return isinstance(cell, str) and bool(SPREADSHEET_ERROR.match(cell) or _FAILED_READING.fullmatch(cell))
+    if not isinstance(cell, str):
+        return False
+    return bool(SPREADSHEET_ERROR.match(cell) or _FAILED_READING.fullmatch(cell)) or marks.is_marked_number(cell)
 
 
 def is_text(cell: Cell) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from metrolab.adapters.tables.arrangement import REFUSAL_RULES, SET_ASIDE_RULES
 from metrolab.adapters.tables.columns.column_units import UNIT_RULES
+from metrolab.adapters.tables.columns.surroundings import SURROUNDING_RULES
 from metrolab.adapters.tables.columns.times import TIME_RULES
 from metrolab.adapters.tables.formats.separators import SEPARATOR_RULES
 from metrolab.adapters.tables.rules import Rule
@@ -24,6 +25,7 @@ RULES: dict[str, Sequence[Rule[Any, Any]]] = {
     "Which rows are set aside?": SET_ASIDE_RULES,
     "Is the table refused?": REFUSAL_RULES,
     "Which column holds a trace's time?": TIME_RULES,
+    "What bears on a reading?": SURROUNDING_RULES,
     "Is a typed row a summary?": SUMMARY_RULES,
     "What is a column's unit?": UNIT_RULES,
 }

@@ -20,6 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--last-row", type=int, metavar="N", help="the last row to read")
     add("--hidden-rows", choices=["skip", "read"], help="what to do with a workbook's hidden or filtered rows")
     add("--summaries", choices=["skip", "read"], help="what to do with rows that look like a mean or a sum")
+    add("--signs", choices=["apply", "ignore"], help="whether a dash beside a number, or brackets, make it negative")
+    add("--flags", choices=["skip", "read"], help="what to do with readings that are flagged, as by * or unstable")
     add("--across", action=BooleanOptionalAction, help="whether the readings run along a row")
 
 

@@ -11,8 +11,10 @@ import numpy as np
 
 from metrolab.adapters.doubts import Choice, Doubt, choice
 from metrolab.adapters.readings import Request
+from metrolab.adapters.tables import marks
 from metrolab.adapters.tables.cells import Cell, CellRow, as_text, is_reading, is_timestamp
 from metrolab.adapters.tables.columns.numeric_body import NumericBody
+from metrolab.adapters.tables.structure.damage import REMARKS_HEADING
 from metrolab.adapters.tables.structure.headings import Closeness, ColumnHeading, read_headings
 from metrolab.adapters.tables.structure.layout import Layout
 from metrolab.errors import InputError, at, quoted, suggest
@@ -90,6 +92,32 @@ class CellTable:
         # This repeats CellRow.cell, because a call for each row is slow in a long table.
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
 
+    def texts(self, index: int) -> list[str]:
+        """Return a column's cell from each row as text."""
+        return [cell if isinstance(cell, str) else as_text(cell) for cell in self.cells(index)]
+
+    def distinct_texts(self, index: int) -> set[str]:
+        """Return the different texts that a column holds, without the blank one."""
+        return {as_text(cell) for cell in set(self.cells(index))} - {""}
+
+    @cached_property
+    def columns_with_readings(self) -> frozenset[int]:
+        """The columns that hold readings. A column for remarks does not, even if a number stands in it."""
+        columns = self.numeric_columns()
+        return frozenset(index for index in columns if not self._is_for_remarks(index))
+
+    def _is_for_remarks(self, index: int) -> bool:
+        return bool(self.headings[index] and REMARKS_HEADING.fullmatch(self.headings[index]))
+
+    @cached_property
+    def has_trailing_signs(self) -> bool:
+        """Whether signs stand after the last column of readings, so that those between two may be the left one's."""
+        after = max(self.columns_with_readings, default=-1) + 1
+        if after >= len(self.header) or self._is_for_remarks(after):
+            return False
+        texts = self.distinct_texts(after)
+        return bool(texts) and texts <= marks.SIGNS
+
     def with_body(self, index: int, values: Array) -> tuple[Array, Any]:
         """Return those `values` of the rows that are not NaN, joined by the body's, and their row numbers."""
         row_numbers = np.array([row.number for row in self.rows])
@@ -101,7 +129,14 @@ class CellTable:
     def numeric_columns(self) -> list[int]:
         """Return the columns that have a reading among their first rows."""
         head = self.rows[:HEAD_ROWS]
-        return [index for index in range(len(self.header)) if any(is_reading(row.cell(index)) for row in head)]
+        return [
+            index for index in range(len(self.header)) if any(self._is_signed_reading(row.cell(index)) for row in head)
+        ]
+
+    def _is_signed_reading(self, cell: Cell) -> bool:
+        if is_reading(cell):
+            return True
+        return isinstance(cell, str) and marks.as_negative(cell) is not None
 
     def clock_columns(self) -> list[int]:
         """Return the columns whose first cells are mostly dates or times."""

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from metrolab import numerals
+from metrolab.adapters.tables import marks
 from metrolab.adapters.tables.cells import (
     SPREADSHEET_ERROR,
     UNCOMPUTED,
     Cell,
     LabelledNumber,
+    as_text,
     is_number,
     is_timestamp,
     split_quantity,
@@ -21,9 +23,11 @@ from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.wording import Finding
 
-# SCPI writes infinity as 9.9e37, and not-a-number as 9.91e37.
-OVERLOAD_ABOVE = 9.89e37
-_OVERLOAD_BELOW = 9.92e37
+# Instruments write an overload as a huge number: SCPI has 9.9e37 and 9.91e37, and others have 1e30, 1e38, or the
+# largest number of single precision.
+OVERLOAD_ABOVE = 9.89e29
+_OVERLOAD_DIGITS = re.compile(r"1\.000|9\.9|3\.40|1\.70")
+_HUGE_ABOVE = 1e20  # A column of such numbers alone may count molecules.
 _is_simple_number = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]*)?").fullmatch
 
 
@@ -38,6 +42,18 @@ class ColumnNumbers:
     summaries: list[int] = field(default_factory=list)  # the formulas that were left out
     unknown_unit: str | None = None  # a text in the cells' number format that is no known unit
     findings: list[Finding] = field(default_factory=list)
+    overloads: dict[int, str] = field(default_factory=dict)  # as they are written
+
+    def refuse(self, position: int, fault: str) -> None:
+        """Record why a cell cannot be read."""
+        self.values[position] = np.nan
+        self.faults[position] = fault
+
+    def leave_out(self, position: int) -> None:
+        """Treat a cell as if it were blank."""
+        self.values[position] = np.nan
+        self.faults.pop(position, None)
+        self.units.pop(position, None)
 
 
 def read_numbers(
@@ -71,7 +87,26 @@ def read_numbers(
         except InputError as error:
             numbers.faults[position] = str(error)
     numbers.values[:] = values
+    _refuse_overloads(cells, numbers)
     return numbers
+
+
+def _refuse_overloads(cells: Sequence[Cell], numbers: ColumnNumbers) -> None:
+    sizes = np.abs(numbers.values)
+    positions = np.flatnonzero(sizes > OVERLOAD_ABOVE).tolist()
+    if not positions:
+        return
+    usual = [position for position in positions if _OVERLOAD_DIGITS.match(f"{sizes[position]:.3e}")]
+    others = np.delete(sizes, usual)
+    others = others[~np.isnan(others)]
+    if len(others) > 0 and others.min() > _HUGE_ABOVE:
+        positions = [position for position in usual if sizes[position] > 1e3 * others.max()]
+    for position in positions:
+        numbers.overloads[position] = as_text(cells[position])
+        numbers.refuse(
+            position,
+            f'{quoted(cells[position])} is how instruments report an overload. Set flags = "skip" to leave it out.',
+        )
 
 
 def _take_off_units(cells: Sequence[Cell], positions: Iterable[int], numbers: ColumnNumbers) -> list[Cell]:
@@ -89,16 +124,10 @@ def _take_off_units(cells: Sequence[Cell], positions: Iterable[int], numbers: Co
 
 def _parse_cell(cell: Cell, mark: str) -> float:
     if not isinstance(cell, str):
-        value = numerals.bounded(cell)
-    elif is_number(cell):
-        value = numerals.parse(cell, mark)
-    else:
-        raise InputError(_why_no_number(cell))
-    if OVERLOAD_ABOVE < abs(value) < _OVERLOAD_BELOW:
-        raise InputError(
-            f"{quoted(cell)} is how instruments report an overload. Remove it, or set first_row and last_row."
-        )
-    return value
+        return numerals.bounded(cell)
+    if is_number(cell):
+        return numerals.parse(cell, mark)
+    raise InputError(_why_no_number(cell))
 
 
 def _why_no_number(cell: str) -> str:
@@ -107,6 +136,9 @@ def _why_no_number(cell: str) -> str:
     if is_timestamp(cell):
         return f"{quoted(cell)} is a date or a time, not a number: a spreadsheet turns 12.5 into one. Type it again."
     remedy = "Correct the cell, or choose the rows with first_row and last_row."
+    negative = marks.as_negative(cell)
+    if negative:
+        return f'{quoted(cell)} is not a number. If it means {negative}, set signs = "apply". If not, correct the cell.'
     if SPREADSHEET_ERROR.match(cell):
         return f"{quoted(cell)} is a spreadsheet error. {remedy}"
     return f"{quoted(cell)} is not a number. {remedy}"

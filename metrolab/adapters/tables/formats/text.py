@@ -13,10 +13,12 @@ from metrolab.adapters.files import decode
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.arrangement import arrange
 from metrolab.adapters.tables.cells import CellRow, is_number
+from metrolab.adapters.tables.columns import flags, signs
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.columns.numeric_body import NumericBody
 from metrolab.adapters.tables.formats import comments, delimited, fast_numeric, lvm, separators
 from metrolab.adapters.tables.formats.fast_numeric import PieceReader
+from metrolab.adapters.tables.marks import is_bound
 from metrolab.adapters.tables.structure import damage
 from metrolab.errors import InputError
 
@@ -178,9 +180,22 @@ def _reader_like_head(head: bytes, line_count: int, request: Request, wanted: Co
         texts = {row.shown(index) for row in rows}
         if any(is_number(text) for text in texts):
             return None
-        words[index] = {text.encode() for text in texts}
+        words[index] = {text.encode() for text in texts if _says_nothing(table, index, text, number_columns)}
     body = NumericBody.empty(line_count, number_columns, clock_columns, marks)
     return PieceReader(body=body, separator=separator, width=width, words=words)
+
+
+def _says_nothing(table: ColumnTable, index: int, text: str, number_columns: Sequence[int]) -> bool:
+    """Return whether a text has no bearing on the readings beside it, so that the general reader need not see it."""
+    if is_bound(text) or flags.meaning(table, index, text):
+        return False
+    if not signs.is_minus(text):
+        return True
+    owners = [column for column in number_columns if index in signs.mark_columns(table, column)]
+    try:
+        return not any(signs.holds_signs(table, column, index) for column in owners)
+    except InputError:
+        return False
 
 
 def _decimal_marks(table: ColumnTable, columns: Sequence[int]) -> dict[int, str]:

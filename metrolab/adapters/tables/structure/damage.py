@@ -6,15 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from metrolab import numerals
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.tables.cells import CellRow, as_text, is_number, is_text
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
 
-_REMARKS_OR_BLANK = re.compile(
+REMARKS_HEADING = re.compile(
     r"(?i)(notes?|comments?|remar[kq]\w*|bemerk\w*|kommentar\w*|прим(еч|іт)\w*|комм?ент\w*)?"
-)
+)  # A blank heading counts too.
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+([eE][-+]?\d+)?")
 _KINDS_OF_WEIGHT = {"G", "N", "T"}
 _BALANCE_ROWS_SAMPLED = 50
@@ -33,7 +34,7 @@ def refuse_surplus_cells(names: CellRow, width: int, rows: Sequence[CellRow]) ->
 def refuse_split_numbers(headings: Sequence[str], rows: Sequence[CellRow]) -> None:
     """Raise a Doubt if a spare last column may have taken up the surplus cell of a number split at its comma."""
     spare = len(headings)
-    while spare > 0 and _REMARKS_OR_BLANK.fullmatch(headings[spare - 1]):
+    while spare > 0 and REMARKS_HEADING.fullmatch(headings[spare - 1]):
         spare -= 1
     if spare == len(headings):
         return
@@ -42,7 +43,7 @@ def refuse_split_numbers(headings: Sequence[str], rows: Sequence[CellRow]) -> No
         if not is_number(row.cell(spare)):
             continue
         pairs = [f"{as_text(left)},{as_text(right)}" for left, right in pairwise(row.cells[: spare + 1])]
-        numbers = [pair for pair in pairs if _DECIMAL_COMMA.fullmatch(pair)]
+        numbers = [pair for pair in pairs if _DECIMAL_COMMA.fullmatch(numerals.in_ascii(pair))]
         if numbers:
             raise Doubt(
                 f"row {row.number} has a number in the spare column {spare + 1}, so {quoted(numbers[-1])} is "
