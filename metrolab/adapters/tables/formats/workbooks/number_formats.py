@@ -10,6 +10,7 @@ from metrolab.adapters.tables.cells import Cell, LabelledNumber
 from metrolab.adapters.tables.header_text import unit_in
 
 _TOKEN = re.compile(r'"(?P<quoted>[^"]*)"?|\\(?P<escaped>.)|[_*].|\[(?P<bracket>[^\]]*)\]|(?i:general|e[+-])|.')
+_TEXT_OR_DENOMINATOR = re.compile(r'(?P<text>"[^"]*"|\\.|\[[^\]]*\])|(?<=[0#?]) ?/ ?[0-9#?]+')
 _PLACEHOLDERS = ("0", "#", "?", "@", "general")  # These stand for the number's digits.
 _CONDITION = re.compile(r"(?P<sign><=|>=|<>|<|>|=) *(?P<limit>[+-]?[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?)")
 _COMPARISONS = {
@@ -66,7 +67,7 @@ def as_shown(value: float, number_format: str) -> Cell:
 def _sections(number_format: str) -> list[_FormatSection]:
     sections = [_FormatSection()]
     commas = 0
-    for token in _TOKEN.finditer(number_format + ";"):
+    for token in _TOKEN.finditer(_without_denominators(number_format) + ";"):
         section = sections[-1]
         if token[0] == "," and section.has_digits:
             commas += 1
@@ -87,6 +88,11 @@ def _sections(number_format: str) -> list[_FormatSection]:
         if section.condition is None:
             section.condition = (sign, 0.0)
     return sections
+
+
+def _without_denominators(number_format: str) -> str:
+    """Drop the stroke and the denominator of a fraction such as `# ??/16`. They show the number, and are no label."""
+    return _TEXT_OR_DENOMINATOR.sub(lambda match: match["text"] or "", number_format)
 
 
 def _add_token(section: _FormatSection, token: re.Match[str]) -> None:

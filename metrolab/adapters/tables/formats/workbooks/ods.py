@@ -7,15 +7,19 @@ from functools import partial
 from typing import Any
 from zipfile import ZipFile
 
+from metrolab import limits
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, Cell, CellRow
-from metrolab.adapters.tables.formats.workbooks import sheets
+from metrolab.adapters.tables.formats.workbooks import sheets, sizes
 from metrolab.adapters.tables.formats.workbooks.sheets import MOST_COLUMNS, Tab, Worksheet
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_WHITE_SPACE = (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break")
 _NUMBER_STYLES = [f"{_NUMBER}{kind}-style" for kind in ("number", "percentage", "currency", "text")]
+_TRUTH_VALUE = "BOOLEAN"  # the format of a number that is shown as TRUE or FALSE, in any language
 _MOST_ANCESTORS = 10  # of a style, so that styles which inherit in a circle come to an end
 _ERROR_TEXT = re.compile(r"#[^#]|Err:")
 _DURATION = re.compile(r"PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S")
@@ -45,6 +49,16 @@ def tabs(archive: ZipFile) -> list[Tab]:
     ]
 
 
+def has_too_many_readings(archive: ZipFile, wanted: str | int | None) -> bool:
+    """Return whether the wanted sheet, or with None every sheet with numbers, has more of them than an input may."""
+    counts = []
+    for number, (tag, count) in enumerate(sizes.ods_rows_with_numbers(archive), 1):
+        is_named = f'name="{wanted}"'.casefold() in tag.decode(errors="replace").casefold()
+        if count and (wanted in (None, number) or is_named):
+            counts.append(count)
+    return min(counts, default=0) > limits.OBSERVATIONS
+
+
 def _styles_by_name(parts: list[Any], tags: list[str]) -> dict[str, Any]:
     styles = {}
     for part in parts:
@@ -57,11 +71,14 @@ def _format_codes(parts: list[Any]) -> dict[str, str]:
     """Return the format code of each cell style that has or inherits a number style."""
     number_styles = _styles_by_name(parts, _NUMBER_STYLES)
     cell_styles = _styles_by_name(parts, [f"{_STYLE}style"])
+    truth_styles = _styles_by_name(parts, [f"{_NUMBER}boolean-style"])
     codes = {}
     for name, style in cell_styles.items():
         for _ in range(_MOST_ANCESTORS):
             if style.get(f"{_STYLE}data-style-name") is None:
                 style = cell_styles.get(style.get(f"{_STYLE}parent-style-name"), style)
+        if style.get(f"{_STYLE}data-style-name") in truth_styles:
+            codes[name] = _TRUTH_VALUE
         number_style = number_styles.get(style.get(f"{_STYLE}data-style-name"))
         if number_style is not None:
             codes[name] = _format_code(number_style, number_styles)
@@ -95,17 +112,36 @@ def _section_code(style: Any) -> str:
 
 
 def _repeat_count(element: Any, direction: str) -> int:
-    return int(element.get(f"{_TABLE}number-{direction}-repeated", 1))
+    return max(int(element.get(f"{_TABLE}number-{direction}-repeated", 1)), 1)
 
 
 def _is_hidden(element: Any) -> bool:
     return element.get(f"{_TABLE}visibility") in ("collapse", "filter")
 
 
+def _is_filled(cell: Any) -> bool:
+    if cell.get(f"{_OFFICE}value-type") not in (None, "string") or cell.get(f"{_TABLE}formula"):
+        return True
+    return any(_text(paragraph).strip() for paragraph in cell.iterchildren("{*}p"))
+
+
+def _refuse_far_cells(table: Any) -> None:
+    """Refuse a sheet that is too large, before any repeated row or cell is written out."""
+    height = 0
+    width = 0
+    for row in table.iter(f"{_TABLE}table-row"):
+        height += _repeat_count(row, "rows")
+        ends = [columns.stop for columns, _ in _filled_runs(row)]
+        if ends:
+            width = max(width, ends[-1])
+            sheets.refuse_extent(height, width)
+
+
 def _load_sheet(table: Any, formats: dict[str, str]) -> Worksheet:
-    columns = []
+    _refuse_far_cells(table)
+    columns: list[Any] = []
     for column in table.iter(f"{_TABLE}table-column"):
-        columns += [column] * min(_repeat_count(column, "columns"), MOST_COLUMNS)
+        columns += [column] * min(_repeat_count(column, "columns"), MOST_COLUMNS - len(columns))
     column_styles = {index: column.get(f"{_TABLE}default-cell-style-name") for index, column in enumerate(columns)}
     merged: list[Area] = []
     return sheets.build_sheet(
@@ -147,12 +183,18 @@ def _rows(table: Any, formats: dict[str, str], column_styles: dict[int, Any], me
 
 def _filled_cells(row: Any) -> Iterator[tuple[int, Any]]:
     """Yield the column and the element of each cell of a row that has a text, a value or a formula."""
+    for columns, element in _filled_runs(row):
+        for index in columns:
+            yield index, element
+
+
+def _filled_runs(row: Any) -> Iterator[tuple[range, Any]]:
+    """Yield each filled element of a row, with the columns over which it is repeated."""
     start = 0
     for element in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
         end = start + _repeat_count(element, "columns")
-        if len(element) or element.get(f"{_OFFICE}value-type") or element.get(f"{_TABLE}formula"):
-            for index in range(start, min(end, MOST_COLUMNS)):
-                yield index, element
+        if _is_filled(element):
+            yield range(start, end), element
         start = end
 
 
@@ -167,13 +209,27 @@ def _in_a1_notation(formula: str) -> str:
     return re.sub(r"\[([^\]]*)\]", rewritten, formula)
 
 
+def _text(element: Any) -> str:
+    """Return the text within an element. Tabs, line breaks and runs of spaces are elements too, and give a space."""
+    if element.tag in _WHITE_SPACE:
+        return " "
+    text: str = element.text or ""
+    for child in element:
+        text += _text(child) + (child.tail or "")
+    return text
+
+
 def _cell(element: Any, number_format: str) -> Cell:
     kind = element.get(f"{_OFFICE}value-type")
     value = element.get(f"{_OFFICE}value")
     paragraphs = list(element.iterchildren("{*}p"))
-    text = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs)
+    text = " ".join(_text(paragraph) for paragraph in paragraphs)
 
+    if kind == "boolean":
+        return sheets.as_cell(element.get(f"{_OFFICE}boolean-value", text).lower() in ("true", "1"))
     if kind in ("float", "percentage", "currency") and value is not None and not _ERROR_TEXT.match(text):
+        if number_format == _TRUTH_VALUE or text.upper() in ("TRUE", "FALSE"):
+            return sheets.as_cell(bool(float(value)))
         if kind == "percentage" and not number_format:
             number_format = "0%"
         return sheets.as_cell(float(value), number_format)

@@ -54,7 +54,7 @@ def as_cell(value: Any, number_format: str = "") -> Cell:
     return number_formats.as_shown(float(value), number_format)
 
 
-def _column_index(letters: str) -> int:
+def column_index(letters: str) -> int:
     """Return 0 for the column A, and 26 for AA."""
     number = 0
     for letter in letters:
@@ -79,15 +79,25 @@ def referenced_areas(formula: str, formula_column: int = 0) -> list[Area]:
 
 def _area(reference: re.Match[str]) -> Area:
     if reference["first"]:
-        left = _column_index(reference["first"])
-        right = _column_index(reference["last"])
+        left = column_index(reference["first"])
+        right = column_index(reference["last"])
         return Area(top=1, bottom=_LAST_ROW, left=left, right=right)
     return Area(
         top=int(reference["top"]),
         bottom=int(reference["bottom"] or reference["top"]),
-        left=_column_index(reference["left"]),
-        right=_column_index(reference["right"] or reference["left"]),
+        left=column_index(reference["left"]),
+        right=column_index(reference["right"] or reference["left"]),
     )
+
+
+def refuse_extent(height: int, width: int) -> None:
+    """Refuse a sheet whose filled cells span too many rows, columns or cells, counted from A1."""
+    if height > _LAST_ROW or width > MOST_COLUMNS or height * width > limits.SHEET_CELLS:
+        raise InputError(
+            f"the sheet is filled as far as row {height} and column {width}, but may span at most {_LAST_ROW} rows, "
+            f"{MOST_COLUMNS} columns and {limits.SHEET_CELLS} cells. Delete any stray cell far from the table, or "
+            "export the readings as CSV."
+        )
 
 
 def build_sheet(

@@ -5,10 +5,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from metrolab import limits
+from metrolab.adapters import files
 from metrolab.adapters.doubts import Doubt, choice
-from metrolab.adapters.tables.formats.workbooks import ods, xls, xlsx
+from metrolab.adapters.readings import TOO_MANY, Request
+from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, UNCOMPUTED, is_reading
+from metrolab.adapters.tables.formats.workbooks import ods, sizes, xls, xlsx
 from metrolab.adapters.tables.formats.workbooks.sheets import Tab, Worksheet
 from metrolab.errors import InputError, quoted, suggest
 
@@ -29,7 +32,7 @@ def sheet_names(data: bytes) -> list[str]:
 
 
 def read_sheet(data: bytes, wanted: str | int | None) -> Worksheet:
-    """Return the sheet with the wanted number or name, or with None, the only visible one that is not empty."""
+    """Return the sheet with the wanted number or name, or with None, the only visible one that holds numbers."""
     with _opened_tabs(data) as tabs:
         if wanted is None:
             return _only_sheet(tabs)
@@ -46,6 +49,8 @@ def read_sheet(data: bytes, wanted: str | int | None) -> Worksheet:
 def _only_sheet(tabs: list[Tab]) -> Worksheet:
     visible = [tab.load() for tab in tabs if not tab.is_hidden]
     filled = [sheet for sheet in visible if sheet.rows]
+    with_numbers = [sheet for sheet in filled if len(filled) == 1 or _holds_numbers(sheet)]
+    filled = with_numbers or filled
     if len(filled) > 1:
         names = [sheet.name for sheet in filled]
         message = f"it has several sheets: {', '.join(names)}. Set `sheet` to one of them."
@@ -55,16 +60,48 @@ def _only_sheet(tabs: list[Tab]) -> Worksheet:
     return visible[0]
 
 
+def _holds_numbers(sheet: Worksheet) -> bool:
+    """Return whether a sheet has a number, or a formula or an error that may stand for one."""
+    for row in sheet.rows:
+        for cell in row.filled:
+            if is_reading(cell) or cell == UNCOMPUTED or SPREADSHEET_ERROR.match(str(cell)):
+                return True
+    return False
+
+
+def refuse_too_many_readings(path: Path, request: Request) -> None:
+    """Refuse a workbook that plainly has too many readings, before any time is spent on parsing it."""
+    if request.first_row or request.last_row or getattr(request, "where", None):
+        return
+    with files.opened(path) as file:
+        if not file.peek(SIGNATURE_BYTES).startswith(_ZIP_SIGNATURE):
+            return
+        with _refusing_damage(), zipfile.ZipFile(file) as archive:
+            sizes.refuse_large_parts(archive)
+            if "content.xml" in archive.namelist():
+                has_too_many = ods.has_too_many_readings(archive, request.sheet)
+            else:
+                has_too_many = xlsx.has_too_many_readings(archive, request.sheet)
+    if has_too_many:
+        raise InputError(TOO_MANY)
+
+
 @contextmanager
 def _opened_tabs(data: bytes) -> Iterator[list[Tab]]:
     """Open a workbook. An error that arises inside, while a sheet is loaded, becomes an InputError too."""
+    with _refusing_damage():
+        if data.startswith(_ZIP_SIGNATURE):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                yield _tabs_of_archive(data, archive)
+        else:
+            yield xls.tabs(data)
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles that it does not keep.
-            if data.startswith(_ZIP_SIGNATURE):
-                with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                    yield _tabs_of_archive(data, archive)
-            else:
-                yield xls.tabs(data)
+            yield
     except InputError:
         raise
     except Exception as error:  # Each of the three libraries has its own errors for a damaged file.
@@ -75,8 +112,7 @@ def _opened_tabs(data: bytes) -> Iterator[list[Tab]]:
 
 
 def _tabs_of_archive(data: bytes, archive: zipfile.ZipFile) -> list[Tab]:
-    if sum(entry.file_size for entry in archive.infolist()) > limits.FILE_BYTES:
-        raise InputError(f"it unpacks to more than {limits.FILE_BYTES // 2**20} MiB. Export the readings as CSV.")
+    sizes.refuse_large_parts(archive)
     if "content.xml" in archive.namelist():
         return ods.tabs(archive)
     return xlsx.tabs(data, archive)

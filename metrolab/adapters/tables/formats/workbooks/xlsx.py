@@ -9,7 +9,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from metrolab.adapters.tables.cells import UNCOMPUTED, Area, CellRow
-from metrolab.adapters.tables.formats.workbooks import sheets
+from metrolab.adapters.tables.formats.workbooks import sheets, sizes
 from metrolab.adapters.tables.formats.workbooks.sheets import MOST_COLUMNS, Tab, Worksheet
 
 _XLSXWRITER_CALC_ID = 124519  # XlsxWriter computes no formula, and stores 0 as the value of each.
@@ -37,7 +37,9 @@ def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
     value_book = book(with_formulas=False)
 
     def load(name: str) -> Worksheet:
-        outline = _read_outline(archive, _part_of_sheet(archive, name))
+        part = _part_of_sheet(archive, name)
+        sizes.refuse_far_cells(archive, part)
+        outline = _read_outline(archive, part)
         formula_rows = None
         if outline.has_formulas:
             formula_rows = _stored_rows(book(with_formulas=True), name)
@@ -55,6 +57,19 @@ def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
     ]
 
 
+def has_too_many_readings(archive: ZipFile, wanted: str | int | None) -> bool:
+    """Return whether the wanted sheet, or with None any visible one, has more numbers than an input may have."""
+    book_part = _related_part(archive, "", "Type", "/officeDocument")
+    states = {sheet.get("name"): sheet.get("state", "visible") for sheet in _elements(archive, book_part, "sheet")}
+    for number, (name, state) in enumerate(states.items(), 1):
+        is_wanted = wanted == number or str(wanted).strip().casefold() == name.casefold()
+        if wanted is None:
+            is_wanted = state == "visible"
+        if is_wanted and sizes.xlsx_has_too_many_readings(archive, _part_of_sheet(archive, name)):
+            return True
+    return False
+
+
 def _stored_rows(book: Any, name: str) -> Iterator[Any]:
     book[name].reset_dimensions()  # Some exports state too small a size, which would cut rows off.
     yield from book[name].rows
@@ -63,6 +78,10 @@ def _stored_rows(book: Any, name: str) -> Iterator[Any]:
 def _rows(value_book: Any, name: str, formula_rows: Iterator[Any] | None, hidden_rows: set[int]) -> Iterator[CellRow]:
     stores_zeros = bool(value_book.calculation) and value_book.calculation.calcId == _XLSXWRITER_CALC_ID
     for number, stored_cells in enumerate(_stored_rows(value_book, name), 1):
+        if not stored_cells:  # openpyxl makes up an empty row for each that the file leaves out.
+            if formula_rows is not None:
+                next(formula_rows)
+            continue
         cells = [sheets.as_cell(stored.value, stored.number_format or "") for stored in stored_cells]
         references = {}
         if formula_rows is not None:
