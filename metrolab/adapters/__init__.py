@@ -10,7 +10,8 @@ from metrolab.adapters.readings import TOO_MANY, Readings, Request
 from metrolab.errors import InputError, at
 
 _BUILT_IN = {
-    "table": "metrolab.adapters.tables.table:read",
+    "auto": "metrolab.adapters.recognition:read",
+    "table": "metrolab.adapters.recognition:read_table",
     "lvm": "metrolab.adapters.tables.table:read",
     "bubble-peaks": "metrolab.adapters.traces.peaks:read",
     "mt-sics": "metrolab.adapters.instruments.balance:read",
@@ -22,8 +23,16 @@ _BUILT_IN = {
 }
 
 
-def read(request: Request, folder: Path) -> Readings:
-    """Read the file that the request names, relative to `folder`, and note its name and digest in the readings."""
+def wants_maxima(place: str) -> bool:
+    """Return whether the place in a budget is that of a maximum pressure, for which a trace gives its maxima."""
+    return place.endswith("inputs.p_max")
+
+
+def read(request: Request, folder: Path, *, maxima_wanted: bool = False) -> Readings:
+    """Read the file that the request names, relative to `folder`, and note its name, digest and adapter.
+
+    If the request names no adapter, the contents choose one. A pressure trace then gives its maxima if `maxima_wanted`.
+    """
     adapter = plugins.find("adapter", request.adapter, _BUILT_IN)
     path = request.path(folder)
     with at(request.file):
@@ -31,7 +40,11 @@ def read(request: Request, folder: Path) -> Readings:
         sha256 = ""
         if not is_folder_of_frames:
             sha256 = digest(path)
-        readings: Readings = adapter(path, request)
+        readings: Readings
+        if request.adapter == "auto":
+            readings = adapter(path, request, maxima_wanted)
+        else:
+            readings = replace(adapter(path, request), adapter=request.adapter)
         if len(readings.values) > limits.OBSERVATIONS:
             raise InputError(TOO_MANY)
-    return replace(readings, file=request.file, sha256=sha256, adapter=request.adapter)
+    return replace(readings, file=request.file, sha256=sha256)

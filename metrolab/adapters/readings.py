@@ -19,7 +19,7 @@ class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
     """The `readings` table of a budget. The optional keys say how to read a file that is ambiguous."""
 
     file: str
-    adapter: str = "table"
+    adapter: str = "auto"  # The contents show whether it is a table, a balance's log or a pressure trace.
     column: str | int | None = None
     unit: str | None = None
     input_unit: str | None = None  # the unit of the input; metrolab fills it in

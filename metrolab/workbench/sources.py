@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import msgspec
 
+from metrolab import adapters
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import sources
 from metrolab.errors import InputError, at
@@ -40,7 +41,8 @@ class Sources:
         read_from_folder = sources.from_folder(budget.parent)
 
         def read(place: str, request: Request) -> Readings:
-            return self.once(budget, request, "readings", lambda: read_from_folder(place, request))
+            purpose = "maxima" if adapters.wants_maxima(place) else "readings"
+            return self.once(budget, request, purpose, lambda: read_from_folder(place, request))
 
         return read
 

@@ -1,11 +1,13 @@
 """Read the log of a balance's serial output. Only stable weights are used."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from metrolab import numerals
-from metrolab.adapters.files import contents, decode
+from metrolab.adapters.files import contents, decode, opened
 from metrolab.adapters.instruments import mass_steps
 from metrolab.adapters.instruments.mass_steps import Weighing
 from metrolab.adapters.readings import Readings, Request
@@ -13,10 +15,18 @@ from metrolab.errors import InputError, at, quoted
 from metrolab.quantities.units import parse_unit
 from metrolab.wording import finding, phrase
 
-# A logging program may put the date and the time in front of what the balance sends.
-_TIME_STAMP = r"(?:\[?(?:\d{1,4}[./-]\d\d?[./-]\d{1,4}[ T,]+)?\d\d?:\d\d:\d\d(?:[.,]\d+)?\]?[\s,;]*)?"
+# A logging program may put the date and the time in front of or behind what the balance sends.
+_DATE = r"\d{1,4}[./-]\d\d?[./-]\d{1,4}"
+_TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d:\d\d| ?[AP]M)?"
+_STAMP = rf"\[?(?:{_DATE}[\sT,;]+)?{_TIME}(?![\d.])\]?"
+_TIME_STAMP = rf"(?:{_STAMP}:?[\s,;]*)?"
+_LAST_TIME_STAMP = rf"(?:[\s,;]+{_STAMP})?"
 _VALUE = r"(?P<value>[+-]? *\d+(?:[.,]\d*)?)"
 _UNITS = {"g": "g", "mg": "mg", "kg": "kg", "ug": "µg", "µg": "µg", "ct": "carat", "oz": "oz", "lb": "lb"}
+_MASS_UNIT = rf"(?:{'|'.join(_UNITS)})\b"
+_PART_OF_WEIGHT = re.compile(rf"\d *{_MASS_UNIT}$|\d[.,]\d+$")
+_SAMPLE_BYTES = 2**16
+_SAMPLE_LINES = 200
 
 
 @dataclass(frozen=True)
@@ -25,16 +35,23 @@ class _Protocol:
 
     stable: str  # a stable weight, with the groups `value` and `unit`, and perhaps `kind`
     other: str  # every other valid line, such as an unstable weight or a status
+    mark: str  # the start of a weight as only this make writes it, and no plain table does
+
+    def whole_line(self, pattern: str) -> re.Pattern[str]:
+        """Return the pattern with the time stamps that a logging program may add."""
+        return re.compile(f"{_TIME_STAMP}(?:{pattern}){_LAST_TIME_STAMP}")
 
 
 _PROTOCOLS = {
     "mt-sics": _Protocol(
         stable=rf"S +S +{_VALUE} +(?P<unit>\S+)",
         other=r"S +D +.+|S +[I+-]|E[STL]|(?:T|TA|TI|Z|ZI|I\d+) +[A-Z+-](?: .*)?",
+        mark=rf"S +[SD] +{_VALUE} +[^\W\d]",
     ),
     "sartorius-sbi": _Protocol(  # the unit is left blank until the reading is stable
         stable=r"(?:(?P<kind>[NG])[#1-2]? *)?(?P<value>[+-]? *\d+(?:[.,]\d*(?:\[\d\])?)?) *(?P<unit>[^\W\d]+|%)",
-        other=r"(?:[NG]#? *)?[+-]? *[\d.,\[\]]+|T\d? +.+|Stat\b.*|(?i:err.*|high|low|h|l|--|c|cal.*)",
+        other=r"(?:[NG][#1-2]? *)?[+-]? *[\d.,\[\]]+|T\d? +.+|Stat\b.*|(?i:err.*|high|low|h|l|--|c|cal.*)",
+        mark=rf"(?:[NG][#1-2]? +[+-]? *|[NG][#1-2]?[+-] *|\+ *|- +)\d[\d.,\[\]]* *{_MASS_UNIT}",
     ),
     "a-and-d": _Protocol(
         stable=(
@@ -42,6 +59,7 @@ _PROTOCOLS = {
             rf"(?<=[,;]){_VALUE}[,;]? *(?P<unit>\S+)"
         ),
         other=r"(?:US|OL|QT|EC|ST[,;]TR|PT|TR|T ?)[,;].*|\x06",
+        mark=r"(?:ST|US)[,;](?:[A-Z -]{1,2}[,;]){0,2}[+-] *\d",
     ),
 }
 
@@ -68,6 +86,46 @@ class _Log:
             self.gross.append(weighing)
         else:
             self.net.append(weighing)
+
+
+def recognise(path: Path, request: Request) -> str | None:
+    """Return the name of the format if the file is a balance's log.
+
+    It is one if a line has a format's mark, and at least half of the lines from there on are in that format.
+    """
+    if getattr(request, "where", None) or getattr(request, "columns", None):  # Only a table has such columns.
+        return None
+    lines = _first_lines(path, request)
+    for name, protocol in _PROTOCOLS.items():
+        marked_line = re.compile(_TIME_STAMP + protocol.mark)
+        start = next((position for position, line in enumerate(lines) if marked_line.match(line)), None)
+        if start is None:
+            continue
+        valid_line = protocol.whole_line(f"{protocol.stable}|{protocol.other}")
+        valid_count = sum(1 for line in lines[start:] if valid_line.fullmatch(line))
+        if 2 * valid_count >= len(lines[start:]):
+            return name
+    return None
+
+
+def _first_lines(path: Path, request: Request) -> list[str]:
+    """Return the first lines of a text file that are neither blank nor comments. Another file has none."""
+    with opened(path) as file:
+        start = file.read(_SAMPLE_BYTES)
+    try:
+        text, _ = decode(start, request.encoding)
+    except InputError:  # The sample may end within a character. The marks of a log are ASCII in any case.
+        text = start.decode("ascii", "ignore")
+    return [line for _, line in islice(_lines(text, request), _SAMPLE_LINES)]
+
+
+def _lines(text: str, request: Request) -> Iterator[tuple[int, str]]:
+    """Yield the number and the text of each chosen line that is neither blank nor a comment."""
+    for row, written in enumerate(text.split("\n")[: request.last_row], 1):
+        # A spreadsheet that saves a log adds quotation marks and separators, and may turn spaces into tabs.
+        line = written.replace('"', "").replace("\t", " ").replace("\xa0", " ").replace("−", "-").strip(" ,;\x0c")
+        if row >= (request.first_row or 1) and line and not line.startswith("#"):
+            yield row, line
 
 
 def read(path: Path, request: Request) -> Readings:
@@ -107,25 +165,42 @@ def read(path: Path, request: Request) -> Readings:
 
 def _parse(path: Path, request: Request) -> _Log:
     protocol = _PROTOCOLS[request.adapter]
-    stable_line = re.compile(f"{_TIME_STAMP}(?:{protocol.stable})")
-    other_line = re.compile(f"{_TIME_STAMP}(?:{protocol.other})")
+    stable_line = protocol.whole_line(protocol.stable)
+    other_line = protocol.whole_line(protocol.other)
     text, _ = decode(contents(path), request.encoding)
-    lines = [line.strip() for line in text.split("\n")[: request.last_row]]
-    first_row = request.first_row or 1
 
     log = _Log(net=[], gross=[], unit=request.unit)
-    for row, line in enumerate(lines, 1):
-        if row < first_row or not line or line.startswith("#"):
-            continue
+    has_begun = False
+    for row, line in _lines(text, request):
         with at(f"row {row}"):
             match = stable_line.fullmatch(line)
             if match:
                 log.add(row, match)
-            elif other_line.fullmatch(line):
+                has_begun = True
+            elif other_line.fullmatch(line) or (not has_begun and not _PART_OF_WEIGHT.search(line)):
                 log.other_lines += 1
             else:
                 raise InputError(
                     f"{quoted(line)} is not in the {request.adapter} format. Check `adapter`, or choose the rows with "
                     "first_row and last_row."
                 )
+    _refuse_half_first_line(list(islice(_lines(text, request), 4)), protocol)
     return log
+
+
+def _refuse_half_first_line(lines: list[tuple[int, str]], protocol: _Protocol) -> None:
+    """Refuse a log that was begun in the middle of a line, whose end then reads as a weight of its own."""
+    if len(lines) < 2:
+        return
+    (row, first), *others = lines
+    weight = protocol.whole_line(protocol.stable)
+    signed = re.compile(_TIME_STAMP + "[NG+-]")
+    other_weights = [line for _, line in others if weight.fullmatch(line)]
+    others_are_signed = bool(other_weights) and all(signed.match(line) for line in other_weights)
+    unsigned = re.fullmatch(rf"{_TIME_STAMP}(?P<digits>[\d.,]+) *{_MASS_UNIT}", first)
+    # Some balances give a true zero no sign.
+    if others_are_signed and unsigned and unsigned["digits"].strip("0.,"):
+        raise InputError(
+            f"row {row}: {quoted(first)} lacks the sign that the other weights have, so it may be the end of a line. "
+            f"Set first_row = {row + 1}."
+        )

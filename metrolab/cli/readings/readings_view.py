@@ -67,7 +67,7 @@ def listing(readings: Readings) -> list[Block]:
     count_text = str(count)
     if count > _MOST_LISTED_READINGS:
         count_text += f", of which the first {_MOST_LISTED_READINGS} follow"
-    fields = [("readings", count_text)]
+    fields = [("adapter", readings.adapter), ("readings", count_text)]
     if readings.points:
         fields.append(("points", str(len(readings.points))))
     for note in readings.notes:

@@ -137,7 +137,8 @@ class BudgetView:
 
     def reading(self, quantity: SheetInput) -> FileReading | None:
         """Return how an input's file was read."""
-        return reading(self.call.bench.evaluations.sources, self.path, quantity.table["readings"])
+        sources = self.call.bench.evaluations.sources
+        return reading(sources, self.path, f"inputs.{quantity.name}", quantity.table["readings"])
 
     def run(self) -> batches.BatchRun | None:
         """Return the budget's latest batch, unless it has ended and the budget has changed since it began."""

@@ -12,7 +12,7 @@ from metrolab.records.checking import checked
 from metrolab.workbench.editing import toml_text
 from metrolab.workbench.sources import Sources
 
-_ADAPTERS_OF_TABLES = ("table", "lvm", "bubble-peaks")
+_ADAPTERS_OF_TABLES = ("auto", "table", "lvm", "bubble-peaks")
 
 
 @dataclass
@@ -22,6 +22,13 @@ class FileReading:
     request: Request
     table: Preview | None = None
     readings: Readings | None = None
+
+    @property
+    def adapter(self) -> str:
+        """The adapter that read the file, or else the one that was asked for."""
+        if self.readings is None:
+            return self.request.adapter
+        return self.readings.adapter
 
     def key_of(self, column: ColumnPreview) -> str | int:
         """Return how the budget best names a column: by its name, which outlasts a new order, if that is unique."""
@@ -40,18 +47,18 @@ class FileReading:
         return bool(key) and key in (column.number, column.name, column.heading)
 
 
-def reading(sources: Sources, budget: Path, table: Any) -> FileReading | None:
+def reading(sources: Sources, budget: Path, place: str, table: Any) -> FileReading | None:
     """Return how the file of an input's `readings` table is read. What goes wrong is left to the budget's own error."""
     try:
         request = checked(toml_text.with_floats(table), Request)
     except InputError:
         return None
     file_reading = FileReading(request)
-    if request.adapter in _ADAPTERS_OF_TABLES and request.file:
+    with suppress(InputError):
+        file_reading.readings = sources.beside(budget)(place, request)
+    if file_reading.adapter in _ADAPTERS_OF_TABLES and request.file:
         with suppress(InputError):
             file_reading.table = layout(sources, budget, request)
-    with suppress(InputError):
-        file_reading.readings = sources.beside(budget)("", request)
     return file_reading
 
 
