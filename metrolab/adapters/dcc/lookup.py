@@ -54,13 +54,16 @@ def certified_value(
 
     `output` is a name in any of its languages, or a refType, and may be None if only one quantity has an uncertainty.
     `at` is the reference value of a point, or a list of values where several columns index it.
+    The list may also hold the name of a table, such as "as left".
     """
     certificate = read_certificate(data)
     if at is None:
         at = []
     elif isinstance(at, str | int | float):
         at = [at]
-    column = _one_column(certificate, output, at)
+    tables = [word for word in at if isinstance(word, str) and _names_a_table(certificate, word)]
+    at = [written for written in at if written not in tables]
+    column = _one_column(certificate, output, at, tables)
     quantity = column.quantity
     if quantity.fault:
         raise InputError(f"{quoted(quantity.name)}: {quantity.fault}. {HAND_REMEDY}")
@@ -72,7 +75,7 @@ def certified_value(
         raise InputError(f"{place}: {entry.fault or 'it has no uncertainty'}. {HAND_REMEDY}")
 
     findings = [certificate.signature_note(), *quantity.all_findings()]
-    if column.table.status.startswith("before") and not _asks_for_status(output, column.table):
+    if column.table.status.startswith("before") and not _asks_for_status(output, tables, column.table):
         findings.append(finding("dcc-earlier-state", name=quantity.name, status=column.table.status))
     if entry.u == 0:
         findings.append(finding("dcc-zero-uncertainty", name=quantity.name))
@@ -94,11 +97,17 @@ def certified_value(
     )
 
 
-def _asks_for_status(output: str | None, table: ResultTable) -> bool:
-    return is_among(table.status, (output or "").split(_SEPARATOR))
+def _names_a_table(certificate: Certificate, word: str) -> bool:
+    """Return whether a word in `at` names a table, as "as left" may, and not a point."""
+    is_name = any(table.is_called(word) for table in certificate.tables)
+    return is_name and not any(points.matching_rows(table, [word]) for table in certificate.tables)
 
 
-def _one_column(certificate: Certificate, output: str | None, at: Sequence[Written]) -> _Column:
+def _asks_for_status(output: str | None, tables: list[str], table: ResultTable) -> bool:
+    return is_among(table.status, [*(output or "").split(_SEPARATOR), *tables])
+
+
+def _one_column(certificate: Certificate, output: str | None, at: Sequence[Written], tables: list[str]) -> _Column:
     columns = [_Column(table, position) for table in certificate.tables for position in range(len(table.quantities))]
     results = [column for column in columns if column.quantity.has_uncertainty and not column.quantity.texts]
     if not results:
@@ -110,6 +119,11 @@ def _one_column(certificate: Certificate, output: str | None, at: Sequence[Writt
         if _called(columns, output or ""):
             cause = f"{quoted(output)} has no uncertainty in it"
         raise InputError(f"{cause}. Set `output` to one of: {_listed(results, results)}.").at_key("output")
+    in_tables = [column for column in fitting if all(map(column.table.is_called, tables))]
+    if not in_tables:
+        cause = f"the result is not under {' and '.join(map(quoted, tables))}"
+        raise InputError(f"{cause}. Remove that, and set `output` to one of: {_listed(results, results)}.").at_key("at")
+    fitting = in_tables
     if len(fitting) == 1:
         return fitting[0]
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 from metrolab.adapters.dcc.certificate import CertifiedQuantity, ResultTable, is_among
 from metrolab.errors import InputError
@@ -13,6 +14,7 @@ from metrolab.quantities.units import parse_unit
 _REFERENCE_TYPES = ("referencevalue", "nominalvalue", "calibrationvalue", "setpoint")
 _RESULT_TYPES = ("measuredvalue", "measurementerror")
 _ROW = re.compile(r"point ([0-9]{1,7})")
+_BARE_NUMBER = re.compile(r"[0-9.]+|inf", re.IGNORECASE)
 _SAME = 1e-9  # relative; it allows for the rounding in a conversion of units
 _APART = 0.01  # relative; ranges that are closer than this may be two measurements of the same point
 _POINTS_LISTED = 12
@@ -21,8 +23,12 @@ _POINTS_LISTED = 12
 def index_columns(table: ResultTable) -> list[CertifiedQuantity]:
     """Return the quantities by which a point may be named."""
     has_reference = any(column.has_ref_type(*_REFERENCE_TYPES) for column in table.quantities)
-    columns = []
+    columns: list[CertifiedQuantity] = []
+    follows_a_result = False
     for position, column in enumerate(table.quantities):
+        follows_a_result = follows_a_result or column.has_uncertainty
+        if columns and follows_a_result and _holds_degrees_of_freedom(column):
+            continue
         if column.fault or column.is_difference or column.texts == ("",):
             continue
         is_result = column.has_uncertainty or (has_reference and column.has_ref_type(*_RESULT_TYPES))
@@ -32,6 +38,11 @@ def index_columns(table: ResultTable) -> list[CertifiedQuantity]:
     return columns
 
 
+def _holds_degrees_of_freedom(column: CertifiedQuantity) -> bool:
+    """Return whether a column has bare numbers as text, which is how Inmetro states degrees of freedom."""
+    return bool(column.texts) and all(_BARE_NUMBER.fullmatch(text) for text in column.texts)
+
+
 def matching_rows(table: ResultTable, at: Sequence[Written]) -> list[int]:
     """Return the rows that have all the values, each in its own column. Values of one kind go in the columns' order."""
     if len(at) == 1 and (numbered := _ROW.fullmatch(str(at[0]))):
@@ -39,19 +50,20 @@ def matching_rows(table: ResultTable, at: Sequence[Written]) -> list[int]:
     kinds: dict[object, list[Quantity | str]] = {}
     columns = index_columns(table)
     for written in at:
-        wanted = _understood(written, columns)
+        wanted = _understood(written)
         kind = "text" if isinstance(wanted, str) else tuple(sorted(wanted.unit.dimension.items()))
         kinds.setdefault(kind, []).append(wanted)
     return [row for row in range(table.count) if all(_has_in_order(columns, row, same) for same in kinds.values())]
 
 
-def _understood(written: Written, columns: list[CertifiedQuantity]) -> Quantity | str:
-    """Return a value of `at` as a quantity, or as text if it is none or if a column of texts has it."""
-    text = written if isinstance(written, str) else f"{written:g}"
-    if not any(is_among(text, list(column.texts)) for column in columns):
-        with suppress(InputError):
-            return quantity(written)
-    return text
+@lru_cache(maxsize=1024)
+def _understood(written: Written) -> Quantity | str:
+    """Return a value of `at`, or a cell of text, as a quantity if it is one. An XML list has 22_mV for 22 mV."""
+    if not isinstance(written, str):
+        return quantity(written)
+    with suppress(InputError):
+        return quantity(re.sub(r"(?<=[0-9])_", " ", written))
+    return written
 
 
 def _has_in_order(columns: list[CertifiedQuantity], row: int, values: list[Quantity | str]) -> bool:
@@ -61,16 +73,22 @@ def _has_in_order(columns: list[CertifiedQuantity], row: int, values: list[Quant
 
 def _has(column: CertifiedQuantity, row: int, wanted: Quantity | str) -> bool:
     if isinstance(wanted, str):
-        return bool(column.texts) and is_among(wanted, [column.texts[row]])
-    for form in column.forms:
-        unit = parse_unit(form[row].unit)
-        if unit.dimension != wanted.unit.dimension or bool(unit.text) != bool(wanted.unit.text):
-            continue
-        with suppress(InputError):
-            value = wanted.unit.convert(wanted.value, unit)
-            if math.isclose(value, form[row].value, rel_tol=_SAME, abs_tol=_SAME * abs(unit.offset)):
-                return True
-    return False
+        return is_among(wanted, [column.shown(row), *(form[row].label for form in column.forms)])
+    if column.texts:
+        stated = _understood(column.texts[row])
+        return isinstance(stated, Quantity) and _is_same(wanted, stated)
+    return any(_is_same(wanted, Quantity(form[row].value, parse_unit(form[row].unit))) for form in column.forms)
+
+
+def _is_same(wanted: Quantity, stated: Quantity) -> bool:
+    unit = stated.unit
+    if unit.dimension != wanted.unit.dimension or bool(unit.text) != bool(wanted.unit.text):
+        return False
+    try:
+        value = wanted.unit.convert(wanted.value, unit)
+    except InputError:
+        return False
+    return math.isclose(value, stated.value, rel_tol=_SAME, abs_tol=_SAME * abs(unit.offset))
 
 
 def cover_other_ranges(first: ResultTable, second: ResultTable) -> bool:

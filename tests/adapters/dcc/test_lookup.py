@@ -186,3 +186,28 @@ def test_a_dcc_is_known_by_its_root_in_any_encoding():
     assert is_dcc(data)
     assert certified_value(data, at="0 degC").value == 0.1
     assert not is_dcc(b"<html><digitalCalibrationCertificate>")
+
+
+def test_a_word_in_at_names_the_table():
+    data = certificate(thermometer("as found"), thermometer("as left", "0 0 0.01"))
+    assert certified_value(data, "Messabweichung", ["100 degC", "as left"]).value == 0.01
+
+
+def test_ranges_as_text_are_quantities_and_degrees_of_freedom_index_nothing():
+    data = certificate(
+        table(
+            quantity("Faixa", "<dcc:charsXMLList>220_mV 2.2V 2.2V</dcc:charsXMLList>"),
+            quantity("Tensão", xml_list("0.22 0.22 2.2", r"\volt")),
+            quantity("Diferença", xml_list("1 2 3", r"\ppm", "5")),
+            quantity("Graus de liberdade", "<dcc:charsXMLList>12.5 inf inf</dcc:charsXMLList>"),
+        )
+    )
+    assert certified_value(data, at=["0.22 V", "0.22 V"]).value == 1
+    assert certified_value(data, at=["2.2 V", "220 mV"]).point == "Faixa = 2.2V, Tensão = 0.22 V"
+
+
+def test_results_before_an_adjustment_are_offered_beside_those_after_it(shared):
+    data = (shared / "cases/dcc/dcc_gp_temperature_typical_adjustment_v12.xml").read_bytes()
+    after, before = offered(data, "Measurement error", "33.098 degC")
+    assert certified_value(data, after, "33.098 degC").value == 0.072
+    assert before == "before adjustment / Measurement error"
