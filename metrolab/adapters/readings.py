@@ -15,12 +15,22 @@ TOO_MANY = (
 )
 
 
+class ColumnRole(Data, frozen=True, kw_only=True, omit_defaults=True):
+    """What a column holds: readings of an input, which belong to one group."""
+
+    input: str
+    group: str = ""
+
+
 class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
     """The `readings` table of a budget. The optional keys say how to read a file that is ambiguous."""
 
     file: str
     adapter: str = "auto"  # The contents show whether it is a table, a balance's log or a pressure trace.
     column: str | int | None = None
+    columns: dict[str, str | ColumnRole] = {}  # by its heading, the input whose readings a column holds
+    where: dict[str, str | float] = {}  # only the rows that have these labels or numbers in these columns
+    ignore: list[str] = []  # columns that neither hold readings nor tell rows apart
     unit: str | None = None
     input_unit: str | None = None  # the unit of the input; metrolab fills it in
     ignore_header_unit: bool = False

@@ -169,7 +169,7 @@ class SeriesTable(Request, frozen=True, kw_only=True):
 
     at: str
     group: str | None = None  # by default the column "group", if there is one
-    ignore: list[str] = []
+    decides: str | None = None  # the group whose verdict heads the page
 
 
 class BudgetFile(BudgetTable, frozen=True, kw_only=True):

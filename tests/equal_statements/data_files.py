@@ -32,9 +32,8 @@ def write_rows(path, rows, separator=",", encoding="utf-8"):
 
 def write_column(folder, numbers, unit, random):
     """Write the numbers into a new file, and return the keys with which a budget reads them."""
-    layout = random.choice(
-        (_plain, _with_signs_and_flags, _continental, _among_other_rows, _along_a_row, _with_its_mean, _workbook)
-    )
+    layouts = (_plain, _with_signs_and_flags, _continental, _among_other_rows, _along_a_row, _with_its_mean, _workbook)
+    layout = random.choice((*layouts, _among_another_probe))
     return layout(folder / f"data{len(list(folder.iterdir()))}.csv", numbers, unit)
 
 
@@ -53,6 +52,12 @@ def _among_other_rows(path, numbers, unit):
     write_rows(path, [["Simulated"], ["reading (A)"], [999], *zip(numbers), [999]])
     rows = {"header_row": 2, "first_row": 4, "last_row": 3 + len(numbers)}
     return {"file": path.name, "unit": unit, "ignore_header_unit": True, **rows}
+
+
+def _among_another_probe(path, numbers, unit):
+    rows = [row for number in numbers for row in (["T1", number], ["T2", 999])]
+    write_rows(path, [["Probe", f"reading ({unit})"], *rows])
+    return {"file": path.name, "column": "reading", "where": {"Probe": "t 1"}}
 
 
 def _along_a_row(path, numbers, unit):

@@ -7,9 +7,10 @@ from pathlib import Path
 from metrolab import limits
 from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
+from metrolab.adapters.tables import chosen_rows
 from metrolab.adapters.tables.arrangement import arrange
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.formats import fast_numeric, text
+from metrolab.adapters.tables.formats import dcc, fast_numeric, text
 from metrolab.adapters.tables.formats.workbooks import workbook
 from metrolab.errors import InputError
 
@@ -25,12 +26,19 @@ def load(path: Path, request: Request, names: Collection[str] = ()) -> ColumnTab
     `names` are columns that the header may have, in place of the request's `column`. With them, every cell is kept as
     it was written, however long the table is.
     """
+    return chosen_rows.choose(_whole_table(path, request, names))
+
+
+def _whole_table(path: Path, request: Request, names: Collection[str]) -> ColumnTable:
     wanted = names
     if not names and isinstance(request.column, str):
         wanted = [request.column]
+    wanted = [*wanted, *request.columns, *request.where]
     with files.opened(path) as file:
+        if dcc.recognises(file):
+            return dcc.load(file.read(), request, wanted)
         if not workbook.is_workbook(file.peek(workbook.SIGNATURE_BYTES)):
-            return text.load(file, request, wanted, keep_text=bool(names))
+            return text.load(file, request, wanted, keep_text=bool(names or request.where))
         sheet = workbook.read_sheet(file.read(), request.sheet)
     table = arrange(sheet.rows, request, wanted, {"format": sheet.format, "sheet": sheet.name})
     if table.across:
@@ -40,7 +48,8 @@ def load(path: Path, request: Request, names: Collection[str] = ()) -> ColumnTab
 
 def read(path: Path, request: Request) -> Readings:
     """Return the readings in the column that the request chooses."""
-    _refuse_too_many_lines(path, request)
+    if not request.where:
+        _refuse_too_many_lines(path, request)
     table = load(path, request)
     index = table.find(request.column)
     column = table.readings(index, request)

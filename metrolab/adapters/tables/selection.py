@@ -1,0 +1,27 @@
+"""When two labels are the same, and when a cell holds the value that `where` asks for."""
+
+import math
+import unicodedata
+
+from metrolab.adapters.tables.cells import split_quantity
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))  # spaces without width, which `split` does not know
+_ROUNDING = 1e-14  # of a number that a spreadsheet has calculated
+
+
+def fold_label(label: str) -> str:
+    """Return the form in which labels are compared. Spaces of any kind and letter case do not count."""
+    folded = unicodedata.normalize("NFC", label).casefold().translate(_INVISIBLE)
+    return "".join(folded.split())
+
+
+def is_match(text: str, wanted: str | float) -> bool:
+    """Tell whether a cell's text is the wanted label, or the wanted number with either decimal mark."""
+    if isinstance(wanted, str):
+        return fold_label(text) == fold_label(wanted)
+    number, _ = split_quantity(text)
+    try:
+        value = float(str(number).replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        return False
+    return math.isclose(value, wanted, rel_tol=_ROUNDING)
