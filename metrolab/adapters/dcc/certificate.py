@@ -14,6 +14,7 @@ class CertifiedQuantity:
 
     names: tuple[str, ...] = ()  # in each language, English first
     ref_types: tuple[str, ...] = ()
+    description: str = ""
     forms: tuple[tuple[Entry, ...], ...] = ()  # the same numbers in each unit of a hybrid; the first form is used
     texts: tuple[str, ...] = ()
     has_uncertainty: bool = False

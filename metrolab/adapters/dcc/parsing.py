@@ -144,7 +144,8 @@ def _joined(cells: Sequence[CertifiedQuantity]) -> CertifiedQuantity:
 
 
 def _quantity(element: Element) -> CertifiedQuantity:
-    quantity = CertifiedQuantity(names=_names(element), ref_types=_ref_types(element))
+    description = " ".join(_contents(element.find("description")))
+    quantity = CertifiedQuantity(names=_names(element), ref_types=_ref_types(element), description=description)
     holder = element.find("hybrid")
     if holder is None:
         holder = element

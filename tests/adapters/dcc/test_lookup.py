@@ -211,3 +211,10 @@ def test_results_before_an_adjustment_are_offered_beside_those_after_it(shared):
     after, before = offered(data, "Measurement error", "33.098 degC")
     assert certified_value(data, after, "33.098 degC").value == 0.072
     assert before == "before adjustment / Measurement error"
+
+
+@pytest.mark.parametrize(("title", "is_difference"), [("Correction", True), ("Corrected temperature", False)])
+def test_a_correction_in_kelvins_is_a_difference(title, is_difference):
+    found = certified_value(certificate(quantity(title, real(4.2, r"\kelvin", expanded(0.1)))))
+    assert found.is_difference == is_difference
+    assert warnings(found) == []
