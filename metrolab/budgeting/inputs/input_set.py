@@ -9,7 +9,7 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.error_paths import within
-from metrolab.budgeting.inputs import correlations, input_kinds, named_sizes, prior_correlations
+from metrolab.budgeting.inputs import correlations, input_kinds, named_sizes, prior_correlations, prior_results
 from metrolab.budgeting.inputs.input_tables import History, request_of, stated_components, to_input
 from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.sources import PointReader
@@ -58,7 +58,7 @@ class InputSet:
         for name, table in self.tables.items():
             if table.result:
                 key = "result"
-                request: Request | None = Request(file=table.result.file, adapter="record", column=table.result.output)
+                request: Request | None = prior_results.request_of(table.result)
             else:
                 key = "readings"
                 request = request_of(table)

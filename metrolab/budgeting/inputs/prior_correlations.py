@@ -36,7 +36,7 @@ def inherit(
             correlations += prior_parts.split(names, parts, r, inputs)
             continue
         for (i, a), (j, b) in combinations(enumerate(names), 2):
-            is_overruled = results[a].sha256 != results[b].sha256 and _is_declared(a, b, tables)
+            is_overruled = not _are_of_one_measurement(results[a], results[b]) and _is_declared(a, b, tables)
             if r[i, j] and not is_overruled:
                 # It holds between the earlier results, and not for the components that this budget adds to them.
                 dilution = _inherited_share(inputs[a]) * _inherited_share(inputs[b])
@@ -45,22 +45,51 @@ def inherit(
 
 
 def shared_ancestors(results: Mapping[str, Readings], tables: Sequence[CorrelationTable]) -> list[Finding]:
-    """Return the findings on each two results of different records: what they share, and what they may share."""
+    """Return the findings on each two results of different measurements: what they share, and what they may share."""
     findings = []
     for (a, first), (b, second) in combinations(results.items(), 2):
-        if first.sha256 == second.sha256 or _is_declared(a, b, tables):
+        if _are_of_one_measurement(first, second) or _is_declared(a, b, tables):
+            continue
+        if _have_unknown_correlation(first, second):
+            findings.append(finding("earlier-one-certificate", a=a, b=b))
             continue
         common_records = {first.sha256, *first.ancestors} & {second.sha256, *second.ancestors}
         shared = _shared_sources(first, second)
         alike = _alike_sources(first, second)
+        if _are_of_one_certificate(first, second):
+            common_records = set()
         if common_records and not (_is_traced(first) and _is_traced(second)):
             findings.append(finding("earlier-related", a=a, b=b))
-        elif alike:
+        elif alike and not _are_of_one_certificate(first, second):
             findings.append(finding("earlier-alike", a=a, b=b, sources=", ".join(alike)))
         if shared:
             r, _ = _structure([first, second])
             findings.append(finding("earlier-shared", a=a, b=b, sources=", ".join(shared), r=r[0, 1]))
     return findings
+
+
+def _are_of_one_certificate(first: Readings, second: Readings) -> bool:
+    if first.provenance and second.provenance:
+        return first.provenance.key == second.provenance.key
+    return first.sha256 == second.sha256
+
+
+def _are_of_one_measurement(first: Readings, second: Readings) -> bool:
+    """Tell whether two results are a record's own, so that it holds their correlation coefficient."""
+    for provenance in (first.provenance, second.provenance):
+        if provenance and (provenance.point or provenance.is_foreign):
+            return False
+    return _are_of_one_certificate(first, second)
+
+
+def _have_unknown_correlation(first: Readings, second: Readings) -> bool:
+    """Tell whether two different results of one certificate come without the sources that they may share."""
+    if not _are_of_one_certificate(first, second) or first.lineage == second.lineage:
+        return False
+    if not figure(first, "u") or not figure(second, "u"):
+        return False
+    is_foreign = first.provenance is not None and first.provenance.is_foreign
+    return is_foreign or not (_is_traced(first) and _is_traced(second))
 
 
 def _is_declared(a: str, b: str, tables: Sequence[CorrelationTable]) -> bool:
@@ -106,7 +135,7 @@ def _families(results: Mapping[str, Readings]) -> list[list[str]]:
     """Group the results that are related, directly or through others. One without relatives is left out."""
     families = {name: {name} for name in results}
     for (a, first), (b, second) in combinations(results.items(), 2):
-        if b not in families[a] and (first.sha256 == second.sha256 or _shared_sources(first, second)):
+        if b not in families[a] and (_are_of_one_measurement(first, second) or _shared_sources(first, second)):
             family = families[a] | families[b]
             families.update(dict.fromkeys(family, family))
     ordered = dict.fromkeys(tuple(name for name in results if name in family) for family in families.values())
@@ -124,7 +153,7 @@ def _structure(relatives: Sequence[Readings]) -> tuple[Array, list[Part]]:
     shares = terms / np.array([[figure(readings, "u") or 1] for readings in relatives])
     r = np.clip(shares @ matrix @ shares.T, -1, 1)
     for (i, first), (j, second) in combinations(enumerate(relatives), 2):
-        if first.sha256 == second.sha256:
+        if _are_of_one_measurement(first, second):
             r[i, j] = r[j, i] = _recorded_r(first, second)
     np.fill_diagonal(r, 1)
     parts = prior_parts.of_sources(sources, shares, matrix)

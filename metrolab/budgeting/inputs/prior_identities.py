@@ -14,7 +14,10 @@ from typing import Any
 from msgspec import to_builtins
 
 from metrolab.adapters.readings import Request
+from metrolab.budgeting.inputs import prior_points
+from metrolab.budgeting.inputs.component_merge import name_of
 from metrolab.errors import dotted
+from metrolab.quantities import quantity_text
 from metrolab.records.record import ComponentRecord, InputRecord, Record
 from metrolab.records.schema import InputTable, as_table
 from metrolab.wording import phrase
@@ -59,7 +62,13 @@ def of_component(record: Record, name: str, position: int) -> Identity:
     if table.validation and component.name in map(phrase, _COMPONENTS_OF_BIAS):  # it is the same for every sample
         key = key_of(_budget(record), name, component.name, table.validation)
         resembles = [key_of(component.name, table.validation)]
-    elif _is_named_by_batch(record, name) or _is_error_of_one_reading(quantity, table, component):
+    elif _is_error_of_one_reading(quantity, table, component) or _arises_at_point(record, name, table, component):
+        key = key_of(_measurement(record), facts, *point_number(record))
+        resembles = []
+    elif _varies_in_series(record, name):  # the budget states this component once, for all points
+        key = key_of(_measurement(record), name, component.name, _count_of_namesakes(quantity, position))
+        resembles = _resemblances(record, name, table, position)
+    elif _is_named_by_batch(record, name):
         key = key_of(_measurement(record), facts)
         resembles = []
     elif _may_come_from_row(record, table):
@@ -80,6 +89,61 @@ def readings_place(record: Record, place: str) -> str | None:
     if record.series:
         places.insert(0, f"{dotted(('series', len(record.series.points) - 1))}.{place}")
     return next((candidate for candidate in places if candidate in record.readings), None)
+
+
+def point_number(record: Record) -> list[int]:
+    """Return the number of the point whose results are the record's own, as a list that is empty without a series."""
+    if record.series is None:
+        return []
+    return [len(record.series.points)]
+
+
+def _varies_in_series(record: Record, name: str) -> bool:
+    if record.series is None:
+        return False
+    return name in record.series.points[-1].inputs or _is_given_by_point(record, name)
+
+
+def _is_given_by_point(record: Record, name: str) -> bool:
+    """Tell whether the point gives an input anew, or gives options from which a method reads it."""
+    if record.series is None:
+        return False
+    point = prior_points.table_of_last_point(record)
+    if point is None:
+        return name in record.series.points[-1].inputs
+    return name in point.inputs or (bool(point.options) and name not in record.budget.inputs)
+
+
+def _arises_at_point(record: Record, name: str, table: InputTable, component: ComponentRecord) -> bool:
+    """Tell whether a component belongs to one point alone: its scatter, its rounding, or a size that it gives."""
+    if not _is_given_by_point(record, name):
+        return False
+    if component.type == "A" or component.name in _resolutions(table):
+        return True
+    point = prior_points.table_of_last_point(record)
+    if point is None or name not in point.inputs or name not in record.budget.inputs:
+        return True
+    own = as_table(point.inputs[name])
+    if own.readings:  # an instrument's log brings components, such as its rounding
+        return component.name not in _names_of_components(table)
+    has_concise_u = isinstance(own.value, str) and quantity_text.quantity(own.value, own.unit or "").u is not None
+    if not (own.sizes() or own.components or has_concise_u):
+        return False
+    kept = {name_of(listed) for listed in table.components} - {name_of(listed) for listed in own.components}
+    return component.name not in kept
+
+
+def _names_of_components(table: InputTable) -> set[str]:
+    return {name_of(stated) for stated in (table, *table.components) if stated.sizes()}
+
+
+def _resolutions(table: InputTable) -> list[str]:
+    return [stated.name or "resolution" for stated in (table, *table.components) if stated.resolution]
+
+
+def _count_of_namesakes(quantity: InputRecord, position: int) -> int:
+    """Return how many earlier components have the same name. The position itself may differ from point to point."""
+    return sum(other.name == quantity.components[position].name for other in quantity.components[:position])
 
 
 def _model(record: Record) -> Any:
@@ -122,8 +186,7 @@ def _is_error_of_one_reading(quantity: InputRecord, table: InputTable, component
     """
     if quantity.observations or quantity.value not in (0, 1):
         return False
-    resolutions = [stated.name or "resolution" for stated in (table, *table.components) if stated.resolution]
-    return component.type == "A" or component.name in resolutions
+    return component.type == "A" or component.name in _resolutions(table)
 
 
 def _resemblances(record: Record, name: str, table: InputTable, position: int) -> list[str]:

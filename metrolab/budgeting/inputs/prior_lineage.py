@@ -13,6 +13,7 @@ from metrolab.budgeting.inputs import prior_identities
 from metrolab.budgeting.inputs.prior_identities import key_of
 from metrolab.models.graph import Array
 from metrolab.records.record import Record, Result
+from metrolab.wording import phrase
 
 _PRECISION = 1e-6  # to which the sources must add up to u², as a part of the sum of their squares
 _NOTICEABLE_SHARE = 0.01  # of u²
@@ -26,7 +27,7 @@ def of_result(record: Record, name: str, u: float, by_trials: bool) -> Lineage:
     """
     result = record.results[name]
     first_order = _first_order(record, result)
-    own_key = key_of(record.digest, name)
+    own_key = key_of(record.digest, name, *prior_identities.point_number(record))
     if by_trials or not _adds_up(first_order, result.u):
         noticeable = [origin for origin in first_order.origins if origin.u**2 >= _NOTICEABLE_SHARE * result.u**2]
         resembles = sorted({mark for origin in noticeable for mark in marks(origin)})
@@ -35,6 +36,26 @@ def of_result(record: Record, name: str, u: float, by_trials: bool) -> Lineage:
         excess = Origin(key=own_key, name=name, u=math.sqrt(u**2 - result.u**2))
         return replace(first_order, origins=[*first_order.origins, excess])
     return first_order
+
+
+def description(readings: Readings) -> str:
+    """Return the name of an earlier result, with its point and its certificate as far as it has them."""
+    text = readings.column or ""
+    provenance = readings.provenance
+    if provenance is None:
+        return text
+    if provenance.point:
+        text = phrase("earlier-at-point", result=text, point=provenance.point)
+    if provenance.number:
+        text = phrase("earlier-in-certificate", result=text, number=provenance.number)
+    if provenance.issuer:
+        text = phrase("earlier-by-issuer", result=text, issuer=provenance.issuer)
+    return text
+
+
+def source_of(readings: Readings) -> str:
+    """Return the `source` of the components that an earlier result brings."""
+    return f"{readings.file}, {description(readings)}"
 
 
 def marks(origin: Origin) -> set[str]:
@@ -108,7 +129,7 @@ def _parent(record: Record, name: str) -> Readings | None:
 
 def _count_of_inherited(record: Record, name: str, parent: Readings) -> int:
     """Return how many of an input's components come from its earlier result. They stand first."""
-    source = f"{parent.file}, {parent.column}"
+    source = source_of(parent)
     return sum(component.source == source for component in record.inputs[name].components)
 
 

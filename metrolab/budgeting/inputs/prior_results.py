@@ -1,4 +1,4 @@
-"""Reading a result of an earlier record, to use it as an input.
+"""Reading a result of an earlier record or certificate, to use it as an input.
 
 Besides the value, the readings keep these figures in their `columns`, each as a list of one number:
 
@@ -11,12 +11,17 @@ Their `lineage` holds the sources of its uncertainty.
 import math
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
+from metrolab.adapters import dcc
+from metrolab.adapters.lineage import Provenance
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting.inputs import prior_lineage
+from metrolab.budgeting.inputs import prior_foreign, prior_lineage, prior_points
 from metrolab.errors import InputError, quoted, suggest
 from metrolab.quantities.quantity_text import Written
 from metrolab.quantities.unit_format import unit_suffix
-from metrolab.records import storage
+from metrolab.quantities.units import parse_unit
+from metrolab.records import migrations, opening, storage
 from metrolab.records.record import MonteCarlo, Record, Result
 from metrolab.records.schema import EarlierResult
 from metrolab.uncertainty.gum.second_order import NOTICEABLE
@@ -61,32 +66,85 @@ def request_of(result: EarlierResult) -> Request:
 
 
 def read(data: bytes, request: Request, sha256: str) -> Readings:
-    """Return the result that the request names, from the bytes of a record."""
-    if isinstance(request, ResultRequest) and request.at is not None:
-        raise InputError("a point cannot be chosen in this file. Leave out `at`.")
-    stored = storage.decode(data)
-    if not stored.is_intact:
+    """Return the result that the request names, from the bytes of a record, of its certificate or of anyone's DCC."""
+    at = request.at if isinstance(request, ResultRequest) else None
+    output = str(request.column or "")
+    stored = _record_in(data)
+    if stored is None:
+        readings = prior_foreign.read(data, output or None, at, sha256)
+    elif stored.is_intact:
+        readings = _from_record(stored.record, output, at)
+        name = readings.column or ""
+        if "is_difference" not in stored.plain["results"][name]:
+            readings = replace(readings, is_difference=_was_difference(stored.record, name))
+    else:
         raise InputError("the record was changed after it was written. Use the original, or run its budget again.")
-    record = stored.record
-    name = _output_name(record, request)
+    findings = list(readings.findings)
+    if readings.provenance and (readings.provenance.point or readings.provenance.number or readings.provenance.issuer):
+        findings.insert(0, finding("earlier-taken", result=prior_lineage.description(readings)))
+    return replace(readings, findings=findings, file=request.file, sha256=sha256, adapter=request.adapter)
+
+
+def _record_in(data: bytes) -> storage.StoredRecord | None:
+    """Return the record that a file is or holds, or None for a DCC without one."""
+    if dcc.is_dcc(data):
+        try:
+            attached = opening.open_certificate(data).record
+        except InputError:  # if it is damaged, the reader of DCCs says how
+            return None
+        if b'"digest"' not in attached or not attached.lstrip().startswith(b"{"):  # others attach a PDF
+            return None
+        return storage.decode(attached)
+    try:
+        return storage.decode(opening.open_certificate(data).record)
+    except storage.NoRecord:
+        raise InputError(
+            "it is not a metrolab record, nor a certificate that holds one, nor a DCC. Name one of these, or type the "
+            "certified value with its `expanded` and `k`."
+        ) from None
+
+
+def _from_record(record: Record, output: str, at: Written | list[Written] | None) -> Readings:
+    name = _output_name(record, output)
+    point = ""
+    if at is not None:
+        index, point = prior_points.choose(record, name, at)
+        record = prior_points.as_record(record, index)
+        if name not in record.results:
+            raise InputError(f"the record keeps {name} for its last point only. Run its budget again.")
     result = record.results[name]
     if result.bias:
         raise InputError(f"{name} has an uncorrected bias, which u does not carry. Run its budget with correct = true.")
     passed_on = _passed_on(record, name)
     figures: _Figures = {"u": [passed_on.u], "dof": [passed_on.dof]}
+    findings = _findings(record, name, passed_on)
+    if record.series and at is None:
+        findings.append(finding("earlier-series"))
+    certificate = record.budget.certificate
     return Readings(
         ancestors=_ancestors(record),
         lineage=prior_lineage.of_result(record, name, passed_on.u, passed_on.by_trials),
+        provenance=Provenance(key=record.digest, number=certificate.number, issuer=certificate.laboratory, point=point),
         values=[passed_on.value],
         unit=result.unit,
         is_difference=result.is_difference,
         columns=figures | _correlation_figures(record, name, passed_on),
         column=name,
-        findings=_findings(record, name, passed_on),
-        file=request.file,
-        sha256=sha256,
-        adapter=request.adapter,
+        findings=findings,
     )
+
+
+def _was_difference(record: Record, name: str) -> bool:
+    """Tell whether a result in K is a difference. Records before release 0.3.0 do not say, but their budgets do."""
+    from metrolab.budgeting import budget, sources  # they import this module
+
+    if not parse_unit(record.results[name].unit).is_like_kelvin:
+        return False
+    try:
+        rebuilt = budget.build(migrations.as_evaluated(record), sources.from_record(record.readings))
+    except InputError:  # its model is in Python, or this release refuses its budget
+        return False
+    return rebuilt.outputs[name].unit.is_difference
 
 
 def component(readings: Readings, scale: float, normal: bool) -> Component:
@@ -105,12 +163,11 @@ def component(readings: Readings, scale: float, normal: bool) -> Component:
         u=(u or 0.0) * scale,
         distribution=distribution,
         dof=dof or math.inf,
-        source=f"{readings.file}, {readings.column}",
+        source=prior_lineage.source_of(readings),
     )
 
 
-def _output_name(record: Record, request: Request) -> str:
-    name = str(request.column or "")
+def _output_name(record: Record, name: str) -> str:
     if not name and len(record.results) == 1:
         (name,) = record.results
     if name not in record.results:
@@ -211,6 +268,4 @@ def _findings(record: Record, name: str, passed_on: _PassedOn) -> list[Finding]:
         unit = unit_suffix(record.results[name].unit)
         raised = finding("earlier-as-certified", output=name, certified=passed_on.u, u=passed_on.evaluated_u, unit=unit)
         findings.append(raised)
-    if record.series:
-        findings.append(finding("earlier-series"))
     return findings
