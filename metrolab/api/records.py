@@ -31,7 +31,12 @@ class Record(stored.Record, frozen=True, dict=True):
     def __post_init__(self) -> None:
         # A result that becomes an input needs its record, for its correlations and its warnings.
         for name, result in self.results.items():
-            vars(result)["origin"] = (self, name)
+            vars(result)["origin"] = (self, name, None)
+        if self.series is None:
+            return
+        for index, point in enumerate(self.series.points):
+            for name, result in point.results.items():
+                vars(result)["origin"] = (self, name, index)
 
     def to_json(self) -> str:
         """Return the record as JSON. One that was loaded from a file is returned as it stood there."""
@@ -153,13 +158,13 @@ def verify(
     return certificates.verify(path, raw=raw, model=model, trust=trust)
 
 
-def origin_of(result: stored.Result) -> tuple[Record, str]:
-    """Return the record to which a result belongs, and its name there."""
-    origin: tuple[Record, str] | None = vars(result).get("origin")
+def origin_of(result: stored.Result) -> tuple[Record, str, int | None]:
+    """Return the record to which a result belongs, its name there, and the index of its point if it is a point's."""
+    origin: tuple[Record, str, int | None] | None = vars(result).get("origin")
     if origin is None:
         raise InputError(
             "this result has lost its record, which holds its correlations. Pass record.results[name] itself, and not "
-            "a copy of it or the result of a point."
+            "a copy of it."
         )
     return origin
 

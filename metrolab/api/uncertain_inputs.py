@@ -14,7 +14,7 @@ from typing import Any
 from metrolab.adapters.readings import Readings, Request
 from metrolab.api import records
 from metrolab.api.plain_data import as_plain_data, is_uncertain
-from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.inputs import prior_points, prior_results
 from metrolab.budgeting.sources import Source
 from metrolab.errors import InputError, Key, at_key, dotted
 from metrolab.models.python.declared_units import text_of
@@ -155,10 +155,13 @@ class UncertainInputs:
         return entry
 
     def _from_result(self, table: dict[str, Any]) -> dict[str, Any]:
-        record, output = records.origin_of(table.pop("value"))
+        record, output, index = records.origin_of(table.pop("value"))
         file = records.file_name(record)
         self._records[file] = record.to_json().encode()
-        return table | {"result": {"file": file, "output": output}}
+        result: dict[str, Any] = {"file": file, "output": output}
+        if index is not None:
+            result["at"] = prior_points.ordinal(index)
+        return table | {"result": result}
 
     def _from_number(self, table: dict[str, Any], keys: tuple[Key, ...]) -> dict[str, Any]:
         value = table["value"]

@@ -115,6 +115,15 @@ def test_results_of_one_record_stay_correlated(impedance):
         assert (y.value, y.u, y.dof) == pytest.approx((254.2597, 0.23634, 4), abs=1e-4)
 
 
+def test_the_results_of_points_are_inputs_that_keep_what_they_share():
+    inputs = {"x": {"value": "1 g", "u": "3 mg", "type": "A"}, "zero": {"value": "0.5 g", "u": "40 mg"}}
+    series = [{"at": "1 g", "inputs": {"x": x}} for x in ("1.1 g", "1.4 g", "1.9 g")]
+    tables = {"equations": {"m": "x - zero"}, "outputs": {"m": "g"}, "inputs": inputs, "series": series}
+    first, second, _ = metrolab.evaluate(metrolab.build(**tables), trials=0).series.points
+    y = result("b - a", "mg", a=first.results["m"], b=second.results["m"])
+    assert (y.value, y.u) == pytest.approx((300, 3 * 2**0.5))
+
+
 def test_a_result_without_its_record_is_refused(impedance):
     with pytest.raises(metrolab.InputError, match="lost its record"):
         result("R", "ohm", R=copy.copy(impedance.results["R"]))
