@@ -6,8 +6,8 @@ import msgspec
 
 from metrolab.records.schema import BudgetFile
 
-_PARTICULARS = """accreditation amendment authorised_by condition country customer customer_address departures
-environment external_data issued item item_id kind laboratory laboratory_address location measured method number
+_PARTICULARS = """accreditation amendment authorised_by condition customer customer_address departures
+environment external_data issued item item_id laboratory laboratory_address location measured method number
 received remarks replaces traceability"""
 _APPEARANCE = "customer_copy decimal_comma logo round_up significant_digits"
 _OF_INSTRUMENTS = "adapter crop day_first dynamic options steps suction time_column weight"

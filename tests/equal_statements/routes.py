@@ -1,5 +1,6 @@
 """The routes by which a statement reaches its result: alone, as a point, as a sample, or through a record."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from unittest import mock
@@ -194,9 +195,53 @@ def passed_on_through_a_record(measurement, speller):
     """A second budget states nothing but the result of the first, and must state the same."""
     budget = speller.spell(measurement.budget)
     file = _store(_evaluate(budget, speller, "earlier.toml"), speller)
+    return _restated(budget, {"file": file, "output": "y"}, measurement, speller)
+
+
+def _among_other_points(measurement, speller):
+    """Return the budget, the record of a series in whose middle it stands, and the `at` of that point."""
+    budget = speller.spell(measurement.budget)
+    kind = measurement.kind_of_x
+    other = {"x": Value(kind, 1.01 * measurement.readings[0])}
+    if len(measurement.readings) > 1:
+        other = {
+            "x": {"observations": [Value(kind, number) for number in _other_item(measurement)], "unit": Unit(kind)}
+        }
+    place = Value(kind, kind.typical).spell(speller)
+    points = [
+        {"at": place, "group": "as found", "inputs": speller.spell(other)},
+        {"at": place, "group": "as left"},
+        {"at": Value(kind, 1.1 * kind.typical).spell(speller), "group": "as left", "inputs": speller.spell(other)},
+    ]
+    record = _evaluate(budget | {"series": points}, speller, "earlier.toml")
+    return budget, record, [Value(kind, kind.typical).spell(speller), "as left"]
+
+
+def passed_on_through_a_point(measurement, speller):
+    budget, record, at = _among_other_points(measurement, speller)
+    return _restated(budget, {"file": _store(record, speller), "output": "y", "at": at}, measurement, speller)
+
+
+def passed_on_through_a_bare_dcc(measurement, speller):
+    """The DCC is stripped of its record, as another laboratory's would come."""
+    budget = speller.spell(measurement.budget)
+    certificate = {"kind": "calibration-certificate", "country": "DE"}
+    budget["certificate"] = budget.get("certificate", {}) | certificate
+    record = _evaluate(budget, speller, "earlier.toml")
+    (path,) = [path for path in record.save(speller.folder, ["dcc"]) if path.suffix == ".xml"]
+    path.write_text(re.sub("<dcc:document>.*</dcc:document>", "", path.read_text("utf-8"), flags=re.DOTALL), "utf-8")
+    budget["evaluation"] = {key: entry for key, entry in budget["evaluation"].items() if key != "coverage"}
+    budget["evaluation"]["k"] = record.results["y"].k
+    beside = {}
+    if record.results["y"].is_difference and record.results["y"].role.kind == "correction":
+        beside["unit"] = "delta_degC"  # a DCC has no refType for a correction
+    return _restated(budget, {"file": path.name, "output": "y"}, measurement, speller, **beside)
+
+
+def _restated(budget, result, measurement, speller, **beside):
     later = {key: budget[key] for key in ("format", "units", "evaluation")}
     later["evaluation"].pop("regions", None)
-    later["inputs"] = {"y": {"result": {"file": file, "output": "y"}}}
+    later["inputs"] = {"y": {"result": result, **beside}}
     later["outputs"] = {"y": measurement.output.spell(speller)}
     figures = _figures(_evaluate(later, speller).results["y"], measurement, speller)
     return Answer({name: figures[name] for name in ("value", "U")}, None)
@@ -206,9 +251,9 @@ def routes_for(measurement):
     """Return the routes, other than `alone`, that this measurement can take."""
     if measurement.draws_trials:  # another route draws other trials
         return []
-    routes = [passed_on_through_a_record]
+    routes = [passed_on_through_a_record, passed_on_through_a_bare_dcc]
     if measurement.readings:
-        routes += [as_a_listed_point, as_a_point_of_a_table, as_a_sample]
+        routes += [as_a_listed_point, as_a_point_of_a_table, as_a_sample, passed_on_through_a_point]
     if measurement.separable:
         routes.append(with_an_input_from_a_record)
     return routes
