@@ -9,10 +9,14 @@ from metrolab.errors import InputError, quoted
 from metrolab.quantities.constants import refuse_constant
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import exact_registry
+from metrolab.quantities.spellings import MULTIPLE
 from metrolab.quantities.vocabulary import LEVELS, KnownWord, known_word
 
 # pint defines a turn as 2π radians, and does not keep the two apart.
 _COUNTING_TURNS = ("turn", "revolutions_per_minute", "revolutions_per_second")
+
+# pint defines these as a pressure times a volume in a time, so they convert to Pa·m³/s and not to L/min.
+STANDARD_FLOWS = ("standard_liter_per_minute", "standard_cubic_centimeter_per_minute")
 
 _C = Fraction(299_792_458)  # the speed of light in m/s
 
@@ -51,6 +55,9 @@ class Definition:
 @lru_cache(maxsize=4096)
 def look_up(word: str) -> Definition | None:
     """Return the definition of a word, or None if it is no unit. A logarithmic unit other than a level is refused."""
+    multiple = MULTIPLE.fullmatch(word)
+    if multiple:
+        return Definition(name=word, symbol=multiple[1], scale=Fraction(multiple[1]), dimension=Dimension())
     unit = known_word(word) or _as_pint_reads(word)
     if unit is None:
         return None

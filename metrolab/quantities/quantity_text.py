@@ -130,7 +130,8 @@ def _sense_of_ratio(written: str, ratio: Unit, unit: Unit) -> str:
         return "absolute"
     is_part_of_unit = ratio.spelling in unit.spelling  # as ppm is of ppm/K
     may_be_a_fraction = not unit.dimension and not is_per_cent  # as ppm may be µmol/mol
-    if is_part_of_unit or may_be_a_fraction:
+    is_same_size = not unit.dimension and unit.scale == ratio.scale  # as % is of g/100 g
+    if is_part_of_unit or may_be_a_fraction or (is_same_size and "times_" in unit.spelling):
         raise InputError(
             f"{quoted(written)} is ambiguous for a quantity that is itself a ratio. Give it in that ratio, or "
             f'write "{written} absolute" or "{written} relative".'

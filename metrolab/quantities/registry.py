@@ -18,6 +18,12 @@ _ADDITIONS = (
     "ppb = 1e-9",
     "m_H2O = 9806.65 * pascal",
     "@alias torr = Torr",
+    "percent_by_mass = percent",
+    "percent_by_volume = percent",
+    "percent_by_amount = percent",
+    "percent_mass_per_volume = gram / deciliter",
+    "@alias standard_liter_per_minute = SLM = SLPM",
+    "standard_cubic_centimeter_per_minute = standard_liter_per_minute / 1000 = sccm = SCCM",
     *(f"{symbol} = [{symbol}]" for symbol in ARBITRARY),
 )
 

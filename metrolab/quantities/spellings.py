@@ -18,6 +18,11 @@ _CYRILLIC = {
 }
 
 _DEGREES = r"(?:[°º˚] ?|(?i:\bdeg(?:rees?|\.)?[ _]?))"
+# A full stop joins only these symbols, since a.u. and s.d. are no products.
+_BEFORE_STOP = r"(?:[cdkmuµμM]?(?:N|Pa|V|A|W|J|Ω|[Oo]hm|bar|mol|g|m|L)|kgf|gf|lbf|ozf|dyn|K)(?:\^?-?[1-3]|⁻?[¹²³])?"
+_AFTER_STOP = r"(?=(?:[ckm]?m|s|h|min|K|kg|g|m?[Ll]|mol|in|ft)(?![A-Za-z_]))"
+_BEFORE_HYPHEN = r"(?:[cdkmM]?(?:N|Pa|Ω|[Oo]hm)|kgf|gf|lbf|ozf|dyn)"
+_NO_POWER = r"(?![\w^*])"
 # These patterns change only the look of a unit, so they apply to printed units too.
 _TYPOGRAPHY = {
     rf"{_DEGREES}(?:[CСc]|(?i:celsius|centigrade))\b|℃": "degC",
@@ -34,11 +39,43 @@ _TYPOGRAPHY = {
     r"\br/min\b": "rpm",
     r"\u2212": "-",
     r"[·⋅]": "*",
+    # With a hyphen or a full stop these are torques, so that the pound and the ounce are forces.
+    rf"\b(ft|in)[-.](lb|oz)[fs]?{_NO_POWER}": r"\1*\2f",
+    rf"\b(lb|oz)[fs]?[-.](ft|in){_NO_POWER}": r"\1f*\2",
+    rf"(?<=/)({_BEFORE_STOP})\.{_AFTER_STOP}": r"\1 ",  # J/kg.K is as ambiguous as J/kg K
+    rf"\b({_BEFORE_STOP})\.{_AFTER_STOP}": r"\1*",
+    rf"(?<!/)\b({_BEFORE_HYPHEN})-{_AFTER_STOP}": r"\1*",
+    r"(?<=[^\W\d]/)([1-9][0-9]*)(?=[^\W\d])": r"\1 ",  # mg/100g
     r"\u2126": "Ω",
     r"\b([cdkmuµμn]?m|s|min|h|kg|g|K|mol|[m]?[Ll])(-?[1-4])\b": r"\1^\2",
 }
+
+
+def _percentage(quotient: str, words: str) -> str:
+    """Return the pattern of a percentage that says what it is of, as % w/w, % (w/w), wt% and % by weight do."""
+    return (
+        rf"(?i:% ?(?:\((?:{quotient})\)|(?:{quotient})\b|(?:by )?(?:{words})\b\.?)"
+        rf"|\b(?:{quotient}|{words})\.?[ -]?%)"
+    )
+
+
+_PERCENTAGES = {
+    _percentage("w/w|m/m|wt/wt", "wt|weight|mass|gew"): "percent_by_mass",
+    _percentage("v/v|vol/vol", "vol|volume"): "percent_by_volume",
+    _percentage("mol/mol|n/n", "mol|mole"): "percent_by_amount",
+    _percentage("w/v|m/v|wt/vol", "w/v"): "percent_mass_per_volume",
+}
+QUALIFIED_PERCENT = "|".join(_PERCENTAGES)
+
+# The 100 of mg/100 g becomes a word of its own, times_100, so that a power applies to the unit alone.
+MULTIPLE = re.compile(r"times_([1-9][0-9]{0,6})")
+_REFERENCE_AMOUNT = r"([1-9][0-9]{0,6}) ?([^\W\d][^\s/*()]*(?:\*\*[1-3])?)"
+
 # These patterns replace a sign or a phrase by a word. A printed unit keeps what was typed.
 _SYNONYMS = {
+    **_PERCENTAGES,
+    rf"(?<=[^\W\d]) ?/ ?{_REFERENCE_AMOUNT}": r"/(times_\1*\2)",
+    rf"/ ?\({_REFERENCE_AMOUNT}\)": r"/(times_\1*\2)",
     r"[°º]": "degree",
     r"′": "arcmin",
     r"″": "arcsec",
@@ -54,6 +91,7 @@ _FACTOR = rf"\(*(?:{WORD}|1)(?:{_POWER})?(?:\)(?:{_POWER})?)*"
 _GRAMMAR = re.compile(rf"{_FACTOR}(?:(?: ?[*/] ?| ){_FACTOR})*")
 _TOKEN = re.compile(rf"{WORD}|{_POWER}|[1()/]")
 _SPACE_AFTER_SLASH = re.compile(r"/[^()]*[^ /*^(] [^ /*^]")  # as in J/kg K
+_WORD_AFTER_AMOUNT = re.compile(r"\(times_[^()]*\)(?: ?\*| [^/])")  # as in mg/100 g fat
 
 TO_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+")
 FROM_SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
@@ -105,6 +143,11 @@ def powers(text: str, spelling: str) -> dict[str, Fraction]:
     """Return each word of a spelling with its power. `text` is the unit as it was typed, for the messages."""
     if not spelling:
         return {}
+    if _WORD_AFTER_AMOUNT.search(spelling):
+        raise InputError(
+            f"the unit {quoted(text)} has a word after its amount. End it there, as in mg/100 g, and put the rest in "
+            "the description."
+        )
     if _SPACE_AFTER_SLASH.search(spelling):
         raise InputError(
             f"the unit {quoted(text)} is ambiguous. Put what follows the slash in brackets, as in J/(kg K)."

@@ -13,7 +13,7 @@ import numpy as np
 
 from metrolab.errors import InputError, quoted
 from metrolab.quantities import spellings
-from metrolab.quantities.definitions import CGS_UNITS, Definition, look_up
+from metrolab.quantities.definitions import CGS_UNITS, STANDARD_FLOWS, Definition, look_up
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import registry as registry
 from metrolab.quantities.vocabulary import LEVELS, known_word
@@ -26,6 +26,11 @@ _SMALLEST_SCALE = 1e-100
 _LARGEST_SCALE = 1e100
 
 _TEMPERATURE = Dimension({"[temperature]": 1})
+_FRACTIONS = {
+    "mass": Dimension({"[mass]": 1}),
+    "volume": Dimension({"[length]": 3}),
+    "amount": Dimension({"[substance]": 1}),
+}
 _LOWEST_PRESUMED_DIFFERENCE = -50.0  # K. A value such as −196 °C is a temperature, though it comes to few kelvins.
 
 # What a quantity in K is, which the symbol does not show. One of few kelvins is a presumed difference. One that is
@@ -50,6 +55,17 @@ class Unit:
     dimension: Dimension
     factors: tuple[tuple[Definition, float], ...] = ()  # each word, with its power
     kelvin_kind: KelvinKind = field(default="", compare=False)
+    fraction_of: str = field(default="", compare=False)  # "mass" for % w/w and mg/kg; or "volume", or "amount"
+
+    @property
+    def is_qualified_percent(self) -> bool:
+        """Whether this is a percentage that says what it is of, such as % w/w or % w/v."""
+        return self.spelling.startswith("percent_")
+
+    @property
+    def is_standard_flow(self) -> bool:
+        """Whether this is a flow of gas at standard conditions, such as sccm."""
+        return len(self.factors) == 1 and all(word.name in STANDARD_FLOWS and power == 1 for word, power in self.factors)
 
     @property
     def is_difference(self) -> bool:
@@ -116,6 +132,7 @@ class Unit:
     def size_in(self, into: "Unit") -> float:
         """Return the size of this unit in another. Where neither has radians, as in rpm and 1/min, a turn is 1."""
         self.require(into.dimension)
+        self._require_same_fraction(into)
         only_one_is_a_level = bool(self.level) != bool(into.level)
         if only_one_is_a_level and self.text and into.text:
             raise InputError(f"{quoted(self.text)} does not convert to {into.text}: only one is a level. Use one unit.")
@@ -123,6 +140,15 @@ class Unit:
         if self.radians or into.radians:
             return size
         return float(size / math.tau ** (self.turns - into.turns))
+
+    def _require_same_fraction(self, into: "Unit") -> None:
+        """Raise an InputError if a percentage such as % v/v would become a fraction of something else."""
+        are_unlike = self.fraction_of and into.fraction_of and self.fraction_of != into.fraction_of
+        if are_unlike and (self.is_qualified_percent or into.is_qualified_percent):
+            raise InputError(
+                f"{quoted(self.text)} is a fraction by {self.fraction_of}, but {into.text} is one by "
+                f"{into.fraction_of}. Use one unit, or convert in an equation with the densities or molar masses."
+            )
 
     def convert(self, value: Any, into: "Unit") -> Any:
         """Convert a value, or an array of them, from this unit to the unit and kind of a quantity.
@@ -158,6 +184,11 @@ class Unit:
             return
         if dimension == _TEMPERATURE and misread_degrees(self.text):
             raise InputError(f"{misread_degrees(self.text)}.")
+        if self.is_standard_flow:
+            raise InputError(
+                f"the unit {quoted(self.text)} has the wrong dimension: it is a volume at 1 atm in a time, and converts "
+                f"to slm or Pa*m^3/s. Give a unit that converts to {describe(dimension)}."
+            )
         subject = f"the unit {quoted(self.text)}" if self.text else "a number without a unit"
         raise InputError(f"{subject} has the wrong dimension. Give a unit that converts to {describe(dimension)}.")
 
@@ -208,7 +239,22 @@ def _parse(text: str, budget_units: tuple[Definition, ...]) -> Unit:
         offset=offset,
         dimension=dimension,
         factors=tuple((word, float(power)) for word, power in factors.items()),
+        fraction_of="" if dimension else _fraction_of(spelling, budget_units),
     )
+
+
+def _fraction_of(spelling: str, budget_units: tuple[Definition, ...]) -> str:
+    """Return what a unit without a dimension is a fraction of, or "" if it does not say."""
+    if spelling.startswith("percent_by_"):
+        return spelling.removeprefix("percent_by_")
+    if "/" not in spelling:
+        return ""
+    numerator, _, _ = spelling.partition("/")
+    try:
+        dimension = _parse(numerator, budget_units).dimension
+    except InputError:  # The slash stands within brackets.
+        return ""
+    return next((name for name, known in _FRACTIONS.items() if known == dimension), "")
 
 
 def _factors(text: str, spelling: str, budget_units: tuple[Definition, ...]) -> dict[Definition, Fraction]:
@@ -264,6 +310,8 @@ def si_unit(dimension: Dimension) -> Unit:
 
 def si_counterpart(unit: Unit) -> Unit:
     """Return the coherent SI unit that stands for a unit, such as the tesla for the gauss."""
+    if unit.is_standard_flow:
+        return parse_unit("Pa*m^3/s")  # It has the dimension of the watt, but is no power.
     match unit.factors:
         case [(word, 1)] if word.name in CGS_UNITS:
             _, name = CGS_UNITS[word.name]
