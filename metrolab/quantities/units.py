@@ -312,6 +312,9 @@ def si_counterpart(unit: Unit) -> Unit:
     """Return the coherent SI unit that stands for a unit, such as the tesla for the gauss."""
     if unit.is_standard_flow:
         return parse_unit("Pa*m^3/s")  # It has the dimension of the watt, but is no power.
+    force_times_length = {parse_unit("N").dimension, parse_unit("m").dimension}
+    if {word.dimension for word, _ in unit.factors} == force_times_length and unit.dimension == parse_unit("J").dimension:
+        return parse_unit("N*m")  # A torque is not stated in joules.
     match unit.factors:
         case [(word, 1)] if word.name in CGS_UNITS:
             _, name = CGS_UNITS[word.name]

@@ -31,7 +31,7 @@ def is_relative(written: str, ratio: Unit, basis: Basis, is_tolerance: bool) -> 
         if not is_pure_number:  # "5 ppm" on a result in mg/kg is 5 mg/kg
             return False
         return _in_doubt(written, basis, relative=False)
-    if unit.spelling == "percent" or unit.spelling == ratio.spelling:
+    if unit.spelling == "percent" or unit.is_qualified_percent or unit.spelling == ratio.spelling:
         return _in_doubt(written, basis, relative=False)
     if is_declared:
         return True

@@ -62,6 +62,8 @@ def _spelled(unit: Unit) -> str | None:
 
 def _factor_name(definition: Definition) -> str | None:
     prefix, name = definition.prefix, definition.name
+    if name.startswith("percent_by_"):
+        return "\\percent"
     if (prefix, name) == ("kilo", "gram"):
         return "\\kilogram"
     spelling = _SPELLINGS.get(name, name)
