@@ -65,7 +65,7 @@ class Unit:
     @property
     def is_standard_flow(self) -> bool:
         """Whether this is a flow of gas at standard conditions, such as sccm."""
-        return len(self.factors) == 1 and all(word.name in STANDARD_FLOWS and power == 1 for word, power in self.factors)
+        return [(word.name in STANDARD_FLOWS, power) for word, power in self.factors] == [(True, 1)]
 
     @property
     def is_difference(self) -> bool:
@@ -186,8 +186,8 @@ class Unit:
             raise InputError(f"{misread_degrees(self.text)}.")
         if self.is_standard_flow:
             raise InputError(
-                f"the unit {quoted(self.text)} has the wrong dimension: it is a volume at 1 atm in a time, and converts "
-                f"to slm or Pa*m^3/s. Give a unit that converts to {describe(dimension)}."
+                f"the unit {quoted(self.text)} has the wrong dimension: it is a volume at 1 atm in a time, and "
+                f"converts to slm or Pa*m^3/s. Give a unit that converts to {describe(dimension)}."
             )
         subject = f"the unit {quoted(self.text)}" if self.text else "a number without a unit"
         raise InputError(f"{subject} has the wrong dimension. Give a unit that converts to {describe(dimension)}.")
@@ -312,8 +312,8 @@ def si_counterpart(unit: Unit) -> Unit:
     """Return the coherent SI unit that stands for a unit, such as the tesla for the gauss."""
     if unit.is_standard_flow:
         return parse_unit("Pa*m^3/s")  # It has the dimension of the watt, but is no power.
-    force_times_length = {parse_unit("N").dimension, parse_unit("m").dimension}
-    if {word.dimension for word, _ in unit.factors} == force_times_length and unit.dimension == parse_unit("J").dimension:
+    factors = {(word.dimension, power) for word, power in unit.factors}
+    if factors == {(parse_unit("N").dimension, 1), (parse_unit("m").dimension, 1)}:
         return parse_unit("N*m")  # A torque is not stated in joules.
     match unit.factors:
         case [(word, 1)] if word.name in CGS_UNITS:

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from metrolab.quantities.spellings import QUALIFIED_PERCENT
 from metrolab.quantities.units import is_unit
+from metrolab.quantities.vocabulary import known_word
 
 # These fill a row of units where a column has none. TS and RN are a Campbell logger's time and record number.
 NO_UNIT = re.compile(r"[(\[]?(?:[-–—#]*|TS|RN|(?i:n/a|none|sequence))[)\]]?")
@@ -27,6 +29,13 @@ _NAME_AND_SUFFIX = (
     re.compile(r"(.+)_(\w+?)_(?:per_)?([^\W_]+)"),  # sigma_mN_m
     re.compile(r"(.+?)(?:\s+[ie]n\s+|\s*[_:=]\s*|\s+-\s+|\s+)([^\s_]+)"),  # P_kPa, P in kPa
 )
+_NAME_AND_PERCENTAGE = re.compile(rf"(?P<name>.*?)[\s_,/]*(?P<unit>{QUALIFIED_PERCENT})")  # c % w/w
+_NAME_AND_QUOTIENT = re.compile(
+    r"(?:(?P<name>.+?)(?:\s+in\s+|[\s_,]+))??(?P<unit>[^\s_/,]+/(?:\d+ ?)?[^\s_]+)"
+)  # q mL/min
+# Each of these is a quantity over its unit, though its letter is a unit too.
+_SYMBOL_OVER_UNIT = re.compile(r"m/.?g|V/(?:.?[LlV]|.?m\^?[3³])|[Ll]/.?m|A/.?m\^?[2²]|W/.?J")
+_NAME_IN_UNIT = re.compile(r"\w+ in (\S\S+)")
 _LAST_BRACKET = re.compile(r"(?P<before>.+?)\s*(?:\((?P<round>[^()]*)\)|\[(?P<square>[^\[\]]*)\])")
 _NAME_BEFORE_BRACKET = re.compile(r"\w+ +[(\[]")
 _NUMBER_AT_END = re.compile(r"(?:^|[\s:=])[+-]?[\d.,]+$")
@@ -52,6 +61,8 @@ _FAMILIAR_SYMBOL = (
 _FAMILIAR_UNIT = re.compile(rf"{_FAMILIAR_SYMBOL}(?:/(?:{_FAMILIAR_SYMBOL}|min|h))?")
 _NAME_OF_TEMPERATURE = re.compile(r"(?i)(?:.*[\W_])?(?:t|temp\w*?)[\W_]*\d*")
 _ENGLISH_WORDS = ("in", "at", "as", "a", "am", "pm", "us")  # All of them are units too, but not within a sentence.
+# pint knows these as old measures, but in a heading they name things, as in "Set point" and "Length of rod".
+_THINGS = re.compile(r"(?i)(?:point|rod|link|chain|hand|pole|perch|bag|cup|barrel|stone|slug|shot|gill|shake|pica)s?")
 _LONGEST_SYMBOL = 3  # A longer word is a unit's name, whose letter case does not matter.
 
 
@@ -80,6 +91,9 @@ def unit_in(cell: str) -> str | None:
         return None
     if _NAME_BEFORE_BRACKET.match(text):
         return None  # P (Pa) is a heading, and not poise times pascal.
+    name_in_unit = _NAME_IN_UNIT.fullmatch(text)
+    if name_in_unit and unit_in(name_in_unit[1]):
+        return None  # Nor has P in kPa anything to do with inches.
     if text.startswith("in "):
         unit = unit_in(text.removeprefix("in "))
         if unit:
@@ -104,6 +118,28 @@ def is_familiar_unit(unit: str) -> bool:
     return len(unit) > 1 and bool(_FAMILIAR_UNIT.fullmatch(unit))
 
 
+def names_a_thing(word: str) -> bool:
+    """Return whether a word is an old measure to pint, but part of the name in a heading."""
+    return bool(_THINGS.fullmatch(word))
+
+
+def is_spelt_out(word: str) -> bool:
+    """Return whether a word is the name of an everyday unit, such as kilopascal, and no ordinary word too."""
+    is_ordinary = word.lower().removesuffix("s") in ("count", "turn", "day", "dimensionles") or word.lower() == "second"
+    return len(word) > _LONGEST_SYMBOL and not is_ordinary and known_word(word) is not None
+
+
+def is_quotient_of_units(text: str) -> bool:
+    """Return whether a text is one unit, as m/s and 1/min are, and not a quantity over its unit, as t/s and m/g are."""
+    numerator, slash, denominator = text.partition("/")
+    if not slash or numerator.endswith(" ") or _SYMBOL_OVER_UNIT.fullmatch(text):
+        return False
+    is_usual = is_familiar_unit(numerator) or numerator in ("1", "m", "g", "L", "l", "N", "V", "W", "J", "K", "CFU")
+    is_name_in_capitals = len(numerator) > 1 and numerator.istitle() and numerator != "Pa"  # as in Mg/ppm
+    is_numbered_name = bool(re.fullmatch(r"[A-Za-z]\d", numerator)) and denominator not in ("s", "min", "h")
+    return is_usual and not is_name_in_capitals and not is_numbered_name and is_unit(text)
+
+
 def is_unmistakable_unit(unit: str) -> bool:
     """Return whether a unit is familiar or is spelt out, and so cannot be the symbol of a quantity."""
     return is_familiar_unit(unit) or len(unit) > _LONGEST_SYMBOL
@@ -118,11 +154,20 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     text = narrow_characters(heading).removesuffix(":")
     if len(text) >= HEADING_LENGTH_LIMIT:
         return heading, None
+    percentage = _NAME_AND_PERCENTAGE.fullmatch(text)
+    if percentage and percentage["name"]:
+        return percentage["name"], percentage["unit"]
+    quotient = _NAME_AND_QUOTIENT.fullmatch(text)
+    if quotient and is_quotient_of_units(quotient["unit"]) and _is_own_unit(quotient["name"], quotient["unit"]):
+        return quotient["name"] or heading, quotient["unit"]
+
     for pattern in _NAME_AND_UNIT:
         match = pattern.fullmatch(text)
         if not match:
             continue
         name, ending = match.groups()
+        if _ends_in_numerator(name) and text == f"{name}/{ending}":
+            continue
         unit = unit_in(ending)
         if unit:
             return _name_and_unit(name, unit)
@@ -133,6 +178,19 @@ def split_heading(heading: str) -> tuple[str, str | None]:
         if unit:
             return name, unit
     return heading, None
+
+
+def _ends_in_numerator(name: str) -> bool:
+    """Return whether the text before a slash ends in a part of the unit, as in `Lead UG/L`."""
+    *others, last_word = re.split(r"[\s_.-]", name)
+    return bool(others) and not last_word.istitle() and is_familiar_unit(last_word.lower())
+
+
+def _is_own_unit(name: str | None, quotient: str) -> bool:
+    """Return whether a quotient is the column's unit. A lone L/mL may be a name, and 5 mL/min is a setting."""
+    if name is None:
+        return quotient.index("/") > 1 or quotient.startswith(("1/", "m/s"))
+    return not name.endswith("/") and not re.search(r"(?:\bat|@) ?[\d.,]+$", name)
 
 
 def _name_and_unit(name: str, unit: str) -> tuple[str, str]:
@@ -188,7 +246,7 @@ def split_unit_suffix(heading: str) -> tuple[str, str | None]:
         if is_temperature and suffix.upper() in ("C", "F", "K"):
             return name, f"deg{suffix.upper()}"
         unit = unit_in(suffix)
-        if unit and (len(symbols) == 1 or is_familiar_unit(unit)):
+        if unit and not names_a_thing(unit) and (len(symbols) == 1 or is_familiar_unit(unit)):
             return name, unit
     return heading, None
 
@@ -196,7 +254,7 @@ def split_unit_suffix(heading: str) -> tuple[str, str | None]:
 def without_unit_suffix(heading: str) -> str:
     """Return `P` for `P_kPa`. A suffix that is not a familiar unit stays part of the name."""
     name, unit = split_unit_suffix(heading)
-    if unit and is_familiar_unit(unit):
+    if unit and (is_familiar_unit(unit) or is_spelt_out(unit)):
         return name
     return heading
 
@@ -222,7 +280,7 @@ def mentioned_units(text: str) -> list[str]:
     units = []
     for position, word in enumerate(words):
         is_distinctive = word == "%" or (len(word) > 1 and word.lower() not in _ENGLISH_WORDS)
-        if is_distinctive or _is_set_off(words, position, text):
+        if not names_a_thing(word) and (is_distinctive or _is_set_off(words, position, text)):
             units += _units_of_word(word)
     return units
 

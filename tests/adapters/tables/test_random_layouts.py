@@ -113,7 +113,6 @@ def test_a_typed_summary_is_refused_as_one_and_can_be_skipped(here):
         assert read(content, summaries="skip", **keys).values == pytest.approx(layout.pascals), content
 
 
-@pytest.mark.xfail(raises=Doubt, strict=True, reason="the reader does not yet understand these sound headings")
 @pytest.mark.parametrize("content", ["n,P_kilopascal\n1,0.5\n2,0.75\n", "P in kPa\n0.5\n0.75\n"])
-def test_the_known_refusals(here, content):
+def test_a_unit_in_words_or_after_in_is_read(here, content):
     assert read(content, column="P", unit="Pa").values == [500, 750]

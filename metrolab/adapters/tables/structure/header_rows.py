@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from metrolab.adapters.tables.cells import is_text, is_timestamp
+from metrolab.adapters.tables.cells import as_text, is_text, is_timestamp
+from metrolab.adapters.tables.header_text import heading_unit, is_quotient_of_units
 from metrolab.adapters.tables.rules import Rule
 from metrolab.adapters.tables.structure.row_kinds import ClassifiedRow, count_wanted
 
@@ -93,12 +94,14 @@ def _merit(row: ClassifiedRow, width: int, wanted: Collection[str]) -> _Merit:
     if misfit < 0:
         # One heading too many is usual, for a column of remarks. Each further one counts double.
         misfit = 2 * (len(headings) - width - 1)
+    texts = [as_text(cell) for cell in row.filled]
+    has_heading_with_unit = any(heading_unit(text) and not is_quotient_of_units(text) for text in texts)
     return _Merit(
         names_wanted_column=count_wanted(row.filled, wanted) > 0,
-        is_more_than_units=row.has_heading_with_unit or not row.is_unit_row,
+        is_more_than_units=has_heading_with_unit or not row.is_unit_row,
         is_uncommented=not row.source.is_comment,
         fit_to_width=-misfit,
-        has_heading_with_unit=row.has_heading_with_unit,
+        has_heading_with_unit=has_heading_with_unit,
     )
 
 
