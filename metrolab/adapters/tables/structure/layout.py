@@ -7,7 +7,7 @@ from metrolab.adapters.tables.cells import CellRow, as_text, is_failed_reading, 
 from metrolab.adapters.tables.header_text import heading_unit
 from metrolab.adapters.tables.structure import header_rows
 from metrolab.adapters.tables.structure.row_kinds import ClassifiedRow, ClassifiedRows, count_wanted
-from metrolab.adapters.tables.structure.settings import skip_settings
+from metrolab.adapters.tables.structure.settings import is_setting_above, skip_settings
 from metrolab.errors import InputError
 
 _ROWS_SEARCHED = 250  # for the first row of readings
@@ -85,7 +85,12 @@ def _row_with_wanted_names(head: ClassifiedRows, wanted: Collection[str]) -> Cla
     naming = [row for row in head if counts[row] > 0]
     without_numbers = [row for row in naming if not row.number_columns]
     uncommented = [row for row in without_numbers if not row.source.is_comment]
-    return max(uncommented or without_numbers or naming, key=lambda row: counts[row], default=None)
+    candidates = uncommented or without_numbers or naming
+    most = max((counts[row] for row in candidates), default=0)
+    best = [row for row in candidates if counts[row] == most]
+    while len(best) > 1 and is_setting_above(best[0], best[1]):
+        del best[0]
+    return next(iter(best), None)
 
 
 def _heads_table(named_row: ClassifiedRow, header: Sequence[ClassifiedRow], wanted: Collection[str]) -> bool:

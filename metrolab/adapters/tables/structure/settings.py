@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.tables.rules import Rule, first_outcome
 from metrolab.adapters.tables.structure.row_kinds import ClassifiedRow
 
@@ -29,6 +30,31 @@ def skip_settings(row: ClassifiedRow, named_row: ClassifiedRow | None) -> Classi
     """
     headers = [above for above in row.rows_above() if not above.holds_readings and above.covers(row)]
     return first_outcome(SETTING_RULES, _Candidate(row, headers, named_row), row)
+
+
+def is_setting_above(row: ClassifiedRow, header: ClassifiedRow) -> bool:
+    """Return whether a row such as "Mode,ABS" is a setting, though it names a column as a wider header below it does.
+
+    Raise a Doubt if it may as well be the header of a first table.
+    """
+    between = [other for other in row.rows_below(header.position - row.position - 1) if not other.source.is_comment]
+    are_pairs = all(len(other.filled) <= 2 and other.is_labelled for other in (row, *between))
+    if not are_pairs or len(header.filled) <= 2 or header.holds_readings:
+        return False
+    if not any(other.holds_readings for other in between):
+        return True
+
+    above = row.above
+    follows_setting = above is not None and len(above.filled) == 2 and above.source.number == row.source.number - 1
+    shares_key = row.filled[0] in header.filled
+    if follows_setting and not shares_key and not row.has_heading_with_unit:
+        return True
+    first, second = row.source.number, header.source.number
+    raise Doubt(
+        f"rows {first} and {second} both name the column. Set header_row = {second} if row {first} is a setting, or "
+        f"last_row = {second - 1} if it heads a table of its own.",
+        [choice("the lower table", header_row=second), choice("the upper table", last_row=second - 1)],
+    )
 
 
 def _under_header(candidate: _Candidate) -> ClassifiedRow | None:
