@@ -83,6 +83,8 @@ def typed_summaries(rows: Sequence[CellRow], index: int, values: Array, has_ids:
 
 def _statistic_set_apart(search: _Search) -> None:
     for run in _runs_set_apart(search):
+        if all(_is_numbered_reading(search, position) for position in run):
+            continue
         earlier = search.filled[: bisect_left(search.filled, run[0])]
         all_readings = [position for position in earlier if position not in search.reasons]
         last_summary = max(search.reasons, default=-1)
@@ -92,6 +94,19 @@ def _statistic_set_apart(search: _Search) -> None:
             if _are_telling(statistics, search.labels):
                 for position, statistic in statistics.items():
                     search.reasons[position] = _reason(statistic, search.labels.get(position))
+
+
+def _is_numbered_reading(search: _Search, position: int) -> bool:
+    """Return whether a row with a remark has its place in the count of the first column, which goes on below it."""
+    if search.index == 0 or not 0 < position < search.filled[-1]:
+        return False
+    if SUMMARY_WORD.fullmatch(search.labels.get(position, "")):
+        return False
+    counts = [as_text(row.cell(0)) for row in search.rows[position - 1 : position + 2]]
+    if not all(count.isdecimal() for count in counts):
+        return False
+    above, own, below = (int(count) for count in counts)
+    return own - above == below - own == 1
 
 
 def _are_telling(statistics: Mapping[int, str], labels: Mapping[int, str]) -> bool:
