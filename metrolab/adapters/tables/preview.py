@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from metrolab.adapters import files
 from metrolab.adapters.doubts import Choice, Doubt
 from metrolab.adapters.readings import Request
+from metrolab.adapters.tables.account import account
 from metrolab.adapters.tables.cells import number_ranges, row_ranges
 from metrolab.adapters.tables.columns.column_table import Column, ColumnTable, expected_unit
 from metrolab.adapters.tables.formats.workbooks import workbook
@@ -83,7 +84,21 @@ def preview(path: Path, request: Request) -> Preview:
     hidden_columns = sorted(table.hidden_columns & kinds.keys())
     if hidden_columns:
         decisions["hidden columns"] = number_ranges([index + 1 for index in hidden_columns])
+    decisions |= _account(table, request)
     return Preview(decisions=decisions, sheets=sheets, columns=columns, left_out=table.left_out)
+
+
+def _account(table: ColumnTable, request: Request) -> dict[str, str]:
+    """Return what became of the cells: if a column is chosen, when it is read, and otherwise when all are."""
+    used = sorted(table.columns_with_readings)
+    if request.column is not None:
+        used = [index for index in range(len(table.header)) if _is_requested(table, index, request)]
+    lines = {}
+    for fate, reasons in account(table, used).items():
+        if reasons:
+            counts = "; ".join(f"{reason}: {count}" for reason, count in reasons.items())
+            lines[f"cells {fate.value}"] = f"{reasons.total()} ({counts})"
+    return lines
 
 
 def _place_of_header(table: ColumnTable) -> str:
