@@ -106,6 +106,11 @@ class CellTable:
         columns = self.numeric_columns()
         return frozenset(index for index in columns if not self._is_for_remarks(index))
 
+    @cached_property
+    def columns_with_blanks(self) -> frozenset[int]:
+        """The columns in which some row has nothing."""
+        return frozenset(index for index in range(len(self.header)) if "" in self.cells(index))
+
     def _is_for_remarks(self, index: int) -> bool:
         return bool(self.headings[index] and REMARKS_HEADING.fullmatch(self.headings[index]))
 

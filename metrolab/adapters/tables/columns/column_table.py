@@ -9,7 +9,7 @@ import numpy as np
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.cells import Cell, MergedCell, row_ranges
-from metrolab.adapters.tables.columns import times
+from metrolab.adapters.tables.columns import signs, surroundings, times
 from metrolab.adapters.tables.columns.cell_table import HEAD_ROWS, CellTable
 from metrolab.adapters.tables.columns.column_units import ColumnUnit, are_equal, find_unit
 from metrolab.adapters.tables.columns.numeric import ColumnNumbers, read_numbers
@@ -102,9 +102,11 @@ class ColumnTable(CellTable):
         mark = self.request.decimal or self.decisions.get("decimal mark")
         if mark is None and self.body is not None:
             mark = self.body.marks.get(index)
-        numbers = read_numbers(self.cells(index), mark, self.decisions.get("separator", ""), neighbours)
+        cells = signs.signed_cells(self, index)
+        numbers = read_numbers(cells, mark, self.decisions.get("separator", ""), neighbours)
         if self.request.summaries != "read":
             self._leave_out_formulas(index, numbers)
+        surroundings.settle(self, index, numbers)
         return numbers
 
     def _leave_out_formulas(self, index: int, numbers: ColumnNumbers) -> None:
@@ -136,7 +138,8 @@ class ColumnTable(CellTable):
         first = summaries[0]
         remedy = 'summaries = "skip"; or summaries = "read" if it is a reading.'
         rows_above = [row for row in self.rows[: first.position] if row.cell(index) != ""]
-        if rows_above and not self.across:
+        is_followed = np.count_nonzero(~np.isnan(numbers.values[first.position :])) > len(summaries)
+        if rows_above and not self.across and not is_followed:
             remedy = f"last_row = {rows_above[-1].number}, or {remedy}"
         raise Doubt(
             f"{self.place(first.position)} {first.reason}. Set {remedy}",

@@ -29,7 +29,8 @@ def meaning(table: CellTable, column: int, text: str) -> Literal["flag", "remark
         return "flag"
     if marks.is_flag(text) and not _is_code_of_its_own(heading, text):
         return "flag"
-    if REMARKS_HEADING.fullmatch(heading) and not _ALL_IS_WELL.fullmatch(text):
+    is_for_remarks = REMARKS_HEADING.fullmatch(heading) and (heading or column in table.columns_with_blanks)
+    if is_for_remarks and not _ALL_IS_WELL.fullmatch(text):
         return "remark"
     return None
 
@@ -69,7 +70,7 @@ def settle_flags(table: CellTable, index: int, numbers: ColumnNumbers) -> None:
         numbers.findings.append(_finding(code, table, flagged))
 
     remarks = marked_rows(table, index, "remark")
-    if remarks and any(table.headings):
+    if remarks:
         numbers.findings.append(_finding("remarks-beside-readings", table, remarks))
 
 

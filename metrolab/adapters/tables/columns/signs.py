@@ -34,6 +34,8 @@ def _with_leading_minus(cell: Cell) -> Cell:
 def settle_signs(table: CellTable, index: int, numbers: ColumnNumbers) -> None:
     """Apply the signs that stand in cells of their own, and record a fault for each reading that follows a `<`."""
     for column in mark_columns(table, index):
+        if not any(marks.is_bound(text) or is_minus(text) for text in table.distinct_texts(column)):
+            continue
         texts = table.texts(column)
         for position, text in enumerate(texts):
             if marks.is_bound(text) and table.rows[position].cell(index) != "":
@@ -77,7 +79,7 @@ def holds_signs(table: CellTable, index: int, column: int) -> bool:
     has_words = any(text not in marks.SIGNS and text not in minuses and not marks.is_bound(text) for text in texts)
     if heading and not is_named_sign and not has_plus:
         is_for_words = REMARKS_HEADING.fullmatch(heading) or _UNIT_HEADING.fullmatch(heading)
-        is_blank_otherwise = "" in table.texts(column)
+        is_blank_otherwise = column in table.columns_with_blanks
         is_just_before = column == index - 1
         if has_words or is_for_words or not (is_just_before or is_blank_otherwise):
             return False  # In a column with a purpose of its own, a dash says that there is nothing to enter.

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, is_number
+from metrolab.adapters.tables.cells import SPREADSHEET_ERROR, is_number, is_reading
 from metrolab.adapters.tables.header_text import unit_in
 
 _MARKED_LINE = re.compile(
@@ -80,6 +80,8 @@ def _starts_cell(mark: str, text: str, is_in_table: bool, starts_sentences: bool
         return is_in_table
     if is_single_character and other_cells and not first_cell:
         return True  # The mark is the whole cell, as in "#,P".
+    if mark in ("*", "!") and is_reading(text.strip()):
+        return True  # This is a flagged reading.
     may_be_per_cent = mark == "%" and is_in_table and not starts_sentences
     if may_be_per_cent and unit_in((mark + first_cell).strip()):
         return True

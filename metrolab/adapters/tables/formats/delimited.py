@@ -4,7 +4,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
+from metrolab.adapters.tables import marks
 from metrolab.adapters.tables.cells import CellRow, is_number, is_timestamp, split_quantity
 from metrolab.errors import InputError
 
@@ -78,12 +80,54 @@ def _split_at_spaces(lines: Mapping[int, str], comments: Mapping[int, str]) -> l
     cells = {number: _words(line) for number, line in lines.items()}
     numeric = [number for number, words in cells.items() if number not in comments and any(map(is_number, words))]
     if numeric:
+        _join_marks(cells, lines, numeric)
         _fit_to_columns(cells, lines, numeric)
     return [CellRow(number, words, number in comments) for number, words in cells.items()]
 
 
 def _words(line: str) -> list[str]:
     return [word.strip('"') for word in _WORD.findall(line)]
+
+
+def _join_marks(cells: dict[int, list[str]], lines: Mapping[int, str], numeric: list[int]) -> None:
+    """Join each mark such as `-` or `<` with its number, if it would otherwise be a cell that the table lacks."""
+    joined = {number: _with_marks_joined(cells[number]) for number in numeric if _has_mark(cells[number])}
+    if not joined:
+        return
+    widths = Counter(len(cells[number]) for number in reversed(numeric) if number not in joined)
+    last = numeric[-1]
+    if widths and (last not in joined or len(joined[last]) in widths):
+        width, _ = widths.most_common(1)[0]
+    else:
+        width = len(joined[last])
+        above = [lines[number] for number in lines if number < min(joined) and cells[number]]
+        if not above or _heading_cells(above[-1], len(cells[last])) or not _heading_cells(above[-1], width):
+            return
+    for number, words in joined.items():
+        if len(words) == width:
+            cells[number] = words
+
+
+def _is_mark(word: str) -> bool:
+    return word in marks.SIGNS or word in ("(", ")") or marks.is_bound(word) or marks.is_flag(word)
+
+
+def _has_mark(words: list[str]) -> bool:
+    return any(_is_mark(word) for word in words if not word[-1:].isdigit())
+
+
+def _with_marks_joined(words: list[str]) -> list[str]:
+    """Join a sign or a bound with the number after it, and any other mark with the word before it."""
+    cells = words[:1]
+    for position, (previous, word) in enumerate(pairwise(words), 1):
+        is_prefix = _is_mark(previous) and (previous == cells[-1]) and is_number(word)
+        is_last = position == len(words) - 1
+        is_suffix = _is_mark(word) and (is_last or word == ")" or marks.is_flag(word))
+        if is_prefix or is_suffix:
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
 
 
 def _fit_to_columns(cells: dict[int, list[str]], lines: Mapping[int, str], numeric: list[int]) -> None:

@@ -21,6 +21,7 @@ from metrolab.adapters.tables.cells import (
     is_timestamp,
 )
 from metrolab.adapters.tables.header_text import NO_UNIT, heading_unit, is_familiar_unit, names_column, unit_in
+from metrolab.adapters.tables.marks import is_marked_number
 from metrolab.adapters.tables.rules import Rule, first_outcome
 
 _UNIT_LETTERS = "shmgLlVAKNWJCFΩ%°‰гсмлВАКН"  # Other letters are more often the symbols of quantities.
@@ -182,6 +183,9 @@ def is_unit_row(row: CellRow) -> bool:
     """Return whether a row gives units. Half of its words suffice, so that one unknown word does not hide the rest."""
     texts = [as_text(cell) for cell in row.filled if not is_number(cell)]
     words = [text for text in texts if not NO_UNIT.fullmatch(text)]
+    numbers_columns = len(words) > 1 and words == [f"({count})" for count in range(1, len(words) + 1)]
+    if not numbers_columns and any(is_marked_number(word) and not unit_in(word) for word in words):
+        return False
     if not words:
         return len(texts) > 1
 
@@ -234,6 +238,28 @@ def _time_and_words(row: ClassifiedRow) -> RowKind | None:
     return RowKind.WORDS
 
 
+def _marked_reading(row: ClassifiedRow) -> RowKind | None:
+    if row.is_unit_row:
+        return None
+    readings = next((below for below in row.rows_below(_ROWS_COMPARED) if below.reading_columns), None)
+    if readings is None:
+        return None
+    cells = [as_text(row.source.cell(index)) for index in readings.reading_columns]
+    if not all(is_failed_reading(cell) for cell in cells):
+        return None
+    is_below_words = row.above is not None and row.above.covers(readings)
+    if is_below_words and not all(is_reading(cell) for cell in cells):
+        return RowKind.READINGS
+    if any(_is_marked_bare_number(cell) for cell in cells):
+        return RowKind.READINGS
+    return None
+
+
+def _is_marked_bare_number(text: str) -> bool:
+    """Return whether a text such as `(0.5)` has no letters, which a heading such as `<2 µm` has."""
+    return is_marked_number(text) and not any(character.isalpha() for character in text)
+
+
 def _numbers_with_units(row: ClassifiedRow) -> RowKind | None:
     below = row.below or row
     with_units_below = below.reading_columns - below.number_columns
@@ -255,6 +281,11 @@ KIND_RULES: tuple[Rule[ClassifiedRow, RowKind | None], ...] = (
         "time-and-words",
         "A row that starts with a time and has no number holds readings only if it has a text such as n/a.",
         _time_and_words,
+    ),
+    Rule(
+        "marked-reading",
+        "A row holds readings if it has a text such as (0.5), < 0.5 or OL over each reading of the rows below.",
+        _marked_reading,
     ),
     Rule(
         "numbers-with-units",
