@@ -136,6 +136,7 @@ def _read_outline(archive: ZipFile, part: str) -> _Outline:
         is_hidden = element.get("hidden") in ("1", "true")
         if tag == "row":
             row_number = int(element.get("r", row_number + 1))
+            sheets.refuse_extent(row_number, width=1)
             if is_hidden or float(element.get("ht", 1)) == 0:  # ht is the row's height.
                 outline.hidden_rows.add(row_number)
         elif tag == "col" and is_hidden:
