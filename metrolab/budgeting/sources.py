@@ -38,7 +38,7 @@ def from_folder(folder: Path) -> Source:
             return _read_bytes(request, folder, prior_results.read)
         if request.adapter == "logo":
             return _read_bytes(request, folder, _logo)
-        return adapters.read(request, folder)
+        return adapters.read(request, folder, maxima_wanted=adapters.wants_maxima(place))
 
     return read
 

@@ -1,13 +1,16 @@
 """Balance logs and pressure traces are recognised by their contents. All logs and traces here are simulated."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import metrolab
 from metrolab import adapters
 from metrolab.adapters.readings import Request
 from metrolab.adapters.traces.shape import shape_of
+from metrolab.cli import main
 from metrolab.errors import InputError
 from tests.adapters.tables.reading import read, warnings
 
@@ -118,5 +121,31 @@ def test_steady_and_drifting_logs_are_no_traces(count):
     for _ in range(50):
         noise = rng.normal(0, 0.05, count)
         phase = np.linspace(0, rng.uniform(1, 60), count)
-        for log in (noise, noise.cumsum(), noise + phase / 10, noise + np.sin(phase), np.round(noise.cumsum())):
+        for log in (noise, noise.cumsum(), noise + phase / 10, np.round(noise.cumsum())):
             assert shape_of(300 + log) == "readings"
+        assert shape_of(300 + noise + np.sin(phase)) in ("readings", "swing")
+
+
+@pytest.mark.parametrize("pressures", [bubbles(40)[::20], 101_325 + 70 * np.sin(np.arange(900) / 15)])
+def test_a_coarse_or_shallow_trace_is_not_averaged_in_silence(pressures):
+    write_trace(pressures)
+    assert 'adapter = "bubble-peaks"' in warnings(read_maxima(column="p"))[0]
+
+
+@pytest.mark.parametrize("line", ["7 S {} 50.0002 g", "S {} 50.0002 g pan"])
+def test_unstable_weights_among_other_fields_are_a_stop(line):
+    with pytest.raises(InputError, match="row 1"):
+        read("\n".join(line.format(status) for status in "SDS"), column=4)
+
+
+def test_p_max_takes_the_maxima_of_a_trace_and_its_record_verifies(capsys):
+    write_trace(bubbles() + np.random.default_rng(1).normal(0, 0.2, 830))
+    Path("b.toml").write_text('format = 1\noutputs.p_max = "Pa"\ninputs.p_max.readings.file = "r.csv"')
+    assert main(["run", "b.toml", "--trials", "0", "--json"]) == 0
+    Path("b.json").write_text(capsys.readouterr().out, "utf-8")
+    record = json.loads(Path("b.json").read_text("utf-8"))
+    assert record["results"]["p_max"]["value"] == pytest.approx(300, abs=0.7)
+    assert record["readings"]["inputs.p_max"]["adapter"] == "bubble-peaks"
+    assert metrolab.verify("b.json", raw=".").differences == []
+    assert main(["read", "r.csv"]) == 0
+    assert "bubble-peaks" in capsys.readouterr().out

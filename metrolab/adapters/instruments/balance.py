@@ -25,6 +25,7 @@ _VALUE = r"(?P<value>[+-]? *\d+(?:[.,]\d*)?)"
 _UNITS = {"g": "g", "mg": "mg", "kg": "kg", "ug": "µg", "µg": "µg", "ct": "carat", "oz": "oz", "lb": "lb"}
 _MASS_UNIT = rf"(?:{'|'.join(_UNITS)})\b"
 _PART_OF_WEIGHT = re.compile(rf"\d *{_MASS_UNIT}$|\d[.,]\d+$")
+_UNSTABLE_MARKS = {"mt-sics": rf"\bS +D +{_VALUE} +{_MASS_UNIT}", "a-and-d": rf"\bUS,[+-][\d.]+[ ,]*{_MASS_UNIT}"}
 _SAMPLE_BYTES = 2**16
 _SAMPLE_LINES = 200
 
@@ -105,6 +106,10 @@ def recognise(path: Path, request: Request) -> str | None:
         valid_count = sum(1 for line in lines[start:] if valid_line.fullmatch(line))
         if 2 * valid_count >= len(lines[start:]):
             return name
+    # Among other fields, a weight cannot be read. But a table would average in those that are marked as unstable.
+    for name, unstable in _UNSTABLE_MARKS.items():
+        if any(re.search(unstable, line) for line in lines):
+            return name
     return None
 
 
@@ -177,7 +182,7 @@ def _parse(path: Path, request: Request) -> _Log:
             if match:
                 log.add(row, match)
                 has_begun = True
-            elif other_line.fullmatch(line) or (not has_begun and not _PART_OF_WEIGHT.search(line)):
+            elif other_line.fullmatch(line) or (not has_begun and _is_title(line, protocol)):
                 log.other_lines += 1
             else:
                 raise InputError(
@@ -186,6 +191,11 @@ def _parse(path: Path, request: Request) -> _Log:
                 )
     _refuse_half_first_line(list(islice(_lines(text, request), 4)), protocol)
     return log
+
+
+def _is_title(line: str, protocol: _Protocol) -> bool:
+    """Return whether a line above the first weight holds no weight, nor the end of one."""
+    return not _PART_OF_WEIGHT.search(line) and not re.search(protocol.mark, line)
 
 
 def _refuse_half_first_line(lines: list[tuple[int, str]], protocol: _Protocol) -> None:
