@@ -45,6 +45,16 @@ def read(request: Request, folder: Path, *, maxima_wanted: bool = False) -> Read
             readings = adapter(path, request, maxima_wanted)
         else:
             readings = replace(adapter(path, request), adapter=request.adapter)
+        _refuse_unused_choice(request, readings.adapter)
         if len(readings.values) > limits.OBSERVATIONS:
             raise InputError(TOO_MANY)
     return replace(readings, file=request.file, sha256=sha256)
+
+
+def _refuse_unused_choice(request: Request, adapter: str) -> None:
+    """Raise an InputError if the request chooses rows or columns in a way that a built-in adapter does not follow."""
+    if adapter == "table" or adapter not in _BUILT_IN:
+        return
+    has_rows = adapter == "bubble-peaks"
+    if request.columns or request.group or (request.where and not has_rows):
+        raise InputError(f'`where`, `columns` and `group` are for tables, not for adapter = "{adapter}". Remove them.')

@@ -30,9 +30,11 @@ class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
     column: str | int | None = None
     columns: dict[str, str | ColumnRole] = {}  # by its heading, the input whose readings a column holds
     where: dict[str, str | float] = {}  # only the rows that have these labels or numbers in these columns
+    group: str | None = None  # the column of the groups' labels; in a series, by default the column "group"
     ignore: list[str] = []  # columns that neither hold readings nor tell rows apart
     unit: str | None = None
     input_unit: str | None = None  # the unit of the input; metrolab fills it in
+    as_repeats: bool = False  # the rows are taken as repeats of one measurement; metrolab fills it in
     ignore_header_unit: bool = False
     sheet: str | int | None = None
     encoding: str | None = None
@@ -66,6 +68,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     values: list[float]
     unit: str | None = None
     rows: list[int] = []
+    groups: list[str] = []  # if the values are in groups, the label of each
     columns: dict[str, list[float | None]] = {}
     sheet: str | None = None
     column: str | None = None

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
+from msgspec.structs import replace
 
 from metrolab import limits
-from metrolab.adapters.readings import Readings, Request
+from metrolab.adapters.readings import ColumnRole, Readings, Request
 from metrolab.budgeting.error_paths import Keys, within
 from metrolab.errors import InputError, at_key, dotted
 from metrolab.models.graph import Array
@@ -34,6 +35,31 @@ def require_paired(columns: Sequence[Readings]) -> None:
                 f"{first.file}: row {min(unpaired_rows)} has only one of {first.column} and {second.column}. "
                 "Complete or remove it."
             )
+
+
+def with_a_group_for_each_column(request: Request) -> Request:
+    """Return a request for groups, in which a column that nothing else puts in a group is a group of its own."""
+    if request.group is not None:
+        return request
+    columns: dict[str, str | ColumnRole] = {}
+    for heading, role in request.columns.items():
+        if isinstance(role, str):
+            role = ColumnRole(input=role)
+        columns[heading] = replace(role, group=role.group or heading)
+    return replace(request, columns=columns)
+
+
+def in_groups(values: Array, readings: Readings) -> list[Array]:
+    """Divide the values of a file among its groups, in the order in which these first occur."""
+    if not readings.groups:
+        raise InputError(
+            'it does not say what the groups are. Name their column, as in group = "Day", or a column for each in '
+            "`columns`."
+        )
+    groups: dict[str, list[float]] = {}
+    for label, value in zip(readings.groups, values.tolist(), strict=True):
+        groups.setdefault(label, []).append(value)
+    return [np.array(group) for group in groups.values()]
 
 
 @dataclass
@@ -63,6 +89,8 @@ class Columns:
         `unit_key` is the key by which the budget gives `unit_text`. An error names it if the unit is unknown.
         `is_difference` says that the values are corrections or errors, so that 0.1 °C among them is 0.1 K.
         """
+        if isinstance(column, Request) and unit_text is not None:
+            column = replace(column, input_unit=unit_text)  # The reader checks the header against it.
         with at_key(*self.table_keys, *keys):
             entries = self._entries(keys, column)
             if isinstance(entries, list):
@@ -101,6 +129,8 @@ class Columns:
             self._require_same_length(keys, len(column))
             return list(column)
         readings = self.read((*self.table_keys, *keys), column)
+        if readings.groups and keys[-1] != "groups":
+            raise InputError("this column cannot be in groups. Remove `group`, or give the results as `groups`.")
         _check_count(len(readings.values))
         self.files.append(readings)
         require_paired(self.files)

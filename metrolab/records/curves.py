@@ -94,7 +94,7 @@ class ValidationTable(BudgetTable, frozen=True, kw_only=True):
     relative: bool  # errors grow in proportion to the result
     unit: str | None = None
     source: str = ""
-    groups: list[Column] = []
+    groups: list[Column] | Request = []
     control: Column | None = None
     group: Column | None = None  # the number of the group of each result in `control`
     control_limit: Written | None = None  # the warning limit of a control chart, 2s

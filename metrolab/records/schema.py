@@ -32,7 +32,7 @@ class InputTable(StatedComponent, frozen=True, kw_only=True):
     observations: list[Written] | None = None
     readings: Request | None = None
     result: EarlierResult | None = None
-    groups: list[list[float]] | None = None
+    groups: list[list[float]] | Request | None = None
     group_sds: list[Written] | None = None
     group_size: int | None = None
     pool_groups: bool = False
@@ -44,6 +44,13 @@ class InputTable(StatedComponent, frozen=True, kw_only=True):
     components: list[StatedComponent] = []
     scatter: str | None = None  # the curve whose residual scatter is its repeatability
     validation: ValidationTable | None = None
+
+    @property
+    def typed_groups(self) -> list[list[float]]:
+        """The groups of readings that stand in the table itself."""
+        if isinstance(self.groups, list):
+            return self.groups
+        return []
 
     @property
     def has_pooled_scatter(self) -> bool:
@@ -168,7 +175,6 @@ class SeriesTable(Request, frozen=True, kw_only=True):
     """A table of points. Its columns are named for inputs, and rows that share `at` and `group` are repeats."""
 
     at: str
-    group: str | None = None  # by default the column "group", if there is one
     decides: str | None = None  # the group whose verdict heads the page
 
 

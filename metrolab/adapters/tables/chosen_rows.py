@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from metrolab.adapters.tables.cells import is_reading, row_ranges, split_quantity
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.groups import labels
-from metrolab.adapters.tables.selection import fold_label, is_match
+from metrolab.adapters.tables.selection import filled_down, fold_label, heads_blocks, is_match
 from metrolab.adapters.tables.structure.headings import Closeness
 from metrolab.errors import InputError, quoted
 from metrolab.wording import finding, phrase
@@ -23,7 +22,7 @@ def choose(table: ColumnTable) -> ColumnTable:
     unlabelled: set[int] = set()  # the rows that only a blank cell keeps from being chosen
     conditions: list[str] = []
     for heading, wanted in where.items():
-        texts = _labels(table, _column(table, heading))
+        texts = row_labels(table, column_of(table, heading))
         matching = {text for text in set(texts) if is_match(text, wanted)}
         condition = f"{heading} = {_written(wanted)}"
         chosen = [position for position in positions if texts[position] in matching]
@@ -51,7 +50,7 @@ def choose(table: ColumnTable) -> ColumnTable:
     return replace(table, rows=rows, findings=findings, left_out=left_out)
 
 
-def _column(table: ColumnTable, heading: str) -> int:
+def column_of(table: ColumnTable, heading: str) -> int:
     """Return the index of the column that a condition names, by its heading or else by its number."""
     if any(column.closeness(heading) != Closeness.UNRELATED for column in table.header):
         return table.find(heading, "--where")
@@ -61,12 +60,12 @@ def _column(table: ColumnTable, heading: str) -> int:
     raise InputError(f"`where` names {quoted(heading)}, which is no column. The columns are {_listed(titles)}.")
 
 
-def _labels(table: ColumnTable, index: int) -> list[str]:
+def row_labels(table: ColumnTable, index: int) -> list[str]:
     """Return each row's label. Where labels head their blocks, each holds for its whole block."""
     texts = [row.shown(index) for row in table.rows]
     has_several_labels = len(set(texts) - {""}) > 1
-    if has_several_labels and labels.heads_blocks(texts):
-        return labels.filled_down(texts)
+    if has_several_labels and heads_blocks(texts):
+        return filled_down(texts)
     return texts
 
 

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 
 from metrolab.adapters.tables.cells import split_quantity
 
@@ -25,3 +26,19 @@ def is_match(text: str, wanted: str | float) -> bool:
     except ValueError:
         return False
     return math.isclose(value, wanted, rel_tol=_ROUNDING)
+
+
+def heads_blocks(texts: Sequence[str]) -> bool:
+    """Tell whether each label stands just once, and the first row has one, as where labels head their blocks."""
+    labels = [text for text in texts if text]
+    return bool(labels) and bool(texts[0]) and len(labels) == len(set(labels))
+
+
+def filled_down(texts: Sequence[str]) -> list[str]:
+    """Return the texts with each blank replaced by the label above it."""
+    filled = []
+    label = ""
+    for text in texts:
+        label = text or label
+        filled.append(label)
+    return filled

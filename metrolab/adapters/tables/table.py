@@ -7,7 +7,7 @@ from pathlib import Path
 from metrolab import limits
 from metrolab.adapters import files
 from metrolab.adapters.readings import TOO_MANY, Readings, Request
-from metrolab.adapters.tables import chosen_rows
+from metrolab.adapters.tables import chosen_rows, plain_readings
 from metrolab.adapters.tables.arrangement import arrange
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import dcc, fast_numeric, text
@@ -38,7 +38,7 @@ def _whole_table(path: Path, request: Request, names: Collection[str]) -> Column
         if dcc.recognises(file):
             return dcc.load(file.read(), request, wanted)
         if not workbook.is_workbook(file.peek(workbook.SIGNATURE_BYTES)):
-            return text.load(file, request, wanted, keep_text=bool(names or request.where))
+            return text.load(file, request, wanted, keep_text=bool(names or request.where or request.group))
         sheet = workbook.read_sheet(file.read(), request.sheet)
     table = arrange(sheet.rows, request, wanted, {"format": sheet.format, "sheet": sheet.name})
     if table.across:
@@ -50,19 +50,7 @@ def read(path: Path, request: Request) -> Readings:
     """Return the readings in the column that the request chooses."""
     if not request.where:
         _refuse_too_many_lines(path, request)
-    table = load(path, request)
-    index = table.find(request.column)
-    column = table.readings(index, request)
-    if len(column.values) > limits.OBSERVATIONS:
-        raise InputError(TOO_MANY)
-    return Readings(
-        values=column.values.tolist(),
-        unit=column.unit,
-        rows=column.rows.tolist(),
-        sheet=table.sheet,
-        column=table.title(index),
-        findings=column.findings,
-    )
+    return plain_readings.of(load(path, request), request)
 
 
 def _refuse_too_many_lines(path: Path, request: Request) -> None:

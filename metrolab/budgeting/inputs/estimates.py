@@ -47,8 +47,8 @@ def with_unwrapped_groups(table: InputTable) -> InputTable:
         return table
     with at_key("unit"):
         unit = parse_unit(table.unit or "")
-    readings = iter(angles.unwrapped([reading for group in table.groups for reading in group], unit).tolist())
-    return structs.replace(table, groups=[[next(readings) for _ in group] for group in table.groups])
+    readings = iter(angles.unwrapped([reading for group in table.typed_groups for reading in group], unit).tolist())
+    return structs.replace(table, groups=[[next(readings) for _ in group] for group in table.typed_groups])
 
 
 def estimate_of(table: InputTable, readings: Readings | None, is_difference: bool = False) -> Estimate:
@@ -116,7 +116,7 @@ def _from_typed_observations(table: InputTable, is_difference: bool) -> Estimate
     unit_text = table.unit or ""
     unit = parse_unit(unit_text)
     if table.groups is not None:
-        means = [float(np.mean(group)) for group in table.groups if group]
+        means = [float(np.mean(group)) for group in table.typed_groups if group]
         _check_count(means, "groups")
         with at_key("groups"):
             return Estimate(unit, observations=[_observation(mean, unit, unit_text) for mean in means])

@@ -9,7 +9,15 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.error_paths import within
-from metrolab.budgeting.inputs import correlations, input_kinds, named_sizes, prior_correlations, prior_results
+from metrolab.budgeting.inputs import (
+    correlations,
+    file_groups,
+    input_kinds,
+    named_sizes,
+    prior_correlations,
+    prior_results,
+)
+from metrolab.budgeting.inputs.estimates import estimate_keys
 from metrolab.budgeting.inputs.input_tables import History, request_of, stated_components, to_input
 from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.sources import PointReader
@@ -60,11 +68,16 @@ class InputSet:
                 key = "result"
                 request: Request | None = prior_results.request_of(table.result)
             else:
-                key = "readings"
+                key = "readings" if table.groups is None else "groups"
                 request = request_of(table)
             if request:
                 with at_key("inputs", name), within(key):
+                    file_groups.require_own_columns(name, request)
                     files[name] = self.reader.read(("inputs", name), request)
+                    is_grouped = bool(files[name].groups) or isinstance(table.groups, Request)
+                    if is_grouped and len(estimate_keys(table)) == 1:
+                        is_difference = input_kinds.is_difference(self.spec, name)
+                        self.tables[name] = file_groups.as_typed(table, files.pop(name), is_difference)
         return files
 
     def _declared_inputs(self, files: Mapping[str, Readings]) -> dict[str, Input]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from msgspec.structs import replace
 
 from metrolab.adapters.readings import Readings, Request
+from metrolab.budgeting.columns import with_a_group_for_each_column
 from metrolab.budgeting.error_paths import Keys, error_about, within
 from metrolab.budgeting.inputs import repeatability
 from metrolab.budgeting.inputs.estimates import (
@@ -59,9 +60,11 @@ def request_of(table: InputTable) -> Request | None:
 
     The request carries the input's unit, against which the reader checks whatever looks like a unit in the file.
     """
+    if isinstance(table.groups, Request):
+        return replace(with_a_group_for_each_column(table.groups), input_unit=table.unit)
     if table.readings is None:
         return None
-    return replace(table.readings, input_unit=table.unit)
+    return replace(table.readings, input_unit=table.unit, as_repeats=True)
 
 
 def unit_of(table: InputTable) -> str | None:

@@ -92,7 +92,7 @@ def of_groups(name: str, table: InputTable, estimate: Estimate, report: ReportPa
 def with_groups(input_quantity: Input, table: InputTable) -> Input:
     """Return an input whose observations are the means of groups, with what is known of the single readings."""
     if table.groups:
-        return replace(input_quantity, groups=tuple(tuple(group) for group in table.groups))
+        return replace(input_quantity, groups=tuple(tuple(group) for group in table.typed_groups))
     groups = _groups(table, list(input_quantity.observations), input_quantity.unit)
     return replace(input_quantity, group_sds=tuple(groups.sds.tolist()), group_size=table.group_size or 0)
 
@@ -101,12 +101,12 @@ def _groups(table: InputTable, means: list[float], unit: Unit) -> type_a.Groups:
     """Return the groups, from their readings or from their means, standard deviations and size."""
     incomplete = "each group needs two or more readings, or one entry in group_sds. Complete them."
     if table.groups:
-        sizes = [len(group) for group in table.groups]
+        sizes = [len(group) for group in table.typed_groups]
         if min(sizes) < 2:
             raise error_about("groups", incomplete)
         if table.group_sds is not None:
             raise error_about("group_sds", incomplete)
-        sds = [float(np.std(group, ddof=1)) for group in table.groups]
+        sds = [float(np.std(group, ddof=1)) for group in table.typed_groups]
     else:
         sizes = [table.group_size or 0] * len(means)
         if min(sizes) < 2:

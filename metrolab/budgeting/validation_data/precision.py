@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from metrolab.adapters.readings import Request
+from metrolab.budgeting.columns import in_groups, with_a_group_for_each_column
 from metrolab.budgeting.validation_data.study import Study
 from metrolab.errors import InputError, at_key
 from metrolab.models.graph import Array
@@ -38,6 +40,8 @@ def components(study: Study, n: int) -> list[Component]:
 
 
 def _from_listed_groups(study: Study, n: int) -> Component:
+    if isinstance(study.table.groups, Request):
+        return _from_file_of_groups(study, study.table.groups, n)
     groups: dict[float, Array] = {}
     unit = None
     for index, column in enumerate(study.table.groups):
@@ -45,6 +49,14 @@ def _from_listed_groups(study: Study, n: int) -> Component:
         groups[index + 1], unit = study.values(study.columns(), ("groups", index), column, unit)
     assert unit is not None
     return _from_groups(study, groups, unit, n)
+
+
+def _from_file_of_groups(study: Study, request: Request, n: int) -> Component:
+    columns = study.columns()
+    results, unit = study.values(columns, ("groups",), with_a_group_for_each_column(request))
+    with at_key("validation", "groups"):
+        groups = in_groups(results, columns.files[-1])
+    return _from_groups(study, dict(enumerate(groups, 1)), unit, n)
 
 
 def _from_control(study: Study, control: Column, n: int) -> Component:

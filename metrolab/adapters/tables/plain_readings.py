@@ -1,0 +1,121 @@
+"""The readings of one quantity in a table: from one column or several, as repeats or in groups."""
+
+from collections.abc import Iterator, Sequence
+
+from msgspec.structs import replace
+
+from metrolab import limits
+from metrolab.adapters.readings import TOO_MANY, ColumnRole, Readings, Request
+from metrolab.adapters.tables.chosen_rows import column_of, row_labels
+from metrolab.adapters.tables.columns import flags
+from metrolab.adapters.tables.columns.column_table import ColumnTable
+from metrolab.adapters.tables.groups import labels
+from metrolab.adapters.tables.selection import fold_label
+from metrolab.errors import InputError, quoted
+from metrolab.wording import Finding, finding
+
+_MOST_LISTED = 6
+_UNIT_HEADINGS = ("unit", "units", "einheit")
+
+
+def of(table: ColumnTable, request: Request) -> Readings:
+    """Return the readings that the request chooses, row by row."""
+    groups_of_columns = _chosen_columns(table, request)
+    entries: list[tuple[int, float, str]] = []  # the row, the value and the column's group
+    findings: list[Finding] = []
+    unit = None
+    for position, (index, group) in enumerate(groups_of_columns.items()):
+        column = table.readings(index, request)
+        if position == 0:
+            unit = column.unit
+            request = replace(request, unit=unit)  # Further columns are converted to the unit of the first.
+        elif unit is None and column.unit is not None:
+            raise InputError(f"only some of `columns` have a unit, such as {quoted(table.title(index))}. Set `unit`.")
+        if len(entries) + len(column.values) > limits.OBSERVATIONS:
+            raise InputError(TOO_MANY)
+        entries += zip(column.rows.tolist(), column.values.tolist(), [group] * len(column.values), strict=True)
+        findings += [found for found in column.findings if found not in findings]
+    entries.sort(key=lambda entry: entry[0])
+
+    rows = [row for row, _, _ in entries]
+    groups = [group for _, _, group in entries]
+    if request.group is not None:
+        groups = [
+            f"{label} {group}".strip() for label, group in zip(_groups(table, request, rows), groups, strict=True)
+        ]
+    if not any(groups):
+        groups = []
+    if request.as_repeats and not groups:
+        findings += _labels_that_differ(table, request, set(rows))
+    return Readings(
+        values=[value for _, value, _ in entries],
+        unit=unit,
+        rows=rows,
+        groups=groups,
+        sheet=table.sheet,
+        column=", ".join(table.title(index) for index in groups_of_columns),
+        findings=findings,
+    )
+
+
+def _chosen_columns(table: ColumnTable, request: Request) -> dict[int, str]:
+    """Return the indices of the columns to read, each with its group, which is blank if it has none."""
+    if not request.columns:
+        beside = None
+        if request.group is not None:
+            beside = table.find(request.group, "group")
+        elif len(request.where) == 1 and request.column is None:
+            beside = column_of(table, *request.where)
+        return {table.find(request.column, beside=beside): ""}
+    if request.column is not None:
+        raise InputError("it has both `column` and `columns`. Give one of them.")
+    groups = {}
+    first_spellings: dict[str, str] = {}
+    for heading, role in request.columns.items():
+        index = table.find(heading, "the heading in columns")
+        if index in groups:
+            raise InputError(f"`columns` names the column {quoted(table.title(index))} twice. Remove one.")
+        group = role.group if isinstance(role, ColumnRole) else ""
+        groups[index] = first_spellings.setdefault(fold_label(group), group)
+    if any(groups.values()) and not all(groups.values()):
+        raise InputError("only some of `columns` have a group. Give one to each, or to none.")
+    return dict(sorted(groups.items()))
+
+
+def _groups(table: ColumnTable, request: Request, rows: Sequence[int]) -> list[str]:
+    """Return the label that the column `group` gives each of these rows."""
+    if table.across:
+        raise InputError("`group` needs readings in a column. If rows are groups, name them in `columns`.")
+    texts = row_labels(table, table.find(request.group, "group"))
+    first_spellings: dict[str, str] = {}
+    label_of_row = {
+        row.number: first_spellings.setdefault(fold_label(text), text)
+        for row, text in zip(table.rows, texts, strict=True)
+    }
+    for row in rows:
+        if not label_of_row[row]:
+            raise InputError(f"row {row} has a reading, but no group in {quoted(request.group or '')}. Fill it in.")
+    return [label_of_row[row] for row in rows]
+
+
+def _labels_that_differ(table: ColumnTable, request: Request, rows: set[int]) -> Iterator[Finding]:
+    """Yield a warning for each column of words that tells apart the rows which were read."""
+    if table.across:
+        return
+    passed_over = {table.find(heading, "the heading in ignore") for heading in request.ignore}
+    passed_over.update(table.numeric_columns())
+    read_rows = [row for row in table.rows if row.number in rows]
+    for index in range(len(table.header)):
+        if index in passed_over or not table.headings[index] or fold_label(table.name(index)) in _UNIT_HEADINGS:
+            continue
+        heading = table.title(index)
+        first_spellings: dict[str, str] = {}
+        written = [row.shown(index) for row in read_rows]
+        spellings = {text: first_spellings.setdefault(fold_label(text), text) for text in dict.fromkeys(written)}
+        texts = [spellings[text] for text in written]
+        words = [text for text in dict.fromkeys(texts) if any(map(str.isalpha, text))]
+        if not words or any(flags.meaning(table, index, word) for word in words):
+            continue
+        if not labels.is_incidental(heading, texts) and any(labels.mixed(heading, texts, [0] * len(texts))):
+            listed = ", ".join(map(quoted, words[:_MOST_LISTED]))
+            yield finding("readings-differ", column=heading, texts=listed, first=words[0])
