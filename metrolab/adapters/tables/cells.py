@@ -129,7 +129,11 @@ def is_failed_reading(cell: Cell) -> bool:
     """
     if not isinstance(cell, str):
         return False
-    return bool(SPREADSHEET_ERROR.match(cell) or _FAILED_READING.fullmatch(cell)) or marks.is_marked_number(cell)
+    if SPREADSHEET_ERROR.match(cell) or _FAILED_READING.fullmatch(cell):
+        return True
+    if cell.startswith("("):
+        return marks.is_marked_bare_number(cell)
+    return marks.is_marked_number(cell)
 
 
 def is_text(cell: Cell) -> bool:

@@ -52,6 +52,12 @@ def is_marked_number(text: str) -> bool:
     return bool(_MARKED_NUMBER.fullmatch(text) or as_negative(text))
 
 
+def is_marked_bare_number(text: str) -> bool:
+    """Return whether a marked number has no letters, as headings such as `<2 µm` and `(20 °C)` have."""
+    has_letters = any(character.isalpha() for character in re.sub(r"\d[eE]", "", text))
+    return is_marked_number(text) and not has_letters and text != "(1)"  # That is the unit of a pure number.
+
+
 def is_bound(text: str) -> bool:
     """Return whether the text is a sign such as `<`, which makes a limit of the number after it."""
     return bool(_BOUND_ALONE.fullmatch(text))

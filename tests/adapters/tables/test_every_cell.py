@@ -1,6 +1,7 @@
 """Every cell of a table is read, is known to be harmless, or is reported. All the readings here are simulated."""
 
 import random
+import re
 from pathlib import Path
 
 import openpyxl
@@ -216,3 +217,39 @@ def test_the_preview_has_the_account():
     assert decisions["cells read"] == "8 (header: 3; readings: 5)"
     assert decisions["cells passed over"] == "5 (other columns: 5)"
     assert decisions["cells reported"] == "1 (remarks: 1)"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id;m\nA;OL\nB;0.4\nC;0.3\n",
+        "id;m\nS1;spilt\nS2;0.4\nS3;0.3\n",
+        "m;0.5;0.4;0.3\n;*;;\n",
+        "m;Qualifier;MDL\n2.5;<;20\n2.7;;21\n",
+        "m;status\n2.5;0\n2.7;unstable\n2.6;0\n",
+        "m;flag\n2.5;0\n2.7;1\n2.6;0\n",
+        "m\n(0.5 g)\n0.4 g\n0.3 g\n",
+        "m;sign;T\n2.5;-;20\n2.7;+;21\n",
+    ],
+)
+def test_marks_in_odd_places_are_reported(here, content):
+    try:
+        reported = warnings(read(content, column="m"))
+    except InputError as error:
+        reported = [str(error)]
+    assert re.search("row 2|row 3|cell 2", " ".join(reported))
+
+
+def test_a_row_of_signs_is_applied_to_readings_along_a_row(here):
+    assert read("sign;-;+;-\nm;0.5;0.4;0.3\n", column="m").values == [-0.5, 0.4, -0.3]
+
+
+@pytest.mark.parametrize("second_row", ["(20 °C)", "(1/s)", "(1)"])
+def test_a_heading_in_brackets_is_no_negative_number(here, second_row):
+    assert read(f"m\n{second_row}\n2.5\n3.5\n").values == [2.5, 3.5]
+
+
+def test_a_running_number_is_not_taken_for_the_readings(here):
+    assert read("m (g);No\n2.5;1\n3.5;2\n").values == [2.5, 3.5]
+    with pytest.raises(InputError, match="count the rows"):
+        read("No;m (g)\n1;\n2;\n3;\n")

@@ -24,6 +24,7 @@ from metrolab.wording import Finding
 HEAD_ROWS = 300  # These show whether a column holds numbers.
 SAMPLE_ROWS = 20  # These show whether it holds times, or a running number.
 _COLUMNS_OFFERED = 20
+_COUNTER = re.compile(r"(?i)no?\.?|nr\.?|#|№|run|index")
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,15}")
 
 
@@ -194,11 +195,23 @@ class CellTable:
         columns = [index for index in self.numeric_columns() if index != beside and index not in self.hidden_columns]
         if len(columns) > 1 and self.is_running_number(columns[0]):
             del columns[0]
+        elif len(columns) == 2 and self.is_running_number(columns[1]) and _COUNTER.fullmatch(self.name(columns[1])):
+            del columns[1]
+        if len(columns) == 1 and self._counts_empty_rows(columns[0]):
+            raise Doubt(
+                f"its only numbers, in column {columns[0] + 1}, count the rows, and a column beside them is empty. "
+                f"Fill in the readings, or set `{key}` if these are the readings.",
+                self.choices(key, columns),
+            )
         if len(columns) != 1:
             names = ", ".join(self.title(index) for index in columns[:_COLUMNS_OFFERED]) or "none"
             message = f"it does not have just one column of numbers ({names}). Set `{key}` to a name or number."
             raise Doubt(message, self.choices(key, columns))
         return columns[0]
+
+    def _counts_empty_rows(self, index: int) -> bool:
+        named = [other for other in range(len(self.header)) if not REMARKS_HEADING.fullmatch(self.headings[other])]
+        return self.is_running_number(index) and any(not self.distinct_texts(other) for other in named)
 
     def choices(self, key: str, columns: Sequence[int]) -> list[Choice]:
         """Return a choice for each column that sets `key` to it. A flag of the command line has no choices."""

@@ -13,17 +13,21 @@ from metrolab.wording import Finding, finding
 
 _FLAG_HEADING = re.compile(r"(?i)(.*[\s_])?(flags?|qualifiers?)")
 _STABILITY_HEADING = re.compile(r"(?i)(stability|stable|stabil)\??")
+_STATUS_HEADING = re.compile(r"(?i)(.*[\s_])?stat(us|e)")
 _ALL_IS_WELL = re.compile(r"(?i)ok(ay)?|good|valid|stable|stabil|st?|pass(ed)?|normal|none|y(es)?|ja|true|[=+✓]")
-_NO_FLAG = re.compile(r"(?i)ok(ay)?|good|valid|stable|st?|pass(ed)?|normal|no(ne)?|n|false|[=✓]")
+_NO_FLAG = re.compile(r"(?i)ok(ay)?|good|valid|stable|st?|pass(ed)?|normal|no(ne)?|n|false|[0=✓]")
+_UNSTABLE = re.compile(r"(?i)no?|nein|false|0|d|us?")
 _TEXTS_SHOWN = 3
 
 
 def meaning(table: CellTable, column: int, text: str) -> Literal["flag", "remark"] | None:
     """Return what a text in a column without readings says about the readings of its row, if it says anything."""
     heading = table.headings[column]
-    if not text or text in marks.SIGNS or marks.is_bound(text):
+    if not text or text in marks.SIGNS:
         return None
-    if _STABILITY_HEADING.fullmatch(heading) and not _ALL_IS_WELL.fullmatch(text):
+    if marks.is_bound(text) and not is_for_flags(heading):
+        return None
+    if _STABILITY_HEADING.fullmatch(heading) and _UNSTABLE.fullmatch(text):
         return "flag"
     if _FLAG_HEADING.fullmatch(heading) and not _NO_FLAG.fullmatch(text):
         return "flag"
@@ -35,10 +39,15 @@ def meaning(table: CellTable, column: int, text: str) -> Literal["flag", "remark
     return None
 
 
+def is_for_flags(heading: str) -> bool:
+    """Return whether a heading says that its column flags the readings, be it with words or with numbers."""
+    return bool(_FLAG_HEADING.fullmatch(heading) or _STABILITY_HEADING.fullmatch(heading))
+
+
 def _is_code_of_its_own(heading: str, text: str) -> bool:
     """Return whether two letters such as US stand under a heading that makes a country or initials of them."""
-    is_for_flags = not heading or REMARKS_HEADING.fullmatch(heading) or re.search(r"(?i)stat|code|head", heading)
-    return text.upper() in ("US", "ND") and not is_for_flags
+    is_for_status = not heading or REMARKS_HEADING.fullmatch(heading) or re.search(r"(?i)stat|code|head", heading)
+    return text.upper() in ("US", "ND") and not is_for_status
 
 
 def marked_rows(table: CellTable, index: int, kind: Literal["flag", "remark"]) -> dict[int, str]:
@@ -46,7 +55,9 @@ def marked_rows(table: CellTable, index: int, kind: Literal["flag", "remark"]) -
     marked: dict[int, str] = {}
     with_values = {index, *table.columns_with_readings, *table.clock_columns()}
     for column in range(len(table.header)):
-        if column in with_values:
+        heading = table.headings[column]
+        may_flag = column != index and (is_for_flags(heading) or _STATUS_HEADING.fullmatch(heading))
+        if column in with_values and not may_flag:
             continue
         texts = {text for text in table.distinct_texts(column) if meaning(table, column, text) == kind}
         if not texts:

@@ -98,7 +98,7 @@ def _refuse_overloads(cells: Sequence[Cell], numbers: ColumnNumbers) -> None:
         return
     usual = [position for position in positions if _OVERLOAD_DIGITS.match(f"{sizes[position]:.3e}")]
     others = np.delete(sizes, usual)
-    others = others[~np.isnan(others)]
+    others = others[others > 0]
     if len(others) > 0 and others.min() > _HUGE_ABOVE:
         positions = [position for position in usual if sizes[position] > 1e3 * others.max()]
     for position in positions:

@@ -9,11 +9,13 @@ from metrolab.adapters.tables.cells import Cell, as_text, is_reading
 from metrolab.adapters.tables.columns.cell_table import CellTable
 from metrolab.adapters.tables.columns.numeric import ColumnNumbers
 from metrolab.adapters.tables.structure.damage import REMARKS_HEADING
+from metrolab.adapters.tables.structure.headings import Closeness
 from metrolab.errors import quoted
 
 _SIGN_HEADING = re.compile(
-    r"(?i)(.*[\s_])?(sign[eo]?|segno|sgn|polarity|pol\.?|vorzeichen|vz|знак|符号|±|\+\s*/?\s*[-−–])([\s_].*)?"
+    r"(?i)(.*[\s_])?(sign[eo]?|segno|sgn|minus|neg\w*|polarity|pol\.?|vorzeichen|vz|знак|符号|±|\+\s*/?\s*[-−–])([\s_].*)?"
 )
+_LONGEST_ABBREVIATION = 3  # Such a heading does not tell what its column is for.
 _UNIT_HEADING = re.compile(r"(?i)units?|einheit|unité|ед\w*.*")
 
 
@@ -63,7 +65,16 @@ def mark_columns(table: CellTable, index: int) -> list[int]:
         return columns + list(range(index + 1, len(table.header)))
     if table.has_trailing_signs and not table.is_running_number(index):
         return columns + list(range(index + 1, end))
+    if end == index + 2 and _SIGN_HEADING.fullmatch(table.headings[index + 1]) and _is_requested(table, index):
+        return [*columns, index + 1]  # The sign may be either column's, so the user is asked.
     return columns + list(range(index + 1, end - 1))
+
+
+def _is_requested(table: CellTable, index: int) -> bool:
+    wanted = table.request.column
+    if isinstance(wanted, str):
+        return table.header[index].closeness(wanted) != Closeness.UNRELATED
+    return wanted == index + 1
 
 
 def holds_signs(table: CellTable, index: int, column: int) -> bool:
@@ -79,9 +90,9 @@ def holds_signs(table: CellTable, index: int, column: int) -> bool:
     has_words = any(text not in marks.SIGNS and text not in minuses and not marks.is_bound(text) for text in texts)
     if heading and not is_named_sign and not has_plus:
         is_for_words = REMARKS_HEADING.fullmatch(heading) or _UNIT_HEADING.fullmatch(heading)
-        is_blank_otherwise = column in table.columns_with_blanks
+        is_abbreviated = column in table.columns_with_blanks and len(heading) <= _LONGEST_ABBREVIATION
         is_just_before = column == index - 1
-        if has_words or is_for_words or not (is_just_before or is_blank_otherwise):
+        if has_words or is_for_words or not (is_just_before or is_abbreviated):
             return False  # In a column with a purpose of its own, a dash says that there is nothing to enter.
 
     is_in_front = column == index - 1 and not table.has_trailing_signs

@@ -1,11 +1,13 @@
 """What stands around a column's readings and bears on them, as the rules that every column of numbers passes."""
 
+import re
 from typing import NamedTuple
 
-from metrolab.adapters.tables.cells import is_reading, row_ranges
+from metrolab.adapters.tables.cells import CellRow, is_number, is_reading, row_ranges
 from metrolab.adapters.tables.columns import flags, signs
 from metrolab.adapters.tables.columns.cell_table import CellTable
 from metrolab.adapters.tables.columns.numeric import ColumnNumbers
+from metrolab.adapters.tables.header_text import unit_in
 from metrolab.adapters.tables.rules import Rule
 from metrolab.wording import finding
 
@@ -26,21 +28,33 @@ def settle(table: CellTable, index: int, numbers: ColumnNumbers) -> None:
 
 def _report_readings_above(column: _Column) -> None:
     table, index, numbers = column
-    names = table.layout.names
-    if names is None or table.across or table.request.first_row or not table.rows:
+    header = table.layout.header
+    if not header or table.across or table.request.first_row or not table.rows:
         return
     first = table.rows[0]
-    rows = []
-    for row in table.layout.header + table.layout.preamble:
-        is_between = names.number < row.number < first.number
-        has_same_cells = row.filled_columns() == first.filled_columns()
-        has_numbers_alike = row.number_columns() - {index} == first.number_columns() - {index}
-        is_like_first = has_same_cells and has_numbers_alike and is_reading(row.cell(index))
-        if is_between and is_like_first and row.is_comment:
-            rows.append(row)
+    between = [row for row in header + table.layout.preamble if header[0].number < row.number < first.number]
+    rows = [row for row in between if _is_like_reading(row, first, index)]
     if rows:
         rows.sort(key=lambda row: row.number)
         numbers.findings.append(finding("reading-above-table", rows=row_ranges(rows), first_row=first.number))
+
+
+def _is_like_reading(row: CellRow, first: CellRow, index: int) -> bool:
+    """Return whether a row has the form of the first row of readings, apart from a comment mark or one cell."""
+    if row.filled_columns() != first.filled_columns():
+        return False
+    if row.number_columns() - {index} != first.number_columns() - {index}:
+        return False
+    if row.is_comment:
+        return is_reading(row.cell(index))
+    has_label = index > 0 and first.cell(0) != "" and not is_reading(first.cell(0))
+    is_labelled_alike = has_label and _pattern(row.shown(0)) == _pattern(first.shown(0))
+    return is_labelled_alike and not is_number(row.cell(index)) and not unit_in(row.shown(index))
+
+
+def _pattern(label: str) -> str:
+    """Return a label without what counts the rows, so that S1 is like S12, and A like B."""
+    return re.sub(r"\d+|^[A-Z]$", "#", label)
 
 
 SURROUNDING_RULES: tuple[Rule[_Column, None], ...] = (
@@ -56,7 +70,7 @@ SURROUNDING_RULES: tuple[Rule[_Column, None], ...] = (
     ),
     Rule(
         "reading-above-table",
-        "A comment between the names and the first reading is a warning if it looks like a reading.",
+        "A row between the header's first and the readings is a warning if it has the form of a reading.",
         _report_readings_above,
     ),
 )

@@ -172,6 +172,9 @@ def _reader_like_head(head: bytes, line_count: int, request: Request, wanted: Co
     if not number_columns or not has_clear_mark or not _are_adjacent(rows):
         return None
 
+    if any(flags.is_for_flags(table.headings[index]) for index in number_columns):
+        return None
+
     clock_columns = [index for index in table.clock_columns() if index < width]
     words = {}
     for index in range(width):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from metrolab.adapters.readings import Request
+from metrolab.adapters.tables import marks
 from metrolab.adapters.tables.cells import Area, CellRow, as_text, is_reading, is_text
 from metrolab.adapters.tables.header_text import heading_unit, unit_in
 from metrolab.adapters.tables.rules import Rule, first_outcome
@@ -55,7 +56,15 @@ def rows_to_turn(rows: Sequence[CellRow], request: Request, wanted: Collection[s
         ends_with_long_row=long_rows[-1] is eligible[-1],
     )
     no_rows: list[CellRow] = []
-    return first_outcome(DIRECTION_RULES, candidate, no_rows)
+    turned = first_outcome(DIRECTION_RULES, candidate, no_rows)
+    beside = {row.number + step for row in turned for step in (-1, 1)}
+    return [row for row in eligible if row in turned or (row.number in beside and _holds_marks(row))]
+
+
+def _holds_marks(row: CellRow) -> bool:
+    """Return whether a row has signs, bounds or flags after its first cell, which belong to the readings beside it."""
+    texts = [as_text(cell) for cell in row.cells[1:]]
+    return any(text in marks.SIGNS or marks.is_bound(text) or marks.is_flag(text) for text in texts)
 
 
 def _starts_with_wanted_name(row: CellRow, wanted: Collection[str]) -> bool:

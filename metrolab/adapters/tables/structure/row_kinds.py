@@ -21,7 +21,7 @@ from metrolab.adapters.tables.cells import (
     is_timestamp,
 )
 from metrolab.adapters.tables.header_text import NO_UNIT, heading_unit, is_familiar_unit, names_column, unit_in
-from metrolab.adapters.tables.marks import is_marked_number
+from metrolab.adapters.tables.marks import is_marked_bare_number, is_marked_number
 from metrolab.adapters.tables.rules import Rule, first_outcome
 
 _UNIT_LETTERS = "shmgLlVAKNWJCFΩ%°‰гсмлВАКН"  # Other letters are more often the symbols of quantities.
@@ -184,7 +184,7 @@ def is_unit_row(row: CellRow) -> bool:
     texts = [as_text(cell) for cell in row.filled if not is_number(cell)]
     words = [text for text in texts if not NO_UNIT.fullmatch(text)]
     numbers_columns = len(words) > 1 and words == [f"({count})" for count in range(1, len(words) + 1)]
-    if not numbers_columns and any(is_marked_number(word) and not unit_in(word) for word in words):
+    if not numbers_columns and any(is_marked_bare_number(word) for word in words):
         return False
     if not words:
         return len(texts) > 1
@@ -239,25 +239,21 @@ def _time_and_words(row: ClassifiedRow) -> RowKind | None:
 
 
 def _marked_reading(row: ClassifiedRow) -> RowKind | None:
-    if row.is_unit_row:
-        return None
     readings = next((below for below in row.rows_below(_ROWS_COMPARED) if below.reading_columns), None)
     if readings is None:
         return None
     cells = [as_text(row.source.cell(index)) for index in readings.reading_columns]
-    if not all(is_failed_reading(cell) for cell in cells):
+    with_units = readings.reading_columns - readings.number_columns
+    if any(is_marked_number(as_text(row.source.cell(index))) for index in with_units):
+        return RowKind.READINGS
+    if row.is_unit_row or not all(is_failed_reading(cell) for cell in cells):
         return None
     is_below_words = row.above is not None and row.above.covers(readings)
     if is_below_words and not all(is_reading(cell) for cell in cells):
         return RowKind.READINGS
-    if any(_is_marked_bare_number(cell) for cell in cells):
+    if any(is_marked_bare_number(cell) for cell in cells):
         return RowKind.READINGS
     return None
-
-
-def _is_marked_bare_number(text: str) -> bool:
-    """Return whether a text such as `(0.5)` has no letters, which a heading such as `<2 µm` has."""
-    return is_marked_number(text) and not any(character.isalpha() for character in text)
 
 
 def _numbers_with_units(row: ClassifiedRow) -> RowKind | None:
