@@ -101,8 +101,7 @@ def lines(kind, values=VALUES):
 
 
 def assert_log_holds(values, kind):
-    keys = {"adapter": kind} if "--adapter" in FLAGS[kind] else {}
-    readings = adapters.read(Request(file="log.csv", **keys), Path())
+    readings = adapters.read(Request(file="log.csv"), Path())
     assert list(readings.values) == values
     assert readings.unit == ("g" if "--adapter" in FLAGS[kind] else "V")
     assert [finding for finding in readings.findings if finding.level == "warning"] == []
