@@ -15,7 +15,7 @@ def test_the_public_interface():
     assert {
         name: parameters(getattr(metrolab, name)) for name in metrolab.__all__ if name.islower() and name != "units"
     } == {
-        "batch": "budget table trials seed columns ignore out formats final executor progress",
+        "batch": "budget table trials seed columns ignore out formats final executor progress where",
         "build": (
             "model title method options units equations outputs inputs lines curves correlations series evaluation "
             "specification reference certificate tables"

@@ -19,6 +19,7 @@ from metrolab.budgeting.budget import Budget
 from metrolab.errors import at
 from metrolab.evaluation import settings
 from metrolab.models.python.model import Model
+from metrolab.records.checking import checked
 from metrolab.records.record import Record
 from metrolab.records.schema import BudgetFile
 from metrolab.reporting import issuing
@@ -48,18 +49,20 @@ def batch(
     *,
     trials: int | Literal["adaptive"] | None = None,
     seed: int | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Mapping[str, str]] | None = None,
     ignore: Sequence[str] = (),
     out: Place | None = None,
     formats: Sequence[str] = ("html",),
     final: bool = False,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
+    where: Mapping[str, str | float] | None = None,
 ) -> Any:
     """Evaluate a budget for each sample of a DataFrame or a file, and return the columns of `metrolab batch`.
 
-    `columns` renames columns, and `ignore` leaves some out. With `out`, each sample gets its record and certificates
-    in that folder. `executor` may be a Dask client. Warnings go to `warnings.warn`, and stay in the answer's `attrs`.
+    `columns` maps headings to inputs, `ignore` leaves columns out, and `where` keeps only the rows that have the given
+    label in each of its columns. With `out`, each sample gets its record and certificates in that folder. `executor`
+    may be a Dask client. Warnings go to `warnings.warn`, and stay in the answer's `attrs`.
     """
     import pandas
 
@@ -69,6 +72,7 @@ def batch(
     require_type("budget", budget, Budget | str | PathLike, "a Budget, or the path of a budget file")
     require_type("table", table, pandas.DataFrame | str | PathLike, "a pandas DataFrame, or the path of a table")
     require_type("columns", columns, Mapping | None, 'a dict of old and new names, such as {"t_C": "T (degC)"}')
+    require_type("where", where, Mapping | None, 'a dict of columns and labels, such as {"Analyte": "Cd"}')
     require_workers(executor, progress)
     formats = as_names("formats", formats)
     issuing.check_formats(formats)
@@ -79,8 +83,9 @@ def batch(
     if not isinstance(table, pandas.DataFrame):
         table = Path(table)
         place = str(table)
+    request = checked(as_plain_data({"file": place, "columns": columns or {}, "where": where or {}}), Request)
     with at(place):
-        samples = read_table(spec, table, Request(file=place), columns or {}, as_names("ignore", ignore))
+        samples = read_table(spec, table, request, request.columns, as_names("ignore", ignore))
         work = Batch(spec, source, *samples, model)
 
     issuer = None

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from metrolab.adapters import files
-from metrolab.adapters.readings import Readings, Request
+from metrolab.adapters.readings import ColumnRole, Readings, Request
 from metrolab.batches import arrays, outcomes, samples, workers
 from metrolab.batches.array_inputs import Cells, Positions
 from metrolab.batches.outcomes import SampleOutcome
@@ -46,7 +46,7 @@ def read_table(
     spec: BudgetFile,
     table: Any,
     request: Request,
-    renamed: Mapping[str, str],
+    columns: Mapping[str, str | ColumnRole],
     ignored: Sequence[str],
     against: str | None = None,
 ) -> tuple[Samples, Readings]:
@@ -55,7 +55,7 @@ def read_table(
     `samples.read` describes the other arguments.
     """
     with own_units.declared(spec.units):
-        sample_table = samples.read(table, request, spec, renamed, ignored, against)
+        sample_table = samples.read(table, request, spec, columns, ignored, against)
     file = "DataFrame"
     sha256 = ""
     if isinstance(table, Path):

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
-from metrolab.adapters.readings import Request
-from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
+from metrolab.adapters.readings import ColumnRole, Request
+from metrolab.adapters.tables.groups import column_groups, column_matching, grouped_rows, repeats
 from metrolab.adapters.tables.groups.grouped_rows import RowGroups
 from metrolab.adapters.tables.groups.observations import Observations
 from metrolab.budgeting.inputs.input_tables import unit_of
@@ -54,8 +55,11 @@ class Samples:
 
     @property
     def warnings(self) -> list[str]:
-        """The texts of the findings on the table. A batch has no annex, so they include the notes."""
-        return [finding.text for finding in self.groups.findings]
+        """The texts of the findings on the table. A batch has no annex, so they include the notes.
+
+        That `where` left rows out is what the user asked for, and no warning.
+        """
+        return [finding.text for finding in self.groups.findings if finding.code != "where-left-out"]
 
     @property
     def digest(self) -> str:
@@ -76,24 +80,24 @@ def read(
     source: Any,
     request: Request,
     spec: BudgetFile,
-    renamed: Mapping[str, str],
+    columns: Mapping[str, str | ColumnRole],
     ignored: Sequence[str],
     against: str | None,
 ) -> Samples:
     """Read the samples of a table whose columns are named for the inputs of a budget.
 
-    `source` is a path or a pandas DataFrame, and `request` says how it is laid out. `renamed` gives columns new
-    headings, and `ignored` lists those to leave out. The column `against` is read even if it is not an input.
+    `source` is a path or a pandas DataFrame, and `request` says how it is laid out. `columns` maps headings to
+    inputs, and `ignored` lists those to leave out. The column `against` is read even if it is not an input.
     """
     inputs = {name: as_table(entry) for name, entry in spec.inputs.items()}
     units = {name: unit_of(table) for name, table in inputs.items()}
     names = list(inputs)
     if against is not None:
-        against = column_matching.spelt_as_in(renamed.get(against, against), inputs)
+        against = column_matching.mapped_name(against, columns, inputs)
     if against and against not in names:
         names.append(against)
 
-    groups = grouped_rows.read(source, request, names, ("id",), renamed, ignored, units)
+    groups = grouped_rows.read(source, replace(request, columns=dict(columns)), names, ("id",), ignored, units)
     if against is not None and against not in groups.columns:
         raise InputError(f"there is no column {quoted(against)}. Set --against to one of: {', '.join(groups.columns)}.")
     input_columns = [name for name in groups.columns if name in inputs]
@@ -111,10 +115,17 @@ def read(
 
 
 def _ids(groups: RowGroups) -> list[str]:
-    """Return the ids of the samples. In a table without ids, each row is a sample, named by its number."""
+    """Return the ids of the samples. In a table without ids, each row is a sample, named by its number.
+
+    Each group of columns gives a sample of its own, such as "A, rising".
+    """
     if groups.keys:
-        return groups.keys["id"]
-    return [f"row {number}" for number in groups.row_numbers.tolist()]
+        ids = groups.keys["id"]
+    else:
+        ids = [f"row {number}" for number in groups.row_numbers.tolist()]
+    if any(groups.column_groups):
+        return list(map(column_groups.joined, ids, groups.column_groups))
+    return ids
 
 
 def _faults(groups: RowGroups) -> dict[int, str]:

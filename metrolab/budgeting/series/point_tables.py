@@ -1,5 +1,6 @@
 """The table of `series = { file = …, at = … }`, read as a list of points."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +9,9 @@ from msgspec.structs import asdict, replace
 from metrolab.adapters.readings import Readings
 from metrolab.budgeting.error_paths import error_about
 from metrolab.budgeting.inputs.input_tables import unit_of
-from metrolab.errors import InputError, at_key, quoted
+from metrolab.errors import InputError, at_key, quoted, suggest
 from metrolab.records.schema import BudgetFile, SeriesTable, as_table
+from metrolab.wording import Finding, finding
 
 if TYPE_CHECKING:
     from metrolab.adapters.tables.groups.grouped_rows import RowGroups
@@ -40,12 +42,15 @@ def read(path: Path, table: PointsRequest) -> Readings:
     """Read a table of points. Each point has its cells as observations with a unit, under the names of the inputs."""
     from metrolab.adapters.tables.groups import column_matching, grouped_rows, repeats
 
-    at_column = column_matching.spelt_as_in(table.at, table.units)
+    at_column = column_matching.mapped_name(table.at, table.columns, table.units)
     group_column = table.group or "group"
+    if table.group in table.columns:
+        group_column = column_matching.mapped_name(group_column, table.columns, ())
     names = list(dict.fromkeys([*table.units, at_column, *LIMIT_COLUMNS]))
+    _require_known_targets(table)
     points = grouped_rows.read(path, table, names, (at_column, group_column), ignored=table.ignore, units=table.units)
-    for key, heading in (("at", at_column), ("group", table.group)):
-        if heading and heading not in points.keys:
+    for key, heading, name in (("at", table.at, at_column), ("group", table.group, group_column)):
+        if heading and name not in points.keys:
             raise error_about(key, f"there is no column {quoted(heading)}. Set `{key}` to the name of one.")
     faults = points.faults or points.unpaired(table.paired)
     if faults:
@@ -55,17 +60,47 @@ def read(path: Path, table: PointsRequest) -> Readings:
         values=[],
         points=[_point(points, index, table, at_column, group_column) for index in range(len(points))],
         at_name=at_column,
-        rows=sorted(points.row_numbers.tolist()),
+        rows=sorted(set(points.row_numbers.tolist())),
         sheet=points.sheet,
-        findings=[*points.findings, *repeats.correlated(points.columns, table.correlated)],
+        findings=[*points.findings, *_of_numbered(points), *repeats.correlated(points.columns, table.correlated)],
     )
+
+
+def _require_known_targets(table: PointsRequest) -> None:
+    """Refuse a column that is mapped to a name which means nothing here."""
+    from metrolab.adapters.tables.groups import column_matching
+
+    known = [*table.units, *LIMIT_COLUMNS, table.group or "group", "group", column_matching.spelt_as_in(table.at, ())]
+    for heading, entry in table.columns.items():
+        name, _ = column_matching.name_and_unit(entry, known)
+        if name not in known:
+            raise error_about(
+                "columns",
+                f"`columns` maps {quoted(heading)} to {quoted(name)}, which is not an input of the budget. "
+                f"{suggest(name, table.units)}",
+            )
+
+
+def _of_numbered(points: "RowGroups") -> Iterator[Finding]:
+    """Yield a finding for each input whose columns were taken as repeats because they are numbered."""
+    from metrolab.adapters.tables.groups import repeats
+
+    for numbered in points.numbered:
+        columns = ", ".join(numbered.headings)
+        if repeats.columns_differ(numbered.values):
+            yield finding("repeat-columns-differ", columns=columns, input=numbered.name, first=numbered.headings[0])
+        else:
+            yield finding("numbered-repeats", columns=columns, input=numbered.name)
 
 
 def _point(points: "RowGroups", index: int, table: PointsRequest, at_column: str, group_column: str) -> dict[str, Any]:
     """Return one point with the keys that a `[[series]]` table would have."""
-    point: dict[str, Any] = {"group": "", "inputs": {}}
+    from metrolab.adapters.tables.groups import column_groups
+
+    row_label = ""
     if group_column in points.keys:
-        point["group"] = points.keys[group_column][index]
+        row_label = points.keys[group_column][index]
+    point: dict[str, Any] = {"group": column_groups.joined(row_label, points.column_groups[index]), "inputs": {}}
     for name, column in points.columns.items():
         cells = column.of(index)
         if not cells:

@@ -168,9 +168,18 @@ def require_unit(name: str, column_unit: str | None, table: InputTable) -> None:
     input_unit = unit_of(table)
     unit_comes_from_file = input_unit is None and table.readings is not None
     if column_unit is None and (input_unit or unit_comes_from_file):
-        raise InputError(f"it has no unit. Put it in the header, as in {name} ({input_unit or 'Pa'}).")
-    if input_unit is not None:
-        parse_unit(column_unit or "").require(parse_unit(input_unit).dimension)
+        raise InputError(
+            f"it has no unit. Put it in the header, as in {name} ({input_unit or 'Pa'}), or map the column to that "
+            "in `columns` (--column)."
+        )
+    if input_unit is None:
+        return
+    unit = parse_unit(column_unit or "")
+    try:
+        unit.require(parse_unit(input_unit).dimension)
+    except InputError as error:
+        remedy = f'If the header is misread, map the column to "{name} ({input_unit or 1})" in `columns` (--column).'
+        raise InputError(f"{error} {remedy}") from error
 
 
 def from_readings(readings: Readings, input_name: str) -> list[PlannedPoint]:

@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("budget", type=Path, metavar="BUDGET", help="a budget file (TOML)")
     add("table", type=Path, metavar="TABLE", help="a table with id, and columns named for inputs, such as p_max (Pa)")
     add("--against", metavar="COLUMN", help="plot the results against this column; needs --out")
-    add("--column", action="append", default=[], metavar="OLD=NEW", help='rename a column, as in "t_C=T (degC)"')
+    add("--column", action="append", default=[], metavar="OLD=NEW", help='map a column, as in "t_C=T (degC)"')
     add("--ignore", action="append", default=[], metavar="COLUMN", help="leave out a column that is not an input")
     output.add_arguments(parser, "a record and a certificate for each sample", output.CERTIFICATE_FORMATS)
     certificate.add_arguments(parser)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from metrolab.adapters.tables.groups import labels
+from metrolab.adapters.tables.selection import filled_down, heads_blocks
 from metrolab.wording import Finding, finding
 
 
@@ -24,8 +24,8 @@ def resolve(column: str, texts: Sequence[str], positions: Sequence[object]) -> G
     """
     if all(texts) or not any(texts):
         return GroupLabels(list(texts))
-    if labels.heads_blocks(texts):
-        filled = labels.filled_down(texts)
+    if heads_blocks(texts):
+        filled = filled_down(texts)
         has_repeats = len(set(zip(filled, positions, strict=True))) < len(filled)
         # Under a lone label, the blank rows may just as well be the other state.
         if len(set(filled)) > 1 or not has_repeats:

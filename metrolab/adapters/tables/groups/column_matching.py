@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from metrolab.adapters.readings import ColumnRole
+from metrolab.adapters.tables import chosen_rows
 from metrolab.adapters.tables.cells import Cell, is_failed_reading, is_reading, is_timestamp
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.header_text import (
@@ -15,14 +17,16 @@ from metrolab.adapters.tables.header_text import (
     split_heading,
     without_unit_suffix,
 )
-from metrolab.adapters.tables.structure.headings import ColumnHeading
-from metrolab.errors import InputError, suggest
+from metrolab.adapters.tables.selection import fold_label
+from metrolab.adapters.tables.structure.headings import Closeness, ColumnHeading
+from metrolab.errors import InputError, quoted, suggest
 from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
 
 _NUMBERED_NAME = re.compile(
     r"(?i)(?P<stem>.*?)[\s_.#(\[-]*(?:(?<![^\W\d_])(?:rep(?:eat|licate)?|run|trial|no)[\s_.#]*)?\d{1,3}[)\]]?"
 )
+_COLUMN_NUMBER = re.compile(r"(?i)(?:column )?(?P<number>[0-9]{1,5})")
 _ROUNDING_OF_STATISTIC = 0.3  # as a part of the repeats' standard deviation
 
 
@@ -32,25 +36,32 @@ class Assignment:
 
     columns: dict[str, list[int]] = field(default_factory=dict)  # those of each input
     keys: dict[str, int] = field(default_factory=dict)  # those that say which group a row belongs to
-    units: dict[int, str] = field(default_factory=dict)  # those that were renamed to a name with a unit
+    mapped: dict[int, str] = field(default_factory=dict)  # the names that the mapping gives
+    units: dict[int, str] = field(default_factory=dict)  # the units that it gives
+    groups: dict[int, str] = field(default_factory=dict)  # the groups that it gives
+    numbered: list[int] = field(default_factory=list)  # those that are repeats by the numbers in their headings
     surplus: list[int] = field(default_factory=list)  # those of numbers that have no known name
     texts: list[int] = field(default_factory=list)  # those of words, which are left out
     findings: list[Finding] = field(default_factory=list)
 
 
 def assign(
-    table: ColumnTable, names: Collection[str], keys: Sequence[str], renamed: Mapping[str, str], ignored: Sequence[str]
+    table: ColumnTable,
+    names: Collection[str],
+    keys: Sequence[str],
+    mapping: Mapping[str, str | ColumnRole],
+    ignored: Sequence[str],
 ) -> Assignment:
     """Assign each column of the table to one of the inputs `names` or of the `keys`, or set it aside.
 
-    `renamed` maps a heading in the file to a name, which may have a unit. The `ignored` headings are passed over.
+    `mapping` gives a heading in the file a name, which may have a unit and a group. The `ignored` headings are passed
+    over.
     """
     if table.layout.names is None:
         raise InputError(f"it has no header. Name its columns: {', '.join(dict.fromkeys([*keys, *names]))}.")
     matcher = _Matcher(table, names, keys)
-    for old_name, new_heading in renamed.items():
-        matcher.rename(old_name, new_heading)
-    ignored_columns = {table.find(name, "--ignore") for name in ignored}
+    matcher.map_columns(mapping)
+    ignored_columns = {find_column(table, name, "ignore") for name in ignored}
     for index in range(len(table.header)):
         if index not in ignored_columns:
             with table.at(index):
@@ -58,13 +69,56 @@ def assign(
 
     assignment = matcher.assignment
     assignment.keys = {key: assignment.keys[key] for key in keys if key in assignment.keys}
+    for heading in table.request.where:  # A column that has chosen the rows needs no other use.
+        choosing = chosen_rows.column_of(table, heading)
+        assignment.texts = [index for index in assignment.texts if index != choosing]
+        assignment.surplus = [index for index in assignment.surplus if index != choosing or index in assignment.mapped]
+    assignment.groups = {index: group for index, group in assignment.groups.items() if index not in ignored_columns}
+    in_inputs = {index for columns in assignment.columns.values() for index in columns}
+    for index in assignment.groups:
+        if index not in in_inputs and index not in assignment.surplus:
+            with table.at(index):
+                raise InputError(
+                    "it has a group in `columns`, but it holds no input. Map it to one, or to a name alone."
+                )
     if not assignment.columns and not assignment.surplus:
         raise InputError(f"no column is named for an input. Name them from: {', '.join(names)}.")
     return assignment
 
 
+def find_column(table: ColumnTable, wanted: str, key: str) -> int:
+    """Return the column with this heading. One without a heading is named by its number, as messages name it."""
+    numbered = _COLUMN_NUMBER.fullmatch(wanted)
+    is_heading = any(heading.closeness(wanted) == Closeness.EXACT for heading in table.header)
+    if numbered and not is_heading:
+        index = int(numbered["number"]) - 1
+        if 0 <= index < len(table.header) and not table.headings[index]:
+            return index
+    return table.find(wanted, f"--{key}")
+
+
+def name_and_unit(entry: str | ColumnRole, names: Collection[str]) -> tuple[str, str | None]:
+    """Return the name that an entry of `columns` gives a column, spelt as in `names` if it is one, and any unit."""
+    text = entry if isinstance(entry, str) else entry.input
+    if text in names:
+        return text, None
+    name, unit = split_heading(text)
+    if unit is None and text.endswith("(1)"):  # In a file's header this numbers a repeat, but here it is a unit.
+        name, unit = text.removesuffix("(1)").strip(), "1"
+    return _matching_name(name, names) or name, unit
+
+
+def mapped_name(heading: str, mapping: Mapping[str, str | ColumnRole], names: Collection[str]) -> str:
+    """Return the name that a column has after the mapping, without a unit, and spelt as in `names` if it is one."""
+    for old_heading, entry in mapping.items():
+        if fold_name(heading_name(old_heading)) == fold_name(heading_name(heading)):
+            name, _ = name_and_unit(entry, names)
+            return name
+    return spelt_as_in(heading, names)
+
+
 class _Matcher:
-    """An assignment in the making, with each column's name and stem as they are after any renaming."""
+    """An assignment in the making, with each column's name and stem as they are after the mapping."""
 
     def __init__(self, table: ColumnTable, inputs: Collection[str], keys: Sequence[str]) -> None:
         self.table = table
@@ -74,21 +128,42 @@ class _Matcher:
         self.stems = {index: stem for index, stem in enumerate(map(_stem, table.header)) if stem}
         self.assignment = Assignment()
 
-    def rename(self, old_name: str, new_heading: str) -> None:
-        """Rename one column, or all the numbered repeats that have the old name as their stem."""
-        name, unit = split_heading(new_heading)
-        columns = [index for index, stem in self.stems.items() if fold_name(stem) == fold_name(old_name)]
-        if columns:
-            for index in columns:
-                self.column_names[index] = f"{name} {index}"
-                self.stems[index] = name
-        else:
-            index = self.table.find(old_name, "--column")
-            columns = [index]
-            self.column_names[index] = name
-            self.stems[index] = ""
+    def map_columns(self, mapping: Mapping[str, str | ColumnRole]) -> None:
+        """Give the columns their new names. An entry for one column goes before that for all with its stem."""
+        by_stem = {}
+        by_heading: dict[int, str] = {}
+        for old_name in mapping:
+            numbered = [index for index, stem in self.stems.items() if fold_name(stem) == fold_name(old_name)]
+            by_stem.update(dict.fromkeys(numbered, old_name))
+            for index in self._headed(old_name, is_required=not numbered):
+                if index in by_heading:
+                    both = f"{quoted(by_heading[index])} and {quoted(old_name)}"
+                    raise InputError(f"{both} in `columns` (--column) are the same column. Remove one.")
+                by_heading[index] = old_name
+        for index, old_name in sorted((by_stem | by_heading).items()):
+            self._map_column(index, mapping[old_name])
+            if index not in by_heading and index not in self.assignment.groups:
+                self.assignment.numbered.append(index)
+
+    def _headed(self, old_name: str, is_required: bool) -> list[int]:
+        """Return the column that has this heading, or the several that have it alike."""
+        header = self.table.header
+        columns = [index for index, heading in enumerate(header) if heading.closeness(old_name) == Closeness.EXACT]
+        have_one_heading = len({self.table.headings[index] for index in columns}) == 1
+        if have_one_heading or not is_required:
+            return columns
+        return [find_column(self.table, old_name, "column")]
+
+    def _map_column(self, index: int, entry: str | ColumnRole) -> None:
+        name, unit = name_and_unit(entry, {*self.inputs, *self.keys})
+        self.column_names[index] = name
+        self.stems[index] = ""
+        self.assignment.mapped[index] = name
         if unit:
-            self.assignment.units.update(dict.fromkeys(columns, unit))
+            self.assignment.units[index] = unit
+        if not isinstance(entry, str) and entry.group:
+            spellings = {fold_label(group): group for group in self.assignment.groups.values()}
+            self.assignment.groups[index] = spellings.get(fold_label(entry.group), entry.group)
 
     def assign_column(self, index: int) -> None:
         """Enter one column in the assignment. It may be both a key and an input."""
@@ -102,6 +177,8 @@ class _Matcher:
             self._refuse_second_column(name, index)
         elif self.stems.get(index):
             name = self._repeated_input(self.stems[index])
+            if name is not None:
+                assignment.numbered.append(index)
 
         if name is not None:
             assignment.columns.setdefault(name, []).append(index)
@@ -114,8 +191,7 @@ class _Matcher:
         """Return the input or the key that a column is named for."""
         heading = self.table.header[index]
         spellings = [self.column_names[index]]
-        is_renamed = self.column_names[index] != heading.name
-        if not is_renamed:
+        if index not in self.assignment.mapped:
             spellings += [heading_name(heading.text), without_unit_suffix(heading.text)]
         for spelling in spellings:
             name = _matching_name(spelling, {*self.inputs, *self.keys})
@@ -124,12 +200,17 @@ class _Matcher:
         return None
 
     def _refuse_second_column(self, name: str, index: int) -> None:
-        """Allow an input several columns only if they have the very same heading, or are numbered."""
+        """Allow an input several columns only if they have the very same heading, are numbered, or are mapped."""
         headings = self.table.headings
         earlier = self.assignment.columns.get(name, [])
+        if index in self.assignment.mapped:
+            earlier = [other for other in earlier if other not in self.assignment.mapped]
         clashes = any(headings[other] != headings[index] and not self.stems.get(other) for other in earlier)
         if clashes or name not in self.inputs:
-            raise InputError("an earlier column has the same name. Remove or rename one.")
+            remedy = "Name one in `ignore` (--ignore)"
+            if name in self.inputs:
+                remedy += f", or map both to {name} in `columns` (--column) if they are repeats"
+            raise InputError(f"an earlier column has the same name. {remedy}.")
 
     def _repeated_input(self, stem: str) -> str | None:
         """Return the input of which the numbered columns with this stem are repeats, if there is one."""
@@ -187,17 +268,23 @@ def _is_meant_as_number(cell: Cell) -> bool:
     return is_failed_reading(cell) and str(cell).strip("-?") != ""
 
 
-def require_statistic(table: ColumnTable, index: int, names: Collection[str], inputs: Sequence[Array]) -> None:
+def require_statistic(
+    table: ColumnTable, index: int, assignment: Assignment, names: Collection[str], inputs: Sequence[Array]
+) -> None:
     """Refuse an unknown column of numbers, which may be a misspelt input, unless it sums up the repeats beside it.
 
     `inputs` holds the values of each input, with a row for each of the table's and a column for each repeat.
     """
+    if index in assignment.mapped:
+        name = assignment.mapped[index]
+        raise InputError(f"it is mapped to {quoted(name)}, which is not an input of the budget. {suggest(name, names)}")
     values = table.numbers(index).values
     if any(_is_statistic(values, repeats) for repeats in inputs):
         return
+    heading = table.name(index) or f"column {index + 1}"
     raise InputError(
-        f"it is not an input of the budget. {suggest(table.name(index), names)} To leave it out, name it in "
-        "`ignore` (--ignore); in a batch, --column renames it."
+        f"it is not an input of the budget. {suggest(table.name(index), names)} Map it to one in `columns` (--column), "
+        f'choose rows by it with `where` (--where), or leave it out with ignore = ["{heading}"] (--ignore).'
     )
 
 

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from metrolab.adapters.readings import Request
+from metrolab.adapters.tables import chosen_rows
 from metrolab.adapters.tables.cells import as_text, row_ranges
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import frames
-from metrolab.adapters.tables.groups import blank_groups, column_matching, labels
+from metrolab.adapters.tables.groups import blank_groups, column_groups, column_matching, labels
 from metrolab.adapters.tables.groups.input_columns import InputColumns, InputReader
-from metrolab.adapters.tables.groups.observations import Observations
+from metrolab.adapters.tables.groups.observations import NumberedRepeats, Observations
 from metrolab.adapters.tables.table import load
-from metrolab.errors import quoted
+from metrolab.errors import InputError, quoted
+from metrolab.models.graph import Array
 from metrolab.wording import Finding, finding
 
 _NO_GROUP = -1
@@ -30,7 +32,9 @@ class RowGroups:
     """The groups of a table's rows, which are numbered from 0 in the order of their first appearance."""
 
     keys: dict[str, list[str]]  # each group's text in each key column
+    column_groups: list[str]  # the group of the columns from which each was read, or ""
     columns: dict[str, Observations]
+    numbered: list[NumberedRepeats]
     faults: dict[int, str]  # the first of each group that has any
     row_numbers: Any  # group after group
     row_counts: Any
@@ -74,37 +78,32 @@ def read(
     request: Request,
     names: Collection[str],
     keys: Sequence[str] = ("id",),
-    renamed: Mapping[str, str] | None = None,
     ignored: Sequence[str] = (),
     units: Mapping[str, str | None] | None = None,
 ) -> RowGroups:
     """Read a file or a DataFrame, and put its rows into groups.
 
     `names` are the inputs that may have a column, and `units` are the budget's units for them. Rows that agree in the
-    columns `keys` are one group; without such columns, each row is one. `renamed` maps a heading to a name, and the
-    `ignored` headings are passed over.
+    columns `keys` are one group; without such columns, each row is one. The request's `columns` give headings their
+    names, and the `ignored` headings are passed over.
     """
-    renamed = renamed or {}
     units = units or {}
     if isinstance(source, str | PathLike):
-        table = load(Path(source), request, [*names, *keys, *renamed])
+        table = load(Path(source), request, [*names, *keys, *request.columns])
     else:
-        table = frames.load(source, request)
+        table = chosen_rows.choose(frames.load(source, request))
 
-    assignment = column_matching.assign(table, names, keys, renamed, ignored)
+    assignment = column_matching.assign(table, names, keys, request.columns, ignored)
     reader = InputReader(table, assignment)
     inputs = {name: reader.read(name, units.get(name)) for name in assignment.columns}
+    positions = np.delete(np.arange(len(table.rows)), list(reader.summaries))
+    _settle_surplus(reader, names, inputs, positions.tolist())
     findings = reader.findings
-    for index in assignment.surplus:
-        with table.at(index):
-            column_matching.require_statistic(table, index, names, [columns.values for columns in inputs.values()])
-        findings.append(finding("statistic-column", column=table.title(index)))
     if reader.summaries:
         summary_rows = [table.rows[position] for position in sorted(reader.summaries)]
         findings.append(finding("summaries-left-out", rows=row_ranges(summary_rows)))
 
-    positions = np.delete(np.arange(len(table.rows)), list(reader.summaries))
-    key_texts = {key: _texts(table, index) for key, index in assignment.keys.items()}
+    key_texts = {key: _key_texts(reader, key) for key in assignment.keys}
     if len(key_texts) > 1:
         findings += _resolve_blank_groups(reader, key_texts, inputs, positions.tolist())
     group_of_row = np.full(len(table.rows), _NO_GROUP)
@@ -115,23 +114,111 @@ def read(
         if table.name(index) and not labels.is_incidental(table.title(index), texts):
             findings.append(finding("text-column", column=quoted(table.name(index))))
         findings += labels.mixed(table.title(index), texts, group_of_row[positions].tolist())
+    return _collect(reader, inputs, key_texts, group_of_row, budget_inputs=units or names)
 
-    order = positions[np.argsort(group_of_row[positions], kind="stable")]
-    row_counts = np.bincount(group_of_row[positions])
-    first_positions = order[np.cumsum(row_counts) - row_counts].tolist()
+
+def _settle_surplus(
+    reader: InputReader, names: Collection[str], inputs: Mapping[str, InputColumns], positions: list[int]
+) -> None:
+    """Refuse each column of numbers that is no input, unless it is a running number or sums up the repeats."""
+    table = reader.table
+    assignment = reader.assignment
+    for index in assignment.surplus:
+        texts = _texts(table, index)
+        texts = [texts[position] for position in positions]
+        is_running_number = labels.is_running_number(table.headings[index], texts, has_repeats=bool(assignment.keys))
+        if is_running_number and index not in assignment.mapped:
+            continue
+        with table.at(index):
+            values = [columns.values for columns in inputs.values()]
+            column_matching.require_statistic(table, index, assignment, names, values)
+        reader.findings.append(finding("statistic-column", column=table.title(index)))
+    if not inputs:
+        raise InputError(f"no column is named for an input. Name them from: {', '.join(names)}.")
+
+
+def _key_texts(reader: InputReader, key: str) -> list[str]:
+    """Return each row's text in a key column, with each label in one spelling."""
+    index = reader.assignment.keys[key]
+    written = _texts(reader.table, index)
+    if key in reader.assignment.columns:  # It holds numbers, and the letter case of their units matters.
+        return written
+    texts = labels.unified(written)
+    reader.findings += labels.of_unified(reader.table.title(index), written, texts)
+    return texts
+
+
+def _collect(
+    reader: InputReader,
+    inputs: Mapping[str, InputColumns],
+    key_texts: Mapping[str, list[str]],
+    group_of_row: Any,
+    budget_inputs: Collection[str],
+) -> RowGroups:
+    """Collect the rows of each group. If columns have groups too, a row counts once for each of those."""
+    table = reader.table
+    row_count = len(table.rows)
+    values = {name: _without_copies(columns, group_of_row) for name, columns in inputs.items()}
+    numbered = _numbered_repeats(reader, values)
+    faults = reader.faults
+    side_by_side = [""]
+    if reader.assignment.groups:
+        stacked = column_groups.stack(values, reader.assignment, budget_inputs)
+        values = stacked.values
+        side_by_side = stacked.groups
+        group_of_row = _stacked_groups(reader, stacked, group_of_row)
+        faults = {
+            start + row: fault for start in range(0, len(group_of_row), row_count) for row, fault in faults.items()
+        }
+
+    rows = np.flatnonzero(group_of_row != _NO_GROUP)
+    order = rows[np.argsort(group_of_row[rows], kind="stable")]
+    row_counts = np.bincount(group_of_row[rows])
+    layers, first_positions = np.divmod(order[np.cumsum(row_counts) - row_counts], row_count)
     group_keys = {}
     for key, texts in key_texts.items():
-        group_keys[key] = [texts[position] for position in first_positions]
-    findings_by_text = {entry.text: entry for entry in findings}
+        group_keys[key] = [texts[position] for position in first_positions.tolist()]
+    findings_by_text = {entry.text: entry for entry in reader.findings}
     return RowGroups(
         keys=group_keys,
-        columns={name: _observations(columns, group_of_row, order) for name, columns in inputs.items()},
-        faults=_first_faults(reader.faults, group_of_row),
-        row_numbers=np.array([row.number for row in table.rows])[order],
+        column_groups=[side_by_side[layer] for layer in layers.tolist()],
+        columns={name: _observations(values[name], inputs[name].unit, group_of_row, order) for name in inputs},
+        numbered=numbered,
+        faults=_first_faults(faults, group_of_row),
+        row_numbers=np.array([row.number for row in table.rows])[order % row_count],
         row_counts=row_counts,
         sheet=table.sheet,
         findings=list(findings_by_text.values()),
     )
+
+
+def _numbered_repeats(reader: InputReader, values: Mapping[str, Array]) -> list[NumberedRepeats]:
+    assignment = reader.assignment
+    numbered = []
+    for name, columns in assignment.columns.items():
+        if len(columns) > 1 and set(columns).intersection(assignment.numbered):
+            headings = [reader.table.name(index) for index in columns]
+            numbered.append(NumberedRepeats(name=name, headings=headings, values=values[name]))
+    return numbered
+
+
+def _stacked_groups(reader: InputReader, stacked: column_groups.StackedColumns, group_of_row: Any) -> Any:
+    """Return the group of each stacked row, and note the rows in which a group of columns is blank."""
+    table = reader.table
+    is_measured = stacked.is_measured.reshape(len(stacked.groups), -1).copy()
+    is_measured[:, list(reader.faults)] = True  # A cell that cannot be read is no blank.
+    is_read = group_of_row != _NO_GROUP
+    for group, measured in zip(stacked.groups, is_measured, strict=True):
+        blank_rows = [table.rows[position] for position in np.flatnonzero(is_read & ~measured).tolist()]
+        if blank_rows:
+            reader.findings.append(finding("group-not-measured", group=quoted(group), rows=row_ranges(blank_rows)))
+
+    offsets = len(group_of_row) * np.arange(len(stacked.groups))
+    numbers_with_gaps = (offsets[:, np.newaxis] + group_of_row).ravel()
+    counts = (is_measured & is_read).ravel()
+    groups = np.full(len(counts), _NO_GROUP)
+    _, groups[counts] = np.unique(numbers_with_gaps[counts], return_inverse=True)
+    return groups
 
 
 def _texts(table: ColumnTable, index: int) -> list[str]:
@@ -203,14 +290,18 @@ def _first_faults(row_faults: Mapping[int, str], group_of_row: Any) -> dict[int,
     return dict(sorted(faults.items()))
 
 
-def _observations(columns: InputColumns, group_of_row: Any, order: Any) -> Observations:
-    """Return an input's values without the blanks, with the rows in the given order."""
+def _without_copies(columns: InputColumns, group_of_row: Any) -> Array:
+    """Return an input's values. Within one group, a merged cell is one reading."""
     values = columns.values
     for column, positions in enumerate(columns.copies):
-        # Within one group, a merged cell is one reading.
         in_same_group = [position for position in positions if group_of_row[position] == group_of_row[position - 1]]
         values[in_same_group, column] = np.nan
+    return values
+
+
+def _observations(values: Array, unit: str | None, group_of_row: Any, order: Any) -> Observations:
+    """Return an input's values without the blanks, with the rows in the given order."""
     values = values[order]
     is_read = ~np.isnan(values)
     counts = np.bincount(group_of_row[order], is_read.sum(axis=1)).astype(int)
-    return Observations(values=values[is_read], counts=counts, unit=columns.unit, is_read=is_read)
+    return Observations(values=values[is_read], counts=counts, unit=unit, is_read=is_read)

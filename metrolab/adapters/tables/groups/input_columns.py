@@ -7,12 +7,15 @@ import numpy as np
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.tables.cells import MergedCell
 from metrolab.adapters.tables.columns.column_table import ColumnTable
+from metrolab.adapters.tables.columns.column_units import are_equal
 from metrolab.adapters.tables.columns.numeric import ColumnNumbers
+from metrolab.adapters.tables.columns.unit_sources import unit_from_column
 from metrolab.adapters.tables.groups.column_matching import Assignment
 from metrolab.adapters.tables.structure.summaries import typed_summaries
-from metrolab.errors import InputError
+from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
 from metrolab.quantities.units import parse_unit
+from metrolab.wording import finding
 
 
 @dataclass(frozen=True)
@@ -63,10 +66,26 @@ class InputReader:
 
     def _unit(self, index: int, numbers: ColumnNumbers, expected: str | None) -> str | None:
         if index in self.assignment.units:
+            self._compare_with_file(index, numbers, self.assignment.units[index])
             return self.assignment.units[index]
         unit = self.table.unit_of(index, numbers, expected)
         self.findings += unit.findings
         return unit.text
+
+    def _compare_with_file(self, index: int, numbers: ColumnNumbers, mapped_unit: str) -> None:
+        """Warn if the mapping overrules a unit that the file gives for the same kind of quantity."""
+        if self.table.request.ignore_header_unit:
+            return
+        unit = parse_unit(mapped_unit)
+        beside = unit_from_column(self.table, index)
+        for stated in dict.fromkeys([*self.table.header[index].units, *numbers.units.values(), *beside.values()]):
+            try:
+                is_same_kind = parse_unit(stated).dimension == unit.dimension
+            except InputError:
+                continue  # The mapping is how a user explains a unit that is not understood.
+            if is_same_kind and not are_equal(stated, mapped_unit):
+                column = quoted(self.table.title(index))
+                self.findings.append(finding("mapped-unit-differs", column=column, unit=mapped_unit, stated=stated))
 
     def _collect_faults(self, name: str, numbers: ColumnNumbers) -> None:
         for position, fault in numbers.faults.items():

@@ -31,3 +31,12 @@ class Observations:
         """Return the values of one group."""
         start = self.starts[group]
         return list(self.values[start : start + self.counts[group]].tolist())
+
+
+@dataclass(frozen=True)
+class NumberedRepeats:
+    """The columns that were taken as repeats of an input for the numbers in their headings, as M1 and M2 are of M."""
+
+    name: str
+    headings: list[str]
+    values: Array  # with a row for each of the table's, and a column for each heading

@@ -34,6 +34,24 @@ def correlated(columns: Mapping[str, Observations], declared: Collection[Collect
             yield finding("repeats-correlated", a=first, b=second, r=r)
 
 
+def columns_differ(repeats: Array) -> bool:
+    """Tell whether the columns of repeats differ by more than chance, by a two-way analysis of variance."""
+    from scipy.special import fdtrc
+
+    complete = repeats[~np.isnan(repeats).any(axis=1)]
+    rows, columns = complete.shape
+    if rows < 2 or columns < 2:
+        return False
+    deviations = complete - complete.mean(axis=1, keepdims=True)
+    column_means = deviations.mean(axis=0)
+    dof = (rows - 1) * (columns - 1)
+    between = rows * float(column_means @ column_means) / (columns - 1)
+    within = float(((deviations - column_means) ** 2).sum()) / dof
+    if within == 0:
+        return bool(between > 0)
+    return bool(fdtrc(columns - 1, dof, between / within) < type_a.SIGNIFICANCE)
+
+
 def _is_significant(r: float, dof: int) -> bool:
     r_squared = np.array([min(r * r, 1.0)])
     return bool(type_a.chance(r_squared, dof)[0] < type_a.SIGNIFICANCE)

@@ -36,6 +36,9 @@ def results_section(notation: Notation, explain_in_full: bool = True) -> Iterato
     explanation = " ".join(_explanations(notation, explain_in_full))
     if explanation:
         yield Paragraph(explanation)
+    for finding in record.findings:
+        if finding.code == "numbered-repeats":  # It is only a note, but the reader must see it beside the results.
+            yield Paragraph(finding.text)
     yield from stated_figures.blocks(notation)
     if record.series:
         yield from points.plots(notation)
