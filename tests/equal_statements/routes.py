@@ -155,6 +155,26 @@ def as_a_point_of_a_table(measurement, speller):
     return _answer_of_point(record, "as left", measurement, speller)
 
 
+def as_a_point_of_a_mapped_sheet(measurement, speller):
+    """The readings stand side by side under a technician's headings, among those of another group and item."""
+    budget = _with_other_readings(measurement, speller)
+    unit = Unit(measurement.kind_of_x)
+    header = ["No.", "Item", "Step"]
+    cells = []
+    columns = {}
+    for group, readings in (("as found", _other_item(measurement)), ("as left", measurement.readings)):
+        cells += Column(unit, readings, keeps_order=True).in_unit(speller, unit.spell(speller))
+        heading = group.removeprefix("as ").title()
+        for number in range(1, len(readings) + 1):
+            header.append(f"{heading}{number} ({unit.spell(speller)})")
+            columns[f"{heading}{number}"] = {"input": "x", "group": group}
+    rows = [header, [1, "ours", 1, *cells], [2, "other", 1, *reversed(cells)]]
+    data_files.write_rows(speller.folder / "sheet.csv", rows)
+    series = {"file": "sheet.csv", "at": "Step", "columns": columns, "where": {"Item": "ours"}, "decides": "as left"}
+    record = _evaluate(budget | {"series": series}, speller)
+    return _answer_of_point(record, "as left", measurement, speller)
+
+
 def as_a_sample(measurement, speller):
     path = _save(_with_other_readings(measurement, speller), speller)
     _write_table(measurement, speller, "id", "ours", "other")
@@ -254,6 +274,7 @@ def routes_for(measurement):
     routes = [passed_on_through_a_record, passed_on_through_a_bare_dcc]
     if measurement.readings:
         routes += [as_a_listed_point, as_a_point_of_a_table, as_a_sample, passed_on_through_a_point]
+        routes.append(as_a_point_of_a_mapped_sheet)
     if measurement.separable:
         routes.append(with_an_input_from_a_record)
     return routes

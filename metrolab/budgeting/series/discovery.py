@@ -9,9 +9,10 @@ from metrolab.budgeting.inputs.input_tables import request_of
 from metrolab.budgeting.series import point_tables, points
 from metrolab.budgeting.series.points import PlannedPoint
 from metrolab.budgeting.sources import Library
-from metrolab.errors import InputError, at_key, dotted
+from metrolab.errors import InputError, at_key, dotted, quoted
 from metrolab.models.python.model import Model
-from metrolab.records.schema import BudgetFile, SeriesTable, as_table
+from metrolab.records.deciding_group import groups_named
+from metrolab.records.schema import BudgetFile, SeriesTable, as_table, specifications
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,21 @@ def _from_table(spec: BudgetFile, table: SeriesTable, library: Library) -> Serie
     if not readings.points:
         return None
     with blamed_on("series"):
-        return SeriesPlan(points.from_table(spec, readings), ("series",))
+        planned = points.from_table(spec, readings)
+    if table.decides is not None:
+        with at_key("series", "decides"):
+            _require_deciding_group(spec, table.decides, planned)
+    return SeriesPlan(planned, ("series",))
+
+
+def _require_deciding_group(spec: BudgetFile, decides: str, planned: list[PlannedPoint]) -> None:
+    if not specifications(spec):
+        raise InputError("the budget has no [specification], so nothing is decided. Add one, or remove `decides`.")
+    groups = list(dict.fromkeys(entry.point.group for entry in planned if entry.point.group))
+    if not groups:
+        raise InputError("the points have no groups. Give them some with `group` or `columns`, or remove `decides`.")
+    if not decides.strip() or not groups_named(decides, groups):
+        raise InputError(f"there is no group {quoted(decides)}. Name one of: {', '.join(map(quoted, groups))}.")
 
 
 def _from_readings(spec: BudgetFile, library: Library, python_model: Model | None) -> SeriesPlan | None:

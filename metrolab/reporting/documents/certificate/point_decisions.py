@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from metrolab.records.record import SeriesPoint
+from metrolab.records.deciding_group import groups_named
+from metrolab.records.record import Record, SeriesPoint
+from metrolab.records.schema import SeriesTable
 from metrolab.reporting import contents
-from metrolab.reporting.document import Block, Fields, Heading
+from metrolab.reporting.document import Block, Fields, Heading, Statement
 from metrolab.reporting.documents.certificate import decisions, point_columns
 from metrolab.reporting.documents.notation import Notation
 from metrolab.uncertainty.conformity import VERDICTS, worst
@@ -18,14 +20,42 @@ def conformity_section(notation: Notation) -> Iterator[Block]:
         return
     points = contents.points(record)
     rows: list[tuple[str, str]] = []
+    box = decisions.overall(record.decision, f" ({_tally(points)})")
+    deciding = _deciding_points(record)
+    if deciding:
+        box = _decision_of_group(record, deciding)
+        rows.append(("All points", f"{record.decision.upper()} ({_tally(points)})"))
     if record.decision != "pass":
         rows += _decisions_by_group(points)
     if point_columns.series_of(record).against_time:
         rows.append(("What is judged", notation.phrase("every-point-judged")))
     rows += _grounds_for_each_output(notation, points)
     yield Heading("Conformity")
-    yield decisions.overall(record.decision, f" ({_tally(points)})")
+    yield box
     yield Fields(rows)
+
+
+def _decides(record: Record) -> str:
+    """Return the name of the group whose verdict heads the section, or "" if the budget names none."""
+    if isinstance(record.budget.series, SeriesTable):
+        return record.budget.series.decides or ""
+    return ""
+
+
+def _deciding_points(record: Record) -> list[SeriesPoint]:
+    """Return the judged points of the group that `decides` names."""
+    if not _decides(record):
+        return []
+    points = contents.points(record)
+    groups = groups_named(_decides(record), contents.by_group(points))
+    return [point for point in points if point.group in groups and point.decision]
+
+
+def _decision_of_group(record: Record, points: Sequence[SeriesPoint]) -> Statement:
+    verdict = worst(point.decision for point in points)
+    assert verdict is not None
+    text = f"Decision for {_decides(record)}: {verdict.upper()} ({_tally(points)})"
+    return Statement(text, alert=verdict != "pass", stress=verdict.upper())
 
 
 def _tally(points: Sequence[SeriesPoint]) -> str:
