@@ -2,6 +2,7 @@ import pytest
 
 from metrolab import adapters
 from metrolab.adapters.dcc import certified_value
+from metrolab.adapters.dcc.coverage import require_certified_k
 from metrolab.adapters.doubts import Doubt
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.preview import preview
@@ -84,3 +85,12 @@ def test_a_dcc_of_our_own_is_read_in_the_same_way(here, cli):
     (path,) = (here / "out").glob("*.xml")
     assert adapters.read(Request(file=str(path), column="E"), here).values == pytest.approx([0.1, 0.3])
     assert certified_value(path.read_bytes(), "E", "50 degC").u == pytest.approx(0.05)
+
+
+def test_expanded_uncertainties_are_taken_only_with_their_own_k(read):
+    data = certificate(thermometer())
+    require_certified_k(read(data, "U", last_row=2), 2)
+    require_certified_k(read(data, "u"), None)
+    for last_row, k in [(2, 3), (2, None), (3, 2)]:
+        with pytest.raises(InputError, match=r'"u\(Messabweichung\)"'):
+            require_certified_k(read(data, "U", last_row=last_row), k)
