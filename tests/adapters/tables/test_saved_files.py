@@ -50,6 +50,7 @@ def mean(path, unit, **keys):
         ("shift-jis.csv", {"column": "圧力"}, "Pa", 632.43),
         ("cp1250.csv", {"column": "Ciśnienie"}, "Pa", 632.43),
         ("gross-and-net.log", {"adapter": "sartorius-sbi"}, "g", 100.01),
+        ("gross-and-net.log", {"column": 3}, "g", 100.01),
     ],
 )
 def test_the_right_mean(name, keys, unit, expected):
@@ -72,12 +73,16 @@ def test_the_right_mean_from_labview(shared, name, column, unit, expected):
         ("comma-beside-dates.csv", "m", "decimal"),
         ("dotted-thousands.csv", "P", "decimal"),
         ("turned-into-date.xlsx", "P", "date"),
-        ("gross-and-net.log", 3, "adapter"),
     ],
 )
 def test_the_refusals(name, column, says):
     with pytest.raises(InputError, match=says):
         read(None, str(SAVED_FILES / name), column=column)
+
+
+def test_a_log_of_gross_and_net_weights_is_refused_as_a_table():
+    with pytest.raises(InputError, match="adapter"):
+        read(None, str(SAVED_FILES / "gross-and-net.log"), column=3, adapter="table")
 
 
 @pytest.mark.parametrize("name", ["clock-times", "index-first"])
