@@ -1,5 +1,6 @@
 """Adapters read a raw file, and return its readings with their unit and the row that each came from."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -33,18 +34,18 @@ def read(request: Request, folder: Path, *, maxima_wanted: bool = False) -> Read
 
     If the request names no adapter, the contents choose one. A pressure trace then gives its maxima if `maxima_wanted`.
     """
-    adapter = plugins.find("adapter", request.adapter, _BUILT_IN)
+    adapter: Callable[..., Readings] = plugins.find("adapter", request.adapter, _BUILT_IN)
     path = request.path(folder)
     with at(request.file):
         is_folder_of_frames = request.adapter.endswith("-image") and path.is_dir()
         sha256 = ""
         if not is_folder_of_frames:
             sha256 = digest(path)
-        readings: Readings
         if request.adapter == "auto":
             readings = adapter(path, request, maxima_wanted)
         else:
-            readings = replace(adapter(path, request), adapter=request.adapter)
+            readings = adapter(path, request)
+            readings = replace(readings, adapter=request.adapter)
         _refuse_unused_choice(request, readings.adapter)
         if len(readings.values) > limits.OBSERVATIONS:
             raise InputError(TOO_MANY)
