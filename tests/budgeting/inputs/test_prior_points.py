@@ -67,9 +67,8 @@ def folder(tmp_path_factory):
 
 
 def taken(at, file="source.json", output="E"):
-    if file == "bare.xml":
-        output = f"as found / {output}"
-        at = at.replace(', "as found"', "")
+    if file == "bare.xml" and not at.startswith("["):  # a DCC has a table for each group
+        at = f'[{at}, "as found"]'
     return f'{{ result = {{ file = "{file}", output = "{output}", at = {at} }} }}'
 
 
