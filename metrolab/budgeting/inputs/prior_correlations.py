@@ -60,7 +60,7 @@ def shared_ancestors(results: Mapping[str, Readings], tables: Sequence[Correlati
             common_records = set()
         if common_records and not (_is_traced(first) and _is_traced(second)):
             findings.append(finding("earlier-related", a=a, b=b))
-        elif alike and not _are_of_one_certificate(first, second):
+        elif alike:
             findings.append(finding("earlier-alike", a=a, b=b, sources=", ".join(alike)))
         if shared:
             r, _ = _structure([first, second])

@@ -1,6 +1,7 @@
 """Choosing one point of a record's series, and seeing that point as a record of its own."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -147,7 +148,7 @@ def as_record(record: Record, index: int) -> Record:
         results = {record.series.output: _of_format_1(point, record.results[record.series.output])}
 
     warnings = record.warnings
-    findings = _findings_at(record, index)
+    findings = _findings_at(record, index, len(record.series.points))
     if record.findings:
         warnings = [finding.text for finding in findings if finding.level == "warning"]
     return replace(
@@ -216,23 +217,29 @@ def _inputs_as_used(record: Record, results: dict[str, Result]) -> dict[str, Inp
     return inputs
 
 
-def _findings_at(record: Record, index: int) -> list[Finding]:
-    """Return the findings of a series, without those that name other points only."""
-    table = _table_of_point(record, index)
-    if table is None:
+def _findings_at(record: Record, index: int, point_count: int) -> list[Finding]:
+    """Return the findings of a series, without those that name other points only.
+
+    A finding of some points is headed by their labels. It is kept wherever that heading leaves a doubt.
+    """
+    tables = [_table_of_point(record, position) for position in range(point_count)]
+    labels = [_label(table) for table in tables if table is not None]
+    if len(labels) < point_count or any(": " in label for label in labels):
         return record.findings
-    label = str(table.at)
-    if table.group:
-        label += f" ({table.group})"
-    opening = phrase("at-point", at="")
+    headings = tuple(phrase("at-point", at=label) for label in labels)
+    names_the_point = re.compile(rf"(?:at|,) {re.escape(labels[index])}(?:$|,|\)| \(and )")
 
     findings = []
     for finding in record.findings:
-        if not finding.about.startswith(opening):
+        heading, _, _ = finding.text.partition(": ")
+        if not heading.startswith(headings):
             findings.append(finding)
-            continue
-        places, _, _ = finding.text.partition(": ")
-        listed = places.removeprefix(opening).replace(" (and likewise at ", ", ")
-        if "…" in listed or f", {label}, " in f", {listed}, " or f", {listed}".endswith(f", {label})"):
-            findings.append(replace(finding, about=finding.about.removeprefix(places).removeprefix(", ")))
+        elif "…" in heading or names_the_point.search(heading):
+            findings.append(replace(finding, about=finding.about.removeprefix(heading).removeprefix(", ")))
     return findings
+
+
+def _label(table: Point) -> str:
+    if table.group:
+        return f"{table.at} ({table.group})"
+    return str(table.at)

@@ -81,7 +81,7 @@ def read(data: bytes, request: Request, sha256: str) -> Readings:
         raise InputError("the record was changed after it was written. Use the original, or run its budget again.")
     findings = list(readings.findings)
     if readings.provenance and (readings.provenance.point or readings.provenance.number or readings.provenance.issuer):
-        findings.insert(0, finding("earlier-taken", result=prior_lineage.description(readings)))
+        findings.insert(0, finding("earlier-taken", text=prior_lineage.description(readings)))
     return replace(readings, findings=findings, file=request.file, sha256=sha256, adapter=request.adapter)
 
 

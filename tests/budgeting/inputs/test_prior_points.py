@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import metrolab
+from metrolab.budgeting.inputs import prior_points
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 THERMOMETER = """
@@ -204,6 +205,42 @@ def test_each_point_of_an_earlier_release_enters_as_it_was_certified(tmp_path, f
         in_celsius = f'{{ result = {{ file = "source.json", at = "point {number}" }}, unit = "degC" }}'
         corrected = use(tmp_path, "t - a", "degC", a=in_celsius, t='"20 degC"')
         assert corrected.results["y"].value == pytest.approx(20 - point.value)
+
+
+def test_a_series_names_the_result_that_each_of_its_points_takes(folder):
+    places = ("0 degC", "99.9 degC")
+    more = "\n".join(f'[[series]]\nat = "{at}"\ninputs.a = {taken(repr(at))}' for at in places)
+    record = use(folder, more=more)
+    assert [point.value for point in record.series.points] == pytest.approx([0.1, 0.4])
+    _, second = [found.text for found in record.findings if found.code == "earlier-taken"]
+    assert "E at 100 °C (as found)" in second
+
+
+def test_a_point_that_is_too_nonlinear_is_refused_and_the_others_are_not(tmp_path):
+    lines = ["format = 1", 'equations.E = "x**2"', 'outputs.E = ""', "evaluation.trials = 0"]
+    lines += ["inputs.x = { value = 1, u = 0.1 }"]
+    lines += [f"[[series]]\nat = {at}\ninputs.x = {x}" for at, x in ((1, 0.01), (2, 50), (3, 0.02), (4, 60))]
+    issue(tmp_path, "\n".join(lines))
+    assert figures(use(tmp_path, unit="", a=taken(2))) == pytest.approx((2500, 10))
+    for at in (1, 3):
+        with pytest.raises(metrolab.InputError, match="too nonlinear"):
+            use(tmp_path, unit="", a=taken(at))
+
+
+def test_a_certified_k_gives_its_degrees_of_freedom_as_in_gum_table_g2():
+    assert prior_points.dof_from_coverage(2.87, 0.9545) == pytest.approx(4, rel=0.01)
+    assert prior_points.dof_from_coverage(2.23, 0.95) == pytest.approx(10, rel=0.01)
+    assert prior_points.dof_from_coverage(2, 0.95) is None
+    assert prior_points.dof_from_coverage(3, 0.99) is None
+
+
+def test_points_that_go_back_to_one_foreign_certificate_draw_a_warning(folder, tmp_path):
+    shutil.copy(folder / "bare.xml", tmp_path)
+    places = ('"0 degC"', '"100 degC"')
+    more = "\n".join(f"[[series]]\nat = {at}\ninputs.a = {taken(at, 'bare.xml')}" for at in places)
+    (tmp_path / "source.json").write_text(use(tmp_path, more=more).to_json(), encoding="utf-8")
+    record = use(tmp_path, "b - a", a=taken(0, output="y"), b=taken(100, output="y"))
+    assert own_warnings(record) == ["earlier-alike"]
 
 
 def test_a_file_that_is_no_certificate_is_refused(tmp_path):
