@@ -134,7 +134,7 @@ def _without_uncertainty(base: InputTable, change: InputTable) -> InputTable:
 
 def _without_estimate(base: InputTable, change: InputTable, change_is_concise: bool) -> InputTable:
     """Remove the old estimate, and the keys that have no meaning with the new one."""
-    if base.result is not None:
+    if base.result is not None and change.result is None:
         raise EstimateError(
             "its uncertainty comes with an earlier result, so its value cannot be replaced. Give value and u."
         )

@@ -216,6 +216,17 @@ def test_a_series_names_the_result_that_each_of_its_points_takes(folder):
     assert "E at 100 °C (as found)" in second
 
 
+@pytest.mark.parametrize("file", ["source.json", "bare.xml"])
+def test_a_point_of_a_series_may_replace_one_result_by_another(folder, file):
+    other = taken('["100 degC", "as found"]', file)
+    more = f"[[series]]\nat = 1\n[[series]]\nat = 2\ninputs.a = {other}"
+    record = use(folder, more=more, a=taken('"0 degC"', file))
+    first, second = record.series.points
+    assert (first.value, first.u) == pytest.approx((0.1, U_AT_ZERO))
+    assert (second.value, second.u) == pytest.approx((0.4, U_AT_100_AS_FOUND))
+    assert metrolab.verify(record, raw=folder)
+
+
 def test_a_point_that_is_too_nonlinear_is_refused_and_the_others_are_not(tmp_path):
     lines = ["format = 1", 'equations.E = "x**2"', 'outputs.E = ""', "evaluation.trials = 0"]
     lines += ["inputs.x = { value = 1, u = 0.1 }"]
