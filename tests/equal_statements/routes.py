@@ -252,16 +252,13 @@ def passed_on_through_a_bare_dcc(measurement, speller):
     path.write_text(re.sub("<dcc:document>.*</dcc:document>", "", path.read_text("utf-8"), flags=re.DOTALL), "utf-8")
     budget["evaluation"] = {key: entry for key, entry in budget["evaluation"].items() if key != "coverage"}
     budget["evaluation"]["k"] = record.results["y"].k
-    beside = {}
-    if record.results["y"].is_difference and record.results["y"].role.kind == "correction":
-        beside["unit"] = "delta_degC"  # a DCC has no refType for a correction
-    return _restated(budget, {"file": path.name, "output": "y"}, measurement, speller, **beside)
+    return _restated(budget, {"file": path.name, "output": "y"}, measurement, speller)
 
 
-def _restated(budget, result, measurement, speller, **beside):
+def _restated(budget, result, measurement, speller):
     later = {key: budget[key] for key in ("format", "units", "evaluation")}
     later["evaluation"].pop("regions", None)
-    later["inputs"] = {"y": {"result": result, **beside}}
+    later["inputs"] = {"y": {"result": result}}
     later["outputs"] = {"y": measurement.output.spell(speller)}
     figures = _figures(_evaluate(later, speller).results["y"], measurement, speller)
     return Answer({name: figures[name] for name in ("value", "U")}, None)
