@@ -48,6 +48,11 @@ _CLEAR_IN_ANY_CASE = (
     "Pa hPa kPa bar mbar psi mmHg mmH2O degC °C degF mm cm cm^3 kg kg/m^3 kg/m3 g/cm^3 g/cm3 Hz kHz Па кПа мм"
 )
 _UNIT_BY_LOWER_CASE = {unit.lower(): unit for unit in _CLEAR_IN_ANY_CASE.split()}
+_CONTENT_BY_CAPITALS = {
+    f"{amount}/{whole}".upper(): f"{amount}/{whole}"
+    for amount in ("g", "mg", "ug", "ng", "mol", "mmol", "umol")
+    for whole in ("L", "dL", "mL", "kg", "g", "m3", "100 g", "100 mL")
+}
 _SYMBOL_BY_LOWER_CASE = {
     symbol.lower(): symbol for symbol in ("Pa", "V", "A", "W", "N", "Hz", "bar", "ohm", "g", "m", "s")
 }
@@ -99,6 +104,8 @@ def unit_in(cell: str) -> str | None:
         if unit:
             return unit
 
+    if text in _CONTENT_BY_CAPITALS:
+        return _CONTENT_BY_CAPITALS[text]
     lower_case = text.lower()
     if lower_case in _UNIT_BY_LOWER_CASE:
         has_lost_case = text.isupper() or text.islower() or text.istitle()

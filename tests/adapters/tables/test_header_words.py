@@ -16,6 +16,7 @@ NAMES = [
     "Reading 1", "Mass of residue", "Temp", "Value", "Sample A", "p_max", "Net weight", "Mg", "Cu/Zn",
     "Mass at 105 °C", "Pressure drop", "Channel B", "m2", "No. of drops", "Set point", "Std. dev.", "Blank-corrected",
     "Gas flow", "Second run", "pH", "Result", "A260", "Total count", "Mean value", "DryMass",
+    "Mass M1", "Mass (run 2)", "Value (as found)", "Temp (sample)",
 ]  # fmt: skip
 # Each is a spelling in a header, the budget's unit, and the size of the first in the second (None if it has none).
 SPELLINGS = [
@@ -114,3 +115,27 @@ def test_the_budgets_own_unit_is_quiet_in_any_spelling(here, spelling, unit):
     for form in FORMS:
         readings = read(table(form.format("Value", spelling)), column=2, unit=unit)
         assert (readings.values[0], warnings(readings)) == (2.5, []), form
+
+
+def test_a_batch_reads_contents_in_capitals_and_absorbance_and_reports_the_rest(here, cli):
+    Path("b.toml").write_text(
+        'format = 1\nequations.y = "c*f"\noutputs.y = "ug/L"\n'
+        'inputs.c = { value = "1 ug/L", u = "1 %" }\ninputs.f = { value = 1, u = 0.01 }\n'
+    )
+    Path("b.csv").write_text("id,c (MG/L),Abs [A]\na,2,0.5\n")
+    assert "a,y,1000.0" in str(cli("batch", "b.toml", "b.csv", "--trials", "0", "--column", "Abs=f"))
+    Path("b.csv").write_text("id,c (UG/L),f ppmv\na,2,0.5\n")
+    assert "may be a unit" in str(cli("batch", "b.toml", "b.csv", "--trials", "0", "--column", "f ppmv=f"))
+    assert "may be a unit" not in str(cli("batch", "b.toml", "b.csv", "--trials", "0", "--column", "f ppmv=f (1)"))
+
+
+def test_a_curve_converts_or_reports_the_units_of_its_columns(here):
+    Path("c.csv").write_text("Torque_Nm,Flow gpm\n1,2.1\n2,3.9\n3,5.9\n4,8.1\n")
+    Path("c.toml").write_text(
+        'format = 1\nequations.s = "b"\noutputs.s = "L/min/(N*cm)"\n[curves.cal]\n'
+        'degree = 1\ncoefficients = ["a", "b"]\n'
+        'x = { file = "c.csv", column = 1 }\nx_unit = "N*cm"\ny = { file = "c.csv", column = 2 }\ny_unit = "L/min"\n'
+    )
+    record = metrolab.evaluate(metrolab.load("c.toml"))
+    assert record.results["s"].value == pytest.approx(0.02)
+    assert "unit-not-understood" in [finding.code for finding in record.findings]

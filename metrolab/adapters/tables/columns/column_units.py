@@ -5,7 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from metrolab.adapters.doubts import Choice, Doubt, choice
 from metrolab.adapters.tables.columns.cell_table import CellTable
-from metrolab.adapters.tables.columns.header_words import HeaderWord, Role, account, converts, fitting_units, is_of_kind
+from metrolab.adapters.tables.columns.header_words import (
+    HeaderWord,
+    Role,
+    account,
+    converts,
+    fitting_units,
+    is_of_kind,
+    is_remark,
+)
 from metrolab.adapters.tables.columns.header_words import are_equal as are_equal
 from metrolab.adapters.tables.columns.unit_sources import units_in_surroundings
 from metrolab.adapters.tables.header_text import is_familiar_unit, mentioned_units, possible_units, split_unit_suffix
@@ -111,10 +119,6 @@ def _as_meant(unit: str, heading: ColumnHeading, expected: str | None) -> str:
     is_absorbance = unit in ("A", "AU") and any(_NAME_OF_ABSORBANCE.search(label) for label in heading.labels)
     if is_absorbance and expected in ("", "1"):
         return expected
-    if unit.isupper() and "/" in unit and not converts(unit, expected):
-        in_proper_case = fitting_units(unit, expected)
-        if len(in_proper_case) == 1:
-            return in_proper_case[0]
     is_in_capitals = any(unit.upper() in label for label in heading.labels)
     if unit.upper() != expected.upper() or not is_in_capitals:
         return unit
@@ -219,7 +223,7 @@ def _unit_in_other_spelling(evidence: _Evidence) -> ColumnUnit | None:
 def _warn_of_unknown_unit(evidence: _Evidence) -> ColumnUnit | None:
     word = evidence.heading.unknown_unit
     expected = evidence.expected
-    if not word or expected is None or word.upper() == expected.upper():
+    if not word or is_remark(word) or expected is None or word.upper() == expected.upper():
         return None
     if any(are_equal(unit, expected) for unit, _ in _units_in_heading(evidence.heading)):
         return None

@@ -46,6 +46,10 @@ _ENUMERATED = re.compile(
     r"(?i)sample|specimen|channel|ch|run|series|set|group|lot|batch|operator|analyst|lab|method|type|grade|class|phase"
     r"|point|position|side|sensor|probe|test|trial|reading|replicate|rep|column|item|part|meter|instrument|input|output"
 )
+_REMARK = re.compile(
+    rf"(?i)(?:{_ENUMERATED.pattern.removeprefix('(?i)')})(?: ?#?\d+| [A-Z])?|as[ -](?:found|left|received)"
+    r"|net|gross|tare|dry|wet|raw|corrected|measured|nominal|reference|before|after|up|down|rising|falling|blank"
+)
 _AMOUNT = r"(?:/ ?\d+ ?[^\W\d]+)"
 _WORD = re.compile(
     rf"(?P<setting>(?<![^\s:=@(\[,_])[+\-±]?\d[\d.,]*(?![\d.,]*/)(?: ?(?:°[CF]|%|[^\W\d_]+\b(?![/.])))?(?![^\W_]))"
@@ -106,6 +110,11 @@ def is_of_kind(unit: str, expected: str) -> bool:
     # Many words are units without a dimension. Of these, only a ratio or an angle says anything.
     parsed = parse_unit(unit)
     return bool(parsed.dimension or parsed.fraction_of or _RATIOS_AND_ANGLES.fullmatch(parsed.spelling))
+
+
+def is_remark(text: str) -> bool:
+    """Return whether a text in brackets is known to be no unit, as `run 2` and `as found` are."""
+    return bool(_REMARK.fullmatch(text))
 
 
 def account(labels: Sequence[str], unit: str | None) -> list[HeaderWord]:
@@ -170,7 +179,8 @@ def _classify(word: str, previous: str, unit: str | None, *, is_bracketed: bool,
     for part in parts:
         if unit is not None and _may_be(part, unit):
             return HeaderWord(part, Role.UNIT, stem=word.removesuffix(part))
-        if _looks_like_unit(part):
+        is_noun = part.lower() == "meter" or (previous == "of" and part.isalpha())  # Flow meter, Length of bar
+        if _looks_like_unit(part) and not is_noun:
             return HeaderWord(part, Role.DOUBTFUL, stem=word.removesuffix(part))
     return HeaderWord(word, Role.NAME)
 
@@ -228,6 +238,8 @@ def _spellings(word: str) -> tuple[str, ...]:
     """Return what a word may have been: GHz for GHZ, mg/L for MG/L, and N*m or N/m for Nm."""
     if len(word) == 1:
         return (word,)
+    if re.fullmatch(r"[A-Z]\d", word):
+        return ()  # M1 and M2 are the names of repeats.
     if re.search(r"(?i:nm)\^?[3³]|N[lL]", word):
         return ()  # These are normal cubic metres and litres of gas, and the N is no nano.
     pieces = re.split(r"([^\W\d_]+)", word.replace("µ", "u").replace("μ", "u"))
