@@ -35,6 +35,7 @@ class Request(Data, frozen=True, kw_only=True, omit_defaults=True):
     unit: str | None = None
     input_unit: str | None = None  # the unit of the input; metrolab fills it in
     as_repeats: bool = False  # the rows are taken as repeats of one measurement; metrolab fills it in
+    may_be_dates: bool = False  # the column is the x of a curve; metrolab fills it in
     ignore_header_unit: bool = False
     sheet: str | int | None = None
     encoding: str | None = None
@@ -80,6 +81,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     at_name: str = ""  # the name of the quantity that varies along the series
     figure: Figure | None = None
     ancestors: list[str] = []  # if the file is a record, the SHA-256 of each record that it drew on
+    are_dates: bool = False  # the values are dates, as days since 1970-01-01
     is_difference: bool = False  # the values are known to be temperature differences, even if their unit is K
     lineage: Lineage | None = None  # if the file is a record, the sources of the result's uncertainty
     provenance: Provenance | None = None  # if the values are a certified result, whose it is

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from metrolab import numerals
 from metrolab.errors import InputError, quoted
+from metrolab.quantities import dates
 from metrolab.quantities.spellings import FROM_SUPERSCRIPTS
 from metrolab.quantities.units import Unit, parse_unit
 
@@ -36,6 +37,8 @@ def quantity(written: Written, default_unit: str = "") -> Quantity:
     """Read a quantity such as "72,8 mN/m". A number without a unit is taken to be in `default_unit`."""
     if not isinstance(written, str):
         return Quantity(numerals.bounded(float(written)), parse_unit(default_unit))
+    if dates.is_date(written):
+        return Quantity(dates.as_days(written), parse_unit(dates.UNIT))
     if "±" in written or "+/-" in written:
         raise InputError(f"{quoted(written)} does not say what follows the ±. Give it as u, expanded or half_width.")
     match = None

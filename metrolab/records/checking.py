@@ -55,6 +55,8 @@ def checked(data: Any, schema: type[T], key: str = "") -> T:
 def _convert(value: Any, declared_type: Any, keys: Keys) -> Any:
     """Convert a value to the first alternative of the declared type that accepts it."""
     alternatives = _alternatives(declared_type)
+    if type(value) is datetime.date and {types.StrType, types.FloatType} <= set(map(type, alternatives)):
+        value = value.isoformat()  # A quantity may be a date.
     for alternative in alternatives:
         converted = _convert_to(value, alternative, keys)
         if converted is not None:

@@ -32,7 +32,7 @@ _KEYS_BY_REASON = {
     "It is for a trace, a photograph or a balance's log, which a list in the budget cannot state equally.": [
         f"Request.{name}" for name in _OF_INSTRUMENTS.split()
     ],
-    "metrolab fills it in itself.": ["Request.as_repeats", "Request.input_unit"],
+    "metrolab fills it in itself.": ["Request.as_repeats", "Request.input_unit", "Request.may_be_dates"],
 }
 NOT_DRAWN = {key: reason for reason, keys in _KEYS_BY_REASON.items() for key in keys}
 

@@ -26,6 +26,7 @@ STAMP = re.compile(rf"(?:{_DATE}(?:[ T,_]+|$))?(?:{_TIME} ?(?P<half>[ap]m)? ?{_Z
 STAMP_WIDTH = 48  # the most characters that a stamp can have
 
 _SECONDS_PER_DAY = 86_400
+_LATEST_YEAR = 2068  # A year written as 69 or more is of the last century, by POSIX.
 _DIGITS_TO_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
@@ -124,6 +125,16 @@ def elapsed(dates: Any, seconds: Array, day_first: bool | None) -> Array:
         for midnight in np.flatnonzero(np.diff(seconds) < -_SECONDS_PER_DAY / 2):
             time[midnight + 1 :] += _SECONDS_PER_DAY
     return np.round(time, 9, out=time)
+
+
+def days_since(first_day: date, dates: Any, seconds: Array, day_first: bool | None) -> Array:
+    """Return the days from `first_day` to each stamp, from the results of `dates_and_times`."""
+    if not dates.all():
+        raise InputError("it has a time of day without a date. Give each row its date.")
+    if (np.abs(dates) // 10_000 > _LATEST_YEAR).any():
+        raise InputError(f"it has a date that was read as later than {_LATEST_YEAR}. Write years with four digits.")
+    days = np.array(_day_numbers(dates.tolist(), day_first, has_times=False)) - first_day.toordinal()
+    return np.asarray(days + seconds / _SECONDS_PER_DAY)
 
 
 def _add_days(time: Array, dates: Any, day_first: bool | None, has_times: bool) -> None:

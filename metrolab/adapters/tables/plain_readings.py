@@ -7,11 +7,12 @@ from msgspec.structs import replace
 from metrolab import limits
 from metrolab.adapters.readings import TOO_MANY, ColumnRole, Readings, Request
 from metrolab.adapters.tables.chosen_rows import column_of, row_labels
-from metrolab.adapters.tables.columns import flags
+from metrolab.adapters.tables.columns import flags, times
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.groups import labels
 from metrolab.adapters.tables.selection import fold_label
 from metrolab.errors import InputError, quoted
+from metrolab.quantities import dates
 from metrolab.wording import Finding, finding
 
 _MOST_LISTED = 6
@@ -21,6 +22,9 @@ _UNIT_HEADINGS = ("unit", "units", "einheit")
 def of(table: ColumnTable, request: Request) -> Readings:
     """Return the readings that the request chooses, row by row."""
     groups_of_columns = _chosen_columns(table, request)
+    first_index, *other_indices = groups_of_columns
+    if request.may_be_dates and not other_indices and first_index in table.clock_columns():
+        return _dates(table, first_index)
     entries: list[tuple[int, float, str]] = []  # the row, the value and the column's group
     findings: list[Finding] = []
     unit = None
@@ -55,6 +59,20 @@ def of(table: ColumnTable, request: Request) -> Readings:
         sheet=table.sheet,
         column=", ".join(table.title(index) for index in groups_of_columns),
         findings=findings,
+    )
+
+
+def _dates(table: ColumnTable, index: int) -> Readings:
+    with table.at(index):
+        days, rows = times.calendar_days(table, index)
+    return Readings(
+        values=days.tolist(),
+        unit=dates.UNIT,
+        are_dates=True,
+        rows=rows.tolist(),
+        sheet=table.sheet,
+        column=table.title(index),
+        findings=table.findings,
     )
 
 

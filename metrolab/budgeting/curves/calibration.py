@@ -13,7 +13,8 @@ from metrolab.budgeting.error_paths import Keys
 from metrolab.budgeting.inputs.correlations import Coefficients
 from metrolab.errors import InputError
 from metrolab.models.graph import Array
-from metrolab.quantities.units import Unit
+from metrolab.quantities import dates
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.uncertainty.fitting.curve import Curve
 from metrolab.uncertainty.fitting.detection import Limits
 from metrolab.uncertainty.inputs import type_a
@@ -29,6 +30,11 @@ class Axes:
     x: Unit
     y: Unit
     x0: float = 0.0
+    has_dates: bool = False  # x is a date, counted from 1970-01-01
+
+    def as_date(self, x: float) -> str:
+        """Return the date for which a value of x stands."""
+        return dates.as_text(self.x.convert(x, parse_unit(dates.UNIT)))
 
 
 class SizeAtReading(Protocol):

@@ -34,7 +34,7 @@ def calibrate(data: CurveData, report: ReportParts) -> Calibration:
 
     parameters = {}
     for row in order[table.u > 0].tolist():
-        label = phrase("curve-point", x=sections.with_unit(points.x[row], data.axes.x))
+        label = phrase("curve-point", x=sections.x_text(points.x[row], data.axes))
         component = Component(label, float(u[row]), source=source)
         parameters[f"{data.name}_{row + 1}"] = Input(float(points.y[row]), data.axes.y, (component,))
     for axis in common_errors:

@@ -3,13 +3,17 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from msgspec import structs
 
+from metrolab.adapters.dcc.coverage import require_certified_k
+from metrolab.adapters.readings import Request
 from metrolab.budgeting.columns import Columns, Read, coverage_divisor
 from metrolab.budgeting.curves import weights
 from metrolab.budgeting.curves.calibration import Axes
 from metrolab.budgeting.error_paths import Keys, error_about
 from metrolab.errors import InputError, at_key
 from metrolab.models.graph import Array
+from metrolab.quantities import dates
 from metrolab.quantities.quantity_text import in_unit
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.curves import CurveTable
@@ -95,6 +99,25 @@ def _kind_of_curve(table: CurveTable) -> str:
     return kinds[0]
 
 
+def _are_typed_dates(table: CurveTable) -> bool:
+    if isinstance(table.x, Request):
+        return False
+    are_dates = [dates.is_date(entry) for entry in table.x]
+    if any(are_dates) and not all(are_dates):
+        raise error_about("x", "only some of its entries are dates. Write each as a date, such as 2026-03-31.")
+    return any(are_dates)
+
+
+def _check_origin_of_dates(table: CurveTable, has_dates: bool) -> None:
+    """Raise an InputError if x0 is not of the kind of x, or if something counts from a date that nobody chose."""
+    if table.x0 is not None and dates.is_date(table.x0) != has_dates:
+        raise error_about("x0", "only one of x and x0 is given in dates. Give both as dates, or neither.")
+    if has_dates and table.through_origin and table.x0 is None:
+        raise error_about("through_origin", "dates have no zero. Add x0, the date at which y is 0.")
+    if has_dates and table.weights in ("1/x", "1/x^2"):
+        raise error_about("weights", "dates have no zero, so they cannot be weights. Give u_y, or remove this key.")
+
+
 def read_points(section: str, name: str, table: CurveTable, read: Read, y_is_difference: bool = False) -> CurveData:
     """Read the points of a table that stands under `section`, which is "curves" or "lines"."""
     keys = (section, name)
@@ -102,9 +125,18 @@ def read_points(section: str, name: str, table: CurveTable, read: Read, y_is_dif
         with at_key(*keys, key):
             parse_unit(unit_text or "")
     columns = Columns(keys, read)
-    x, x_unit = columns.values(("x",), table.x, table.x_unit, "x_unit")
+    x_column = table.x
+    if isinstance(x_column, Request):
+        x_column = structs.replace(x_column, may_be_dates=True)
+    x, x_unit = columns.values(("x",), x_column, table.x_unit, "x_unit")
+    has_dates = any(readings.are_dates for readings in columns.files)
+    with at_key(*keys):
+        has_dates = has_dates or _are_typed_dates(table)
+        _check_origin_of_dates(table, has_dates)
     y, y_unit = columns.values(("y",), table.y, table.y_unit, "y_unit", y_is_difference)
     x0 = 0.0
+    if has_dates and not table.interpolate:
+        x0 = float(x.min())
     if table.x0 is not None:
         with at_key(*keys, "x0"):
             x0 = in_unit(table.x0, x_unit, x_unit.text)
@@ -113,7 +145,11 @@ def read_points(section: str, name: str, table: CurveTable, read: Read, y_is_dif
         sizes = getattr(table, key)
         if sizes is None:
             return None
-        return columns.widths(key, sizes, values, unit, signed)
+        column = columns.widths(key, sizes, values, unit, signed)
+        if isinstance(sizes, Request):
+            with at_key(*keys, key):
+                require_certified_k(columns.files[-1], table.k if key == "expanded_y" else None)
+        return column
 
     u_x = widths("u_x", x, x_unit)
     if u_x is not None and not u_x.any():
@@ -127,7 +163,7 @@ def read_points(section: str, name: str, table: CurveTable, read: Read, y_is_dif
         errors = widths(f"u_{axis}_common", values, unit, signed=True)
         if errors is not None and errors.any():
             common_errors[axis] = errors
-    axes = Axes(x_unit, y_unit, x0)
+    axes = Axes(x_unit, y_unit, x0, has_dates)
     points = Points(x=x - x0, y=y, u_y=u_y, u_x=u_x)
     if table.weights is not None:
         with at_key(*keys):

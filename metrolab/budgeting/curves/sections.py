@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from msgspec import structs
 
 from metrolab.budgeting.curves.calibration import Axes, Calibration
 from metrolab.models.graph import Array
@@ -48,6 +49,13 @@ class _GridColumn:
 def with_unit(value: float, unit: Unit, digits: int = _VALUE_DIGITS) -> str:
     """Return a value to so many significant digits, followed by the symbol of its unit."""
     return f"{_number(value, digits)} {label(unit.text)}".strip()
+
+
+def x_text(x: float, axes: Axes, digits: int = _VALUE_DIGITS) -> str:
+    """Return a value of x with its unit, or as a date."""
+    if axes.has_dates:
+        return axes.as_date(x)
+    return with_unit(x, axes.x, digits)
 
 
 def _number(value: float, digits: int) -> str:
@@ -108,7 +116,7 @@ def of_fit(
         text=_method_text(table, points, formula),
         given={**_user_texts(table), phrase("curve-formula"): f"y = {formula.text}"},
         fields=_fit_fields(calibration, table, points, fit, test),
-        grid=_grid(columns, len(x)),
+        grid=_grid(columns, x, axes),
         figures=[
             _figure("curve-figure", axes, y_label, _outline(calibration), _points(x, points.y, bars)),
             _figure("curve-residuals", axes, residual_label, zero_line, _points(x, residuals, bars), height=38.0),
@@ -133,7 +141,7 @@ def of_table(calibration: Calibration, table: CurveTable, points: Interpolation)
         title=phrase("table-title", curve=calibration.name),
         text=phrase("table-method"),
         given=_user_texts(table),
-        grid=_grid(columns, len(points.x)),
+        grid=_grid(columns, points.x, axes),
         figures=[_figure("table-figure", axes, per("y", axes.y.text), chords, markers)],
     )
 
@@ -175,7 +183,7 @@ def _fit_fields(
     axes = calibration.axes
     fields = {}
     if _has_origin(axes):
-        fields["x0"] = with_unit(axes.x0, axes.x)
+        fields["x0"] = x_text(axes.x0, axes)
     for name, parameter in calibration.parameters.items():
         u = with_unit(parameter.u, parameter.unit.difference, _U_DIGITS)
         fields[name] = f"{with_unit(parameter.value, parameter.unit)}, u = {u}"
@@ -213,9 +221,9 @@ def _correlation_fields(calibration: Calibration) -> dict[str, str]:
     return fields
 
 
-def _grid(columns: Sequence[_GridColumn], point_count: int) -> Grid | None:
+def _grid(columns: Sequence[_GridColumn], x: Array, axes: Axes) -> Grid | None:
     """Return the table of points, or None if there are too many to list."""
-    if point_count > _MOST_POINTS_LISTED:
+    if len(x) > _MOST_POINTS_LISTED:
         return None
     headings = []
     cells = []
@@ -223,6 +231,9 @@ def _grid(columns: Sequence[_GridColumn], point_count: int) -> Grid | None:
         if column.values is not None:
             headings.append(per(column.symbol, column.unit.text))
             cells.append([_number(value, column.digits) for value in column.values])
+    if axes.has_dates:
+        headings[0] = "x"
+        cells[0] = [axes.as_date(value) for value in x.tolist()]
     return Grid(columns=headings, rows=[list(row) for row in zip(*cells, strict=True)])
 
 
@@ -251,4 +262,10 @@ def _figure(caption_code: str, axes: Axes, y_label: str, line: Layer, points: La
     caption = phrase(caption_code)
     if points.error:
         caption += f" {phrase('curve-bars')}"
-    return Figure(caption=caption, x_label=per("x", axes.x.text), y_label=y_label, layers=[line, points], height=height)
+    layers = [line, points]
+    x_label = per("x", axes.x.text)
+    if axes.has_dates:
+        first = min(points.x)
+        layers = [structs.replace(layer, x=[x - first for x in layer.x]) for layer in layers]
+        x_label = per(f"(x − {axes.as_date(first)})", axes.x.text)
+    return Figure(caption=caption, x_label=x_label, y_label=y_label, layers=layers, height=height)

@@ -16,7 +16,7 @@ from metrolab.budgeting.curves import (
     variance_check,
 )
 from metrolab.budgeting.curves.calibration import Calibration
-from metrolab.budgeting.curves.sections import with_unit
+from metrolab.budgeting.curves.sections import with_unit, x_text
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.budgeting.wiring import Wiring, require_name
@@ -156,7 +156,7 @@ class CurveUses:
             points = np.sort([0.0, points[0]])
 
         def as_text(number: float) -> str:
-            return with_unit(number + axes.x0, axes.x, 6)
+            return x_text(number + axes.x0, axes, 6)
 
         def outside(value: float) -> Finding:
             low, high = as_text(points[0]), as_text(points[-1])

@@ -18,6 +18,7 @@ from metrolab.budgeting.inputs.estimates import (
 )
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.errors import InputError, at, at_key, quoted, suggest
+from metrolab.quantities import dates
 from metrolab.quantities.quantity_text import quantity
 from metrolab.quantities.units import Unit
 from metrolab.records.schema import InputTable
@@ -131,7 +132,7 @@ def to_input(
         components=tuple(components),
         observations=tuple(observations),
         left_out=tuple(estimate.left_out),
-        description=table.description,
+        description=_description(table),
         resolution=_resolution(statements, type_b_components),
     )
     if _is_grouped(table):
@@ -222,3 +223,10 @@ def _value_of_other(name: str, unit: Unit, other_inputs: Mapping[str, Input]) ->
             )
         other = other_inputs[name]
         return other.value * other.unit.size_in(unit)
+
+
+def _description(table: InputTable) -> str:
+    """Return an input's description. That of a date names it, since the budget shows it as a number of days."""
+    if not dates.is_date(table.value):
+        return table.description
+    return f"{table.description} {table.value}, counted from {dates.FIRST_DAY}".strip()

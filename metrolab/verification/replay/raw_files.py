@@ -115,7 +115,7 @@ def _changed_readings(recorded: Readings, reread: Readings, place: str, same_bui
 
 
 def _compared_parts(readings: Readings, is_image: bool, same_build: bool) -> dict[str, Any]:
-    keys = ["values", "unit", "rows", "groups", "columns", "points"]
+    keys = ["values", "unit", "rows", "groups", "are_dates", "columns", "points"]
     if same_build:
         keys += ["components", "lineage", "is_difference"]
     parts = {key: to_builtins(getattr(readings, key)) for key in keys}

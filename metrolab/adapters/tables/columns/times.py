@@ -14,6 +14,7 @@ from metrolab.adapters.tables.rules import Rule, first_outcome
 from metrolab.adapters.tables.structure.headings import ColumnHeading
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
+from metrolab.quantities.dates import FIRST_DAY
 from metrolab.quantities.units import parse_unit
 
 UNITS_IN_CAPITALS = {"S": "s", "MS": "ms"}  # In a column of times, these are not siemens.
@@ -98,6 +99,12 @@ def elapsed_seconds(table: CellTable, index: int) -> tuple[Array, Any]:
         if np.array_equal(dated_rows, row_numbers):
             dates = dates_beside
     return clock.elapsed(dates, seconds, table.request.day_first), row_numbers
+
+
+def calendar_days(table: CellTable, index: int) -> tuple[Array, Any]:
+    """Return a column of dates as days since 1970-01-01, and their row numbers."""
+    dates, seconds, row_numbers = _read_stamps(table, index)
+    return clock.days_since(FIRST_DAY, dates, seconds, table.request.day_first), row_numbers
 
 
 def _read_stamps(table: CellTable, index: int) -> tuple[Any, Array, Any]:
