@@ -110,7 +110,10 @@ class PointReader:
         readings = self.library.read(place, request)
         if readings.points:
             raise InputError(f"{readings.file} holds a series of its own. Use it in a budget without one.")
-        self.report.findings += findings_of(readings)
+        for file_finding in findings_of(readings):
+            is_repeated_note = file_finding.level == "note" and file_finding in self.report.findings
+            if not is_repeated_note:  # a file may be read for several columns or results
+                self.report.findings.append(file_finding)
         return readings
 
     def read_at(self, keys: Keys, request: Request) -> Readings:

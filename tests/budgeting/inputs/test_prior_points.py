@@ -156,6 +156,11 @@ def test_two_points_of_a_foreign_certificate_need_their_correlation(folder):
     assert stated.results["y"].u == pytest.approx(U_AT_100_AS_FOUND - U_AT_ZERO)
 
 
+def test_a_note_on_a_certificate_stands_once_for_all_its_results(folder):
+    record = use(folder, "b - a", a=taken('"0 degC"', "bare.xml"), b=taken('"100 degC"', "bare.xml"))
+    assert sum("signature" in found.text for found in record.findings) == 1
+
+
 def test_a_stated_correlation_overrules_what_two_points_share(folder):
     more = 'correlations = [{ inputs = ["a", "b"], r = 0 }]'
     record = use(folder, "b - a", more=more, a=taken('"0 degC"'), b=taken('"99.9 degC"'))
