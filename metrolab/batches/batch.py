@@ -61,7 +61,14 @@ def read_table(
     if isinstance(table, Path):
         file = table.name
         sha256 = files.digest(table)
-    origin = Readings(values=[], file=file, sha256=sha256, sheet=sample_table.groups.sheet, adapter="batch")
+    origin = Readings(
+        values=[],
+        file=file,
+        sha256=sha256,
+        sheet=sample_table.groups.sheet,
+        adapter="batch",
+        findings=sample_table.findings_for_records,
+    )
     return sample_table, origin
 
 

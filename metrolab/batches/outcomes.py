@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from metrolab.batches.samples import TABLE_OF_SAMPLES
 from metrolab.records.record import Record
 from metrolab.wording import Finding, finding
 
@@ -41,6 +42,7 @@ def verdict(decisions: Sequence[str], unsatisfactory: int) -> str:
 def sample_warnings(findings: Iterable[Finding], departures: Iterable[str]) -> tuple[Finding, ...]:
     """Return the warnings among these findings, followed by one for each departure from the method."""
     warnings = [candidate for candidate in findings if candidate.level == "warning"]
+    warnings = [warning for warning in warnings if warning.about != TABLE_OF_SAMPLES]  # A batch reports those once.
     warnings.extend(finding("departure", text=text) for text in departures)
     return tuple(warnings)
 

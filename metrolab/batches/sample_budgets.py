@@ -30,7 +30,7 @@ class SampleBudgets:
         spec: The budget file of the batch.
         source: Reads the files that the budget names. Each is read only once.
         units: The unit of each column of the table.
-        origin: The table's file and its digest, for the samples' records.
+        origin: The table's file and digest, and the findings on it, for the samples' records.
         model: The budget's Python model, if it has one.
         repeated: The inputs of which the budget or the table has repeats, so that a single reading lacks something.
     """
@@ -52,6 +52,7 @@ class SampleBudgets:
         single = [name for name in estimates if name in self.repeated and len(sample.values[name]) == 1]
         with own_units.declared(self.spec.units):
             spec, findings = points.with_inputs(self.spec, estimates, single)
+        findings += self.origin.findings
 
         number = spec.certificate.number
         if number:

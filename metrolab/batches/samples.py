@@ -16,6 +16,10 @@ from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.budgeting.series.points import require_unit
 from metrolab.errors import InputError, at, quoted
 from metrolab.records.schema import BudgetFile, as_table
+from metrolab.wording import Finding, concerning
+
+TABLE_OF_SAMPLES = "table of samples"  # what a finding on the whole table is about, in a sample's record
+_CODES_FOR_RECORDS = ("repeats-differ", "mapped-unit-differs", "where-left-out", "where-blank")
 
 
 @dataclass(slots=True)
@@ -60,6 +64,12 @@ class Samples:
         That `where` left rows out is what the user asked for, and no warning.
         """
         return [finding.text for finding in self.groups.findings if finding.code != "where-left-out"]
+
+    @property
+    def findings_for_records(self) -> list[Finding]:
+        """The findings on how rows and units were chosen, which the reader of a sample's certificate must see too."""
+        findings = [finding for finding in self.groups.findings if finding.code in _CODES_FOR_RECORDS]
+        return [concerning(TABLE_OF_SAMPLES, finding) for finding in findings]
 
     @property
     def digest(self) -> str:

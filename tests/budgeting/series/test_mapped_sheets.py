@@ -225,6 +225,15 @@ def test_case_03_on_the_command_line(capsys):
     assert "W-02,c,0.95," in capsys.readouterr().out
 
 
+def test_the_record_of_a_sample_has_the_warning_too(here):
+    columns = {"Sample ID": "id", "Reported Conc (Calib)": "c (mg/kg)"}
+    results = batch(CASES / "03-analytes.csv", columns=columns, out="out")
+    assert len([text for text in results.attrs["warnings"] if "where" in text]) == 1
+    path = min(Path("out").glob("*.json"))
+    assert "repeats-differ" in path.read_text("utf-8")
+    assert main(["verify", str(path)]) == 0
+
+
 def test_several_columns_of_a_batch_are_repeats_or_groups():
     table = pandas.DataFrame({"id": ["A", "B"], "First (mg/kg)": [1.0, 5.0], "Second (ug/kg)": [3000.0, 7000.0]})
     assert list(batch(table, columns={"First": "c", "Second": "c"})["value"]) == pytest.approx([2, 6])
