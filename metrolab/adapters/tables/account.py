@@ -70,7 +70,7 @@ def _count_readings(table: ColumnTable, index: int, counts: Account) -> None:
 def _count_texts(table: ColumnTable, index: int, used: Collection[int], counts: Account) -> None:
     owners = [column for column in used if index in signs.mark_columns(table, column)]
     try:
-        holds_signs = any(signs.holds_signs(table, column, index) for column in owners)
+        holds_signs = signs.are_signs_of(table, used, index)
     except InputError:
         counts[Fate.REPORTED]["possible signs"] += _filled(table, index)
         return

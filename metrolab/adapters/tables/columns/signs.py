@@ -1,7 +1,7 @@
 """A sign belongs to its number, wherever it is written: it is applied, or it stops the reading."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.tables import marks
@@ -75,6 +75,11 @@ def _is_requested(table: CellTable, index: int) -> bool:
     if isinstance(wanted, str):
         return table.header[index].closeness(wanted) != Closeness.UNRELATED
     return wanted == index + 1
+
+
+def are_signs_of(table: CellTable, used: Iterable[int], column: int) -> bool:
+    """Return whether a column was read as the signs of one of the columns `used`, and so holds no labels."""
+    return any(column in mark_columns(table, index) and holds_signs(table, index, column) for index in used)
 
 
 def holds_signs(table: CellTable, index: int, column: int) -> bool:

@@ -194,9 +194,8 @@ def _says_nothing(table: ColumnTable, index: int, text: str, number_columns: Seq
         return False
     if not signs.is_minus(text):
         return True
-    owners = [column for column in number_columns if index in signs.mark_columns(table, column)]
     try:
-        return not any(signs.holds_signs(table, column, index) for column in owners)
+        return not signs.are_signs_of(table, number_columns, index)
     except InputError:
         return False
 
