@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 from msgspec.structs import replace
 
 from metrolab import limits
 from metrolab.adapters.readings import TOO_MANY, ColumnRole, Readings, Request
 from metrolab.adapters.tables.chosen_rows import column_of, row_labels
 from metrolab.adapters.tables.columns import flags, times
-from metrolab.adapters.tables.columns.column_table import ColumnTable
+from metrolab.adapters.tables.columns.column_table import Column, ColumnTable
 from metrolab.adapters.tables.groups import labels
 from metrolab.adapters.tables.selection import fold_label
 from metrolab.errors import InputError, quoted
@@ -25,41 +26,47 @@ def of(table: ColumnTable, request: Request) -> Readings:
     first_index, *other_indices = groups_of_columns
     if request.may_be_dates and not other_indices and first_index in table.clock_columns():
         return _dates(table, first_index)
-    entries: list[tuple[int, float, str]] = []  # the row, the value and the column's group
-    findings: list[Finding] = []
-    unit = None
-    for position, (index, group) in enumerate(groups_of_columns.items()):
-        column = table.readings(index, request)
-        if position == 0:
-            unit = column.unit
-            request = replace(request, unit=unit)  # Further columns are converted to the unit of the first.
-        elif unit is None and column.unit is not None:
-            raise InputError(f"only some of `columns` have a unit, such as {quoted(table.title(index))}. Set `unit`.")
-        if len(entries) + len(column.values) > limits.OBSERVATIONS:
-            raise InputError(TOO_MANY)
-        entries += zip(column.rows.tolist(), column.values.tolist(), [group] * len(column.values), strict=True)
+    columns = _read_columns(table, request, list(groups_of_columns))
+    row_numbers = np.concatenate([column.rows for column in columns])
+    if len(row_numbers) > limits.OBSERVATIONS:
+        raise InputError(TOO_MANY)
+    order = np.argsort(row_numbers, kind="stable")
+    values = np.concatenate([column.values for column in columns])[order]
+    rows = row_numbers[order].tolist()
+    findings = list(columns[0].findings)
+    for column in columns[1:]:
         findings += [found for found in column.findings if found not in findings]
-    entries.sort(key=lambda entry: entry[0])
 
-    rows = [row for row, _, _ in entries]
-    groups = [group for _, _, group in entries]
+    groups: list[str] = []
+    if request.group is not None or any(groups_of_columns.values()):
+        counts = [len(column.rows) for column in columns]
+        groups = np.repeat(list(groups_of_columns.values()), counts)[order].tolist()
     if request.group is not None:
-        groups = [
-            f"{label} {group}".strip() for label, group in zip(_groups(table, request, rows), groups, strict=True)
-        ]
-    if not any(groups):
-        groups = []
+        groups_of_rows = _groups(table, request, rows)
+        groups = [f"{label} {group}".strip() for label, group in zip(groups_of_rows, groups, strict=True)]
     if request.as_repeats and not groups:
         findings += _labels_that_differ(table, request, set(rows))
     return Readings(
-        values=[value for _, value, _ in entries],
-        unit=unit,
+        values=values.tolist(),
+        unit=columns[0].unit,
         rows=rows,
         groups=groups,
         sheet=table.sheet,
         column=", ".join(table.title(index) for index in groups_of_columns),
         findings=findings,
     )
+
+
+def _read_columns(table: ColumnTable, request: Request, indices: Sequence[int]) -> list[Column]:
+    """Return the readings of these columns, all in the unit of the first."""
+    first = table.readings(indices[0], request)
+    columns = [first]
+    for index in indices[1:]:
+        column = table.readings(index, replace(request, unit=first.unit))
+        if first.unit is None and column.unit is not None:
+            raise InputError(f"only some of `columns` have a unit, such as {quoted(table.title(index))}. Set `unit`.")
+        columns.append(column)
+    return columns
 
 
 def _dates(table: ColumnTable, index: int) -> Readings:
