@@ -253,3 +253,12 @@ def test_a_running_number_is_not_taken_for_the_readings(here):
     assert read("m (g);No\n2.5;1\n3.5;2\n").values == [2.5, 3.5]
     with pytest.raises(InputError, match="count the rows"):
         read("No;m (g)\n1;\n2;\n3;\n")
+
+
+def test_a_batch_applies_a_column_of_signs_and_skips_flags(here, cli):
+    Path("b.toml").write_text('format = 1\noutputs.x = "V"\ninputs.x = { unit = "V", resolution = "1 mV" }\n')
+    Path("b.csv").write_text("id,sign,x (V),note\nS1,+,1.25,\nS1,-,1.75,\nS1,+,9.5,unstable\nS1,+,1e38,\n")
+    run = cli("batch", "b.toml", "b.csv", "--trials", "0", "--flags", "skip")
+    assert run.status == 0
+    assert "S1,x,-0.25," in run.out
+    assert "sign" not in run.err

@@ -14,6 +14,7 @@ import numpy as np
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables import chosen_rows
 from metrolab.adapters.tables.cells import as_text, row_ranges
+from metrolab.adapters.tables.columns import signs
 from metrolab.adapters.tables.columns.column_table import ColumnTable
 from metrolab.adapters.tables.formats import frames
 from metrolab.adapters.tables.groups import blank_groups, column_groups, column_matching, labels
@@ -108,7 +109,10 @@ def read(
         findings += _resolve_blank_groups(reader, key_texts, inputs, positions.tolist())
     group_of_row = np.full(len(table.rows), _NO_GROUP)
     group_of_row[positions] = _number_groups(reader, key_texts, inputs, positions.tolist())
+    used = [index for columns in assignment.columns.values() for index in columns]
     for index in assignment.texts:
+        if signs.are_signs_of(table, used, index):
+            continue
         texts = _texts(table, index)
         texts = [texts[position] for position in positions.tolist()]
         if table.name(index) and not labels.is_incidental(table.title(index), texts):
