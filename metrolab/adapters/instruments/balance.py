@@ -31,7 +31,7 @@ _SAMPLE_LINES = 200
 
 
 @dataclass(frozen=True)
-class _Protocol:
+class BalanceProtocol:
     """The patterns of the lines that one make of balance sends."""
 
     stable: str  # a stable weight, with the groups `value` and `unit`, and perhaps `kind`
@@ -43,18 +43,18 @@ class _Protocol:
         return re.compile(f"{_TIME_STAMP}(?:{pattern}){_LAST_TIME_STAMP}")
 
 
-_PROTOCOLS = {
-    "mt-sics": _Protocol(
+PROTOCOLS = {
+    "mt-sics": BalanceProtocol(
         stable=rf"S +S +{_VALUE} +(?P<unit>\S+)",
         other=r"S +D +.+|S +[I+-]|E[STL]|(?:T|TA|TI|Z|ZI|I\d+) +[A-Z+-](?: .*)?",
         mark=rf"S +[SD] +{_VALUE} +[^\W\d]",
     ),
-    "sartorius-sbi": _Protocol(  # the unit is left blank until the reading is stable
+    "sartorius-sbi": BalanceProtocol(  # the unit is left blank until the reading is stable
         stable=r"(?:(?P<kind>[NG])[#1-2]? *)?(?P<value>[+-]? *\d+(?:[.,]\d*(?:\[\d\])?)?) *(?P<unit>[^\W\d]+|%)",
         other=r"(?:[NG][#1-2]? *)?[+-]? *[\d.,\[\]]+|T\d? +.+|Stat\b.*|(?i:err.*|high|low|h|l|--|c|cal.*)",
         mark=rf"(?:[NG][#1-2]? +[+-]? *|[NG][#1-2]?[+-] *|\+ *|- +)\d[\d.,\[\]]* *{_MASS_UNIT}",
     ),
-    "a-and-d": _Protocol(
+    "a-and-d": BalanceProtocol(
         stable=(
             r"(?:ST[,;](?:(?:OK|HI|LO|--)[,;])?)?(?:(?P<kind>[NG])[TS ]?[,;])?"
             rf"(?<=[,;]){_VALUE}[,;]? *(?P<unit>\S+)"
@@ -66,7 +66,7 @@ _PROTOCOLS = {
 
 
 @dataclass
-class _Log:
+class WeightLog:
     """The stable weights of a log, all in one unit. A weight that is not marked as gross counts as net."""
 
     net: list[Weighing]
@@ -97,7 +97,7 @@ def recognise(path: Path, request: Request) -> str | None:
     if getattr(request, "where", None) or getattr(request, "columns", None):  # Only a table has such columns.
         return None
     lines = _first_lines(path, request)
-    for name, protocol in _PROTOCOLS.items():
+    for name, protocol in PROTOCOLS.items():
         marked_line = re.compile(_TIME_STAMP + protocol.mark)
         start = next((position for position, line in enumerate(lines) if marked_line.match(line)), None)
         if start is None:
@@ -168,13 +168,13 @@ def read(path: Path, request: Request) -> Readings:
     )
 
 
-def _parse(path: Path, request: Request) -> _Log:
-    protocol = _PROTOCOLS[request.adapter]
+def _parse(path: Path, request: Request) -> WeightLog:
+    protocol = PROTOCOLS[request.adapter]
     stable_line = protocol.whole_line(protocol.stable)
     other_line = protocol.whole_line(protocol.other)
     text, _ = decode(contents(path), request.encoding)
 
-    log = _Log(net=[], gross=[], unit=request.unit)
+    log = WeightLog(net=[], gross=[], unit=request.unit)
     has_begun = False
     for row, line in _lines(text, request):
         with at(f"row {row}"):
@@ -193,12 +193,12 @@ def _parse(path: Path, request: Request) -> _Log:
     return log
 
 
-def _is_title(line: str, protocol: _Protocol) -> bool:
+def _is_title(line: str, protocol: BalanceProtocol) -> bool:
     """Return whether a line above the first weight holds no weight, nor the end of one."""
     return not _PART_OF_WEIGHT.search(line) and not re.search(protocol.mark, line)
 
 
-def _refuse_half_first_line(lines: list[tuple[int, str]], protocol: _Protocol) -> None:
+def _refuse_half_first_line(lines: list[tuple[int, str]], protocol: BalanceProtocol) -> None:
     """Refuse a log that was begun in the middle of a line, whose end then reads as a weight of its own."""
     if len(lines) < 2:
         return

@@ -92,7 +92,7 @@ class Balance:
     def __init__(self, adapter: str) -> None:
         self._adapter = adapter
         self._make = _MAKES[adapter]
-        self._weights = balance._Log(net=[], gross=[], unit=None)
+        self._weights = balance.WeightLog(net=[], gross=[], unit=None)
         self.query = self._make.query
         self.identity_queries = self._make.identity_queries
 
@@ -109,7 +109,7 @@ class Balance:
             )
         if re.fullmatch(self._make.unstable, reply):
             return None
-        match = re.fullmatch(balance._PROTOCOLS[self._adapter].stable, reply)
+        match = re.fullmatch(balance.PROTOCOLS[self._adapter].stable, reply)
         if not match:
             raise InputError(
                 f"the reply {quoted(reply)} is not a reading in the {self._adapter} format. "
