@@ -189,6 +189,8 @@ def _one_row(column: _Column, at: Sequence[Written]) -> int:
         cause = f"{name} has {len(rows)} points at {wanted}"
     elif table.count == 1 and not points.index_columns(table):
         raise InputError(f"{name} is a single value, at no stated point. Remove `at`.").at_key("at")
+    elif points.lacks_unit(table, at):
+        cause = f"the points of {name} are stated in several units, so a number needs its unit"
     else:
         cause = f"{name} has no point at {wanted}, and a value between points needs a curve"
     choices = points.listed_points(table, rows or range(table.count))

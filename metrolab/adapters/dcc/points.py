@@ -50,7 +50,7 @@ def matching_rows(table: ResultTable, at: Sequence[Written]) -> list[int]:
     kinds: dict[object, list[Quantity | str]] = {}
     columns = index_columns(table)
     for written in at:
-        wanted = _understood(written)
+        wanted = _with_unit(_understood(written), columns)
         kind = "text" if isinstance(wanted, str) else tuple(sorted(wanted.unit.dimension.items()))
         kinds.setdefault(kind, []).append(wanted)
     return [row for row in range(table.count) if all(_has_in_order(columns, row, same) for same in kinds.values())]
@@ -64,6 +64,32 @@ def _understood(written: Written) -> Quantity | str:
     with suppress(InputError):
         return quantity(re.sub(r"(?<=[0-9])_", " ", written))
     return written
+
+
+def _units(columns: list[CertifiedQuantity]) -> set[str]:
+    """Return every unit in which the columns state a number, with "" for a pure number."""
+    units = {entry.unit for column in columns for form in column.forms for entry in form}
+    for column in columns:
+        stated = map(_understood, column.texts)
+        units.update(cell.unit.text for cell in stated if isinstance(cell, Quantity))
+    return units
+
+
+def _with_unit(wanted: Quantity | str, columns: list[CertifiedQuantity]) -> Quantity | str:
+    """Give a bare number the unit in which the points are stated, if they have just one."""
+    if isinstance(wanted, str) or wanted.unit.text:
+        return wanted
+    units = _units(columns)
+    if len(units) != 1:
+        return wanted
+    return Quantity(wanted.value, parse_unit(units.pop()))
+
+
+def lacks_unit(table: ResultTable, at: Sequence[Written]) -> bool:
+    """Return whether `at` has a bare number to which the table gives no one unit."""
+    units = _units(index_columns(table))
+    has_bare_number = any(isinstance(value, Quantity) and not value.unit.text for value in map(_understood, at))
+    return has_bare_number and len(units) > 1 and "" not in units
 
 
 def _has_in_order(columns: list[CertifiedQuantity], row: int, values: list[Quantity | str]) -> bool:

@@ -218,3 +218,16 @@ def test_a_correction_in_kelvins_is_a_difference(title, is_difference):
     found = certified_value(certificate(quantity(title, real(4.2, r"\kelvin", expanded(0.1)))))
     assert found.is_difference == is_difference
     assert warnings(found) == []
+
+
+@pytest.mark.parametrize(("at", "error"), [(0, 0.1), (100.0, 0.4), ("50", 0.2), ([50], 0.2)])
+def test_a_bare_number_is_in_the_unit_of_the_points(at, error):
+    assert certified_value(certificate(thermometer()), at=at).value == error
+
+
+def test_a_bare_number_is_refused_where_the_points_have_several_units():
+    reference = quantity("Reference", si("hybrid", xml_list("1 1000", r"\gram"), xml_list("0.001 1", r"\kilogram")))
+    data = certificate(table(reference, quantity("Error", xml_list("1 2", r"\milli\gram", "0.1"))))
+    with pytest.raises(InputError, match="several units"):
+        certified_value(data, at=1)
+    assert certified_value(data, at="1 kg").value == 2
