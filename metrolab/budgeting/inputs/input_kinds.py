@@ -63,6 +63,11 @@ def is_difference(spec: BudgetFile, name: str) -> bool:
     return unit is not None and unit.is_difference
 
 
+def may_be_misread_difference(value: float, stated: Unit, taken: Unit) -> bool:
+    """Return whether a value in K becomes a temperature in °C or °F that is too cold to be stated so."""
+    return stated.is_like_kelvin and bool(taken.offset) and stated.to_si(value) < _COLDEST_IN_CELSIUS
+
+
 def own_unit(table: InputTable) -> Unit | None:
     """Return the unit of an input with as much of its kind as its table shows, without the equations."""
     with at_key("unit"):

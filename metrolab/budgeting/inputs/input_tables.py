@@ -16,11 +16,12 @@ from metrolab.budgeting.inputs.estimates import (
     look_like_decimal_commas,
     with_unwrapped_groups,
 )
+from metrolab.budgeting.inputs.input_kinds import may_be_misread_difference
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.errors import InputError, at, at_key, quoted, suggest
 from metrolab.quantities import dates
 from metrolab.quantities.quantity_text import quantity
-from metrolab.quantities.units import Unit
+from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.schema import InputTable
 from metrolab.uncertainty.inputs import type_a, type_b
 from metrolab.uncertainty.inputs.components import Component, Input
@@ -101,6 +102,8 @@ def to_input(
     table = with_unwrapped_groups(table)
     estimate = estimate_of(table, readings, is_difference)
     unit = estimate.unit
+    if table.result is not None and readings is not None:
+        _warn_of_misread_difference(name, readings, unit, report)
     components = list(estimate.components)
     if history and table.has_pooled_scatter:
         value, n = repeatability.mean_and_count(table, estimate)
@@ -138,6 +141,15 @@ def to_input(
     if _is_grouped(table):
         return repeatability.with_groups(input_quantity, table)
     return input_quantity
+
+
+def _warn_of_misread_difference(name: str, result: Readings, unit: Unit, report: ReportParts) -> None:
+    """Warn if a certified result of few kelvins, which is not known to be a difference, is taken as a temperature."""
+    (value,) = result.values
+    stated = parse_unit(result.unit or "")
+    if may_be_misread_difference(value, stated, unit):
+        figures = {"value": value, "stated": stated.text, "taken": stated.convert(value, unit), "unit": unit.text}
+        report.findings.append(finding("earlier-as-temperature", name, difference=unit.difference.text, **figures))
 
 
 def _resolution(statements: list[StatedComponent], components: list[Component]) -> float:

@@ -10,6 +10,7 @@ import pytest
 
 import metrolab
 from metrolab.budgeting.inputs import prior_points
+from tests.adapters.dcc import simulated
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 THERMOMETER = """
@@ -263,3 +264,20 @@ def test_a_file_that_is_no_certificate_is_refused(tmp_path):
     (tmp_path / "page.html").write_text("<html><p>E = 0.1 K</p></html>", encoding="utf-8")
     with pytest.raises(metrolab.InputError, match=r"page\.html: it is not a metrolab record, nor"):
         use(tmp_path, a=taken("0", "page.html"))
+
+
+@pytest.mark.parametrize(
+    ("kelvins", "unit", "value", "warnings"),
+    [
+        (0.2, "degC", -272.95, ["earlier-as-temperature"]),
+        (-0.2, "degC", -273.35, ["earlier-as-temperature"]),
+        (0.2, "delta_degC", 0.2, []),
+        (293.15, "degC", 20, []),
+    ],
+)
+def test_few_kelvins_of_unknown_kind_become_a_temperature_only_with_a_warning(tmp_path, kelvins, unit, value, warnings):
+    stated = simulated.quantity("Poprawka", simulated.real(kelvins, r"\kelvin", simulated.expanded(0.04)), lang="pl")
+    (tmp_path / "foreign.xml").write_bytes(simulated.certificate(stated))
+    record = use(tmp_path, unit=unit, a=f'{{ result = {{ file = "foreign.xml" }}, unit = "{unit}" }}')
+    assert record.results["y"].value == pytest.approx(value)
+    assert own_warnings(record) == warnings
