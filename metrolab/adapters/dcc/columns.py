@@ -23,6 +23,7 @@ class PlainColumn:
     faults: Sequence[str] = ()
     findings: Sequence[Finding] = ()
     coverage_factors: Sequence[float | None] = ()  # only of a column of expanded uncertainties
+    is_standard_uncertainty: bool = False
 
     @property
     def title(self) -> str:
@@ -91,6 +92,8 @@ def _uncertainty_columns(values: PlainColumn, entries: list[Entry], is_sole_resu
             column = replace(column, unit="")
         elif symbol == "U":
             column = replace(column, coverage_factors=factors)
+        else:
+            column = replace(column, is_standard_uncertainty=True)
         yield column
 
 

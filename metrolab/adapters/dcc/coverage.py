@@ -5,8 +5,13 @@ from metrolab.errors import InputError, quoted
 
 
 def require_certified_k(readings: Readings, k: float | None) -> None:
-    """Raise an InputError if the readings are a DCC's U for another k. None says that they are taken as u."""
+    """Raise an InputError if the readings are a DCC's U or u for another k. None says that they are taken as u."""
     for finding in readings.findings:
+        if finding.code == "dcc-standard-uncertainty" and k not in (None, 1):
+            raise InputError(
+                f"{quoted(str(finding.figures['name']))} in {readings.file} holds standard uncertainties, which must "
+                "not be divided by k again. Give it as `u_y`, without `k`."
+            )
         if finding.code not in ("dcc-coverage-factor", "dcc-several-k") or (k and finding.figures.get("k") == k):
             continue
         expanded = str(finding.figures["name"])

@@ -94,3 +94,8 @@ def test_expanded_uncertainties_are_taken_only_with_their_own_k(read):
     for last_row, k in [(2, 3), (2, None), (3, 2)]:
         with pytest.raises(InputError, match=r'"u\(Messabweichung\)"'):
             require_certified_k(read(data, "U", last_row=last_row), k)
+
+
+def test_standard_uncertainties_are_not_divided_by_k_again(read):
+    with pytest.raises(InputError, match="holds standard uncertainties"):
+        require_certified_k(read(certificate(thermometer()), "u"), 2)

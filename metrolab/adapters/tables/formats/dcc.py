@@ -82,7 +82,9 @@ class _CertifiedTable(ColumnTable):
         )
 
     def _coverage_findings(self, certified: PlainColumn) -> list[Finding]:
-        """Say which k a column of U has, since a curve that takes the column is told its k by the user."""
+        """Say which k a column of U or u has, since a curve that takes the column is told its k by the user."""
+        if certified.is_standard_uncertainty and self.request.column is not None:
+            return [finding("dcc-standard-uncertainty", name=certified.names[0])]
         if not certified.coverage_factors or self.request.column is None:
             return []
         factors = sorted({certified.coverage_factors[row.number - 1] or 0 for row in self.rows})
