@@ -15,7 +15,7 @@ _REFERENCE_TYPES = ("referencevalue", "nominalvalue", "calibrationvalue", "setpo
 _RESULT_TYPES = ("measuredvalue", "measurementerror")
 _ROW = re.compile(r"point ([0-9]{1,7})")
 _BARE_NUMBER = re.compile(r"[0-9.]+|inf", re.IGNORECASE)
-_SAME = 1e-9  # relative; it allows for the rounding in a conversion of units
+_SAME = 1e-12  # relative; it allows for the rounding in a conversion of units
 _APART = 0.01  # relative; ranges that are closer than this may be two measurements of the same point
 _POINTS_LISTED = 12
 

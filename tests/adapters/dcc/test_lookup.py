@@ -231,3 +231,11 @@ def test_a_bare_number_is_refused_where_the_points_have_several_units():
     with pytest.raises(InputError, match="several units"):
         certified_value(data, at=1)
     assert certified_value(data, at="1 kg").value == 2
+
+
+def test_points_that_differ_in_the_eleventh_digit_are_told_apart():
+    frequencies = quantity("f", xml_list("10000000.001 10000000.002", r"\hertz"))
+    data = certificate(table(frequencies, quantity("Level", xml_list("1 2", r"\volt", "0.1"))))
+    assert certified_value(data, at="10.000000002 MHz").value == 2
+    with pytest.raises(InputError, match="no point at"):
+        certified_value(data, at="10000000.003 Hz")
