@@ -122,7 +122,7 @@ def _build_series(
         error = InputError(message).at("series")
         error.path = plan.keys
         raise error
-    series_findings = _findings_of_series_file(library)
+    series_findings = [*_findings_of_series_file(library), *plan.findings]
     budgets = []
     for index, planned in enumerate(plan.points):
         reader = PointReader(library, planned.point, index)

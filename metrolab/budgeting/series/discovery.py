@@ -6,13 +6,14 @@ from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting import method_choice
 from metrolab.budgeting.error_paths import Keys, blamed_on, within
 from metrolab.budgeting.inputs.input_tables import request_of
-from metrolab.budgeting.series import point_tables, points
+from metrolab.budgeting.series import fixed_reference, point_tables, points
 from metrolab.budgeting.series.points import PlannedPoint
 from metrolab.budgeting.sources import Library
 from metrolab.errors import InputError, at_key, dotted, quoted
 from metrolab.models.python.model import Model
 from metrolab.records.deciding_group import groups_named
 from metrolab.records.schema import BudgetFile, SeriesTable, as_table, specifications
+from metrolab.wording import Finding
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class SeriesPlan:
     points: list[PlannedPoint]
     keys: Keys
     is_listed: bool = False  # each point is a table in the budget itself
+    findings: tuple[Finding, ...] = ()  # on the points as a whole
 
 
 def find_series(spec: BudgetFile, library: Library, python_model: Model | None) -> SeriesPlan | None:
@@ -41,10 +43,13 @@ def _from_table(spec: BudgetFile, table: SeriesTable, library: Library) -> Serie
         return None
     with blamed_on("series"):
         planned = points.from_table(spec, readings)
+    findings: list[Finding] = []
+    if readings.at_name not in spec.inputs:
+        findings += fixed_reference.findings(spec, table.at, [entry.point for entry in planned])
     if table.decides is not None:
         with at_key("series", "decides"):
             _require_deciding_group(spec, table.decides, planned)
-    return SeriesPlan(planned, ("series",))
+    return SeriesPlan(planned, ("series",), findings=tuple(findings))
 
 
 def _require_deciding_group(spec: BudgetFile, decides: str, planned: list[PlannedPoint]) -> None:

@@ -241,3 +241,22 @@ def test_several_columns_of_a_batch_are_repeats_or_groups():
     results = batch(table, columns=columns)
     assert list(results["id"]) == ["A, raw", "B, raw", "A, dried", "B, dried"]
     assert list(results["value"]) == pytest.approx([1, 5, 3, 7])
+
+
+@pytest.mark.parametrize(
+    ("output", "is_warned_of"),
+    [
+        ("mbar", True),
+        ({"unit": "mbar", "role": "error", "indication": "p_x", "reference": "p_ref"}, True),
+        ({"unit": "mbar", "role": "value"}, False),
+    ],
+)
+def test_a_reference_that_was_not_mapped_draws_a_warning(here, output, is_warned_of):
+    Path("p.csv").write_text(SHEET, encoding="utf-8")
+    series = {"file": "p.csv", "at": "Reference", "columns": {"Rising": RISING, "Falling": FALLING}}
+    budget = metrolab.build(series=series, **TABLES | {"outputs": {"E": output}})
+    assert ("reference-fixed" in codes(metrolab.evaluate(budget, trials=0))) == is_warned_of
+
+
+def test_a_fixed_input_is_no_fault_where_the_readings_do_not_follow_the_points(here):
+    assert not evaluated("Line (bar),p_x (bar)\n10,1.01\n20,1.02\n", "Line").warnings
