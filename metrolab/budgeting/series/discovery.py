@@ -1,5 +1,6 @@
 """Finding the points of a series: listed in the budget, in its table of points, or in a file of readings."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from metrolab.adapters.readings import Readings, Request
@@ -13,7 +14,7 @@ from metrolab.errors import InputError, at_key, dotted, quoted
 from metrolab.models.python.model import Model
 from metrolab.records.deciding_group import groups_named
 from metrolab.records.schema import BudgetFile, SeriesTable, as_table, specifications
-from metrolab.wording import Finding
+from metrolab.wording import Finding, finding
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def _from_table(spec: BudgetFile, table: SeriesTable, library: Library) -> Serie
     if table.decides is not None:
         with at_key("series", "decides"):
             _require_deciding_group(spec, table.decides, planned)
+        findings += _of_undecided_points(table.decides, planned)
     return SeriesPlan(planned, ("series",), findings=tuple(findings))
 
 
@@ -60,6 +62,17 @@ def _require_deciding_group(spec: BudgetFile, decides: str, planned: list[Planne
         raise InputError("the points have no groups. Give them some with `group` or `columns`, or remove `decides`.")
     if not decides.strip() or not groups_named(decides, groups):
         raise InputError(f"there is no group {quoted(decides)}. Name one of: {', '.join(map(quoted, groups))}.")
+
+
+def _of_undecided_points(decides: str, planned: list[PlannedPoint]) -> list[Finding]:
+    """Return a warning if the deciding group has fewer points than another, as when one of its labels is mistyped."""
+    counts = Counter(entry.point.group or "" for entry in planned)
+    deciding = groups_named(decides, counts)
+    fewest = min(counts[group] for group in deciding)
+    fullest, most = counts.most_common(1)[0]
+    if fewest == most:
+        return []
+    return [finding("deciding-group-short", group=quoted(decides), count=fewest, other=quoted(fullest), most=most)]
 
 
 def _from_readings(spec: BudgetFile, library: Library, python_model: Model | None) -> SeriesPlan | None:

@@ -260,3 +260,9 @@ def test_a_reference_that_was_not_mapped_draws_a_warning(here, output, is_warned
 
 def test_a_fixed_input_is_no_fault_where_the_readings_do_not_follow_the_points(here):
     assert not evaluated("Line (bar),p_x (bar)\n10,1.01\n20,1.02\n", "Line").warnings
+
+
+@pytest.mark.parametrize(("label", "is_warned_of"), [("as-left", True), ("As left", False)])
+def test_a_deciding_group_that_lacks_a_point_draws_a_warning(here, label, is_warned_of):
+    table = f"group,p_ref (bar),p_x (bar)\nas found,2,2.1\nas found,4,4.2\nas left,2,2.0\n{label},4,4.2\n"
+    assert ("deciding-group-short" in codes(evaluated(table, "p_ref", decides="as left"))) == is_warned_of
