@@ -53,3 +53,14 @@ def test_its_remedies_work(tmp_path, remedy):
 def test_a_column_of_another_input_is_refused(tmp_path):
     with pytest.raises(metrolab.InputError, match="readings of m"):
         evaluate(tmp_path, 'readings = { file = "wide.csv", columns = { Mon = "m", Tue = "t" } }')
+
+
+@pytest.mark.parametrize(
+    ("probes", "keys", "is_warned_of"),
+    [("ABAB", "", True), ("AABB", "", False), ("ABAB", ', ignore = ["Probe"]', False)],
+)
+def test_a_label_that_divides_a_group_draws_a_warning(tmp_path, probes, keys, is_warned_of):
+    table = "Day,Probe,m (g)\nMon,{},2.0\nMon,{},5.1\nTue,{},2.3\nTue,{},5.4\n"
+    (tmp_path / "probes.csv").write_text(table.format(*probes))
+    result = evaluate(tmp_path, f'groups = {{ file = "probes.csv", group = "Day"{keys} }}')
+    assert ("readings-differ" in codes(result)) == is_warned_of

@@ -1,6 +1,6 @@
 """The readings of one quantity in a table: from one column or several, as repeats or in groups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from msgspec.structs import replace
@@ -44,8 +44,11 @@ def of(table: ColumnTable, request: Request) -> Readings:
     if request.group is not None:
         groups_of_rows = _groups(table, request, rows)
         groups = [f"{label} {group}".strip() for label, group in zip(groups_of_rows, groups, strict=True)]
-    if request.as_repeats and not groups:
-        findings += _labels_that_differ(table, request, set(rows))
+    if request.as_repeats and (request.group is not None or not groups):
+        group_of_row = dict.fromkeys(rows, "")
+        if request.group is not None:
+            group_of_row = dict(zip(rows, groups_of_rows, strict=True))
+        findings += _labels_that_differ(table, request, group_of_row)
     return Readings(
         values=values.tolist(),
         unit=columns[0].unit,
@@ -123,13 +126,17 @@ def _groups(table: ColumnTable, request: Request, rows: Sequence[int]) -> list[s
     return [label_of_row[row] for row in rows]
 
 
-def _labels_that_differ(table: ColumnTable, request: Request, rows: set[int]) -> Iterator[Finding]:
-    """Yield a warning for each column of words that tells apart the rows which were read."""
+def _labels_that_differ(table: ColumnTable, request: Request, group_of_row: Mapping[int, str]) -> Iterator[Finding]:
+    """Yield a warning for each column of words that tells apart the rows which were read as one group."""
     if table.across:
         return
     passed_over = {table.find(heading, "the heading in ignore") for heading in request.ignore}
     passed_over.update(table.numeric_columns())
-    read_rows = [row for row in table.rows if row.number in rows]
+    read_rows = [row for row in table.rows if row.number in group_of_row]
+    numbers: dict[str, int] = {}
+    groups = [numbers.setdefault(group_of_row[row.number], len(numbers)) for row in read_rows]
+    if request.group is not None:
+        passed_over.add(table.find(request.group, "group"))
     for index in range(len(table.header)):
         if index in passed_over or not table.headings[index] or fold_label(table.name(index)) in _UNIT_HEADINGS:
             continue
@@ -141,6 +148,6 @@ def _labels_that_differ(table: ColumnTable, request: Request, rows: set[int]) ->
         words = [text for text in dict.fromkeys(texts) if any(map(str.isalpha, text))]
         if not words or any(flags.meaning(table, index, word) for word in words):
             continue
-        if not labels.is_incidental(heading, texts) and any(labels.mixed(heading, texts, [0] * len(texts))):
+        if not labels.is_incidental(heading, texts) and any(labels.mixed(heading, texts, groups)):
             listed = ", ".join(map(quoted, words[:_MOST_LISTED]))
             yield finding("readings-differ", column=heading, texts=listed, first=words[0])

@@ -63,7 +63,7 @@ def request_of(table: InputTable) -> Request | None:
     The request carries the input's unit, against which the reader checks whatever looks like a unit in the file.
     """
     if isinstance(table.groups, Request):
-        return replace(with_a_group_for_each_column(table.groups), input_unit=table.unit)
+        return replace(with_a_group_for_each_column(table.groups), input_unit=table.unit, as_repeats=True)
     if table.readings is None:
         return None
     return replace(table.readings, input_unit=table.unit, as_repeats=True)
