@@ -46,3 +46,8 @@ def test_a_reading_without_a_label_is_reported(tmp_path):
 def test_a_long_file_is_filtered_too(tmp_path):
     text = "Probe,t\n" + ("A,1.5\n" + "B,7.50000000000000000000000\n" * 99) * 400
     assert read(tmp_path, text, where={"Probe": "A"}).values == [1.5] * 400
+
+
+def test_a_row_with_a_ditto_mark_is_chosen_with_the_one_above(tmp_path):
+    text = "Probe,t (K)\nT1,1.5\n〃,2.5\nT2,7.5\n〃,8.5\n"
+    assert read(tmp_path, text, column="t", where={"Probe": "T1"}).values == [1.5, 2.5]

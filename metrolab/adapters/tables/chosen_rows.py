@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from metrolab.adapters.tables.cells import is_reading, row_ranges, split_quantity
 from metrolab.adapters.tables.columns.column_table import ColumnTable
-from metrolab.adapters.tables.selection import filled_down, fold_label, heads_blocks, is_match
+from metrolab.adapters.tables.selection import filled_down, fold_label, heads_blocks, is_match, without_dittos
 from metrolab.adapters.tables.structure.headings import Closeness
 from metrolab.errors import InputError, quoted
 from metrolab.wording import finding, phrase
@@ -62,7 +62,7 @@ def column_of(table: ColumnTable, heading: str) -> int:
 
 def row_labels(table: ColumnTable, index: int) -> list[str]:
     """Return each row's label. Where labels head their blocks, each holds for its whole block."""
-    texts = [row.shown(index) for row in table.rows]
+    texts = without_dittos([row.shown(index) for row in table.rows])
     has_several_labels = len(set(texts) - {""}) > 1
     if has_several_labels and heads_blocks(texts):
         return filled_down(texts)

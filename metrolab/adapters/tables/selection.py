@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from metrolab.adapters.tables.cells import split_quantity
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))  # spaces without width, which `split` does not know
+_DITTO_MARKS = frozenset(['"', "''", "〃", "″", "“", "”", "„", '-"-', "-„-", "ditto", "dito", "dto."])
 _ROUNDING = 1e-14  # of a number that a spreadsheet has calculated
 
 
@@ -42,3 +43,14 @@ def filled_down(texts: Sequence[str]) -> list[str]:
         label = text or label
         filled.append(label)
     return filled
+
+
+def without_dittos(texts: list[str]) -> list[str]:
+    """Return the labels with each ditto mark replaced by the label above it."""
+    marks = {text for text in set(texts) if fold_label(text) in _DITTO_MARKS}
+    if not marks:
+        return texts
+    written_out = texts[:1]
+    for text in texts[1:]:
+        written_out.append(written_out[-1] if text in marks else text)
+    return written_out

@@ -266,3 +266,10 @@ def test_a_fixed_input_is_no_fault_where_the_readings_do_not_follow_the_points(h
 def test_a_deciding_group_that_lacks_a_point_draws_a_warning(here, label, is_warned_of):
     table = f"group,p_ref (bar),p_x (bar)\nas found,2,2.1\nas found,4,4.2\nas left,2,2.0\n{label},4,4.2\n"
     assert ("deciding-group-short" in codes(evaluated(table, "p_ref", decides="as left"))) == is_warned_of
+
+
+@pytest.mark.parametrize("mark", ["〃", '""""', "ditto"])
+def test_a_ditto_mark_stands_for_the_label_above(here, mark):
+    table = f"group,p_ref (bar),p_x (bar)\nfound,2,2.1\n{mark},4,4.2\nleft,2,2.0\n{mark},4,4.01\n"
+    expected = {("found", 2): 100, ("found", 4): 200, ("left", 2): 0, ("left", 4): 10}
+    assert errors(evaluated(table, "p_ref")) == expected

@@ -20,6 +20,7 @@ from metrolab.adapters.tables.formats import frames
 from metrolab.adapters.tables.groups import blank_groups, column_groups, column_matching, labels
 from metrolab.adapters.tables.groups.input_columns import InputColumns, InputReader
 from metrolab.adapters.tables.groups.observations import NumberedRepeats, Observations
+from metrolab.adapters.tables.selection import without_dittos
 from metrolab.adapters.tables.table import load
 from metrolab.errors import InputError, quoted
 from metrolab.models.graph import Array
@@ -147,6 +148,7 @@ def _key_texts(reader: InputReader, key: str) -> list[str]:
     written = _texts(reader.table, index)
     if key in reader.assignment.columns:  # It holds numbers, and the letter case of their units matters.
         return written
+    written = without_dittos(written)
     texts = labels.unified(written)
     reader.findings += labels.of_unified(reader.table.title(index), written, texts)
     return texts
