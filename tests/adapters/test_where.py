@@ -51,3 +51,8 @@ def test_a_long_file_is_filtered_too(tmp_path):
 def test_a_row_with_a_ditto_mark_is_chosen_with_the_one_above(tmp_path):
     text = "Probe,t (K)\nT1,1.5\n〃,2.5\nT2,7.5\n〃,8.5\n"
     assert read(tmp_path, text, column="t", where={"Probe": "T1"}).values == [1.5, 2.5]
+
+
+def test_a_date_matches_the_midnight_that_a_workbook_gives_it(tmp_path):
+    text = "Date,t (K)\n2026-03-04 00:00:00,1.5\n2026-03-04 00:00:00,2.5\n2026-04-03 00:00:00,7.5\n"
+    assert read(tmp_path, text, column="t", where={"Date": "2026-03-04"}).values == [1.5, 2.5]

@@ -8,6 +8,7 @@ from metrolab.adapters.tables.cells import split_quantity
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))  # spaces without width, which `split` does not know
 _DITTO_MARKS = frozenset(['"', "''", "〃", "″", "“", "”", "„", '-"-', "-„-", "ditto", "dito", "dto."])
+_MIDNIGHT = " 00:00:00"  # which a workbook stores with a date that has no time
 _ROUNDING = 1e-14  # of a number that a spreadsheet has calculated
 
 
@@ -20,7 +21,7 @@ def fold_label(label: str) -> str:
 def is_match(text: str, wanted: str | float) -> bool:
     """Tell whether a cell's text is the wanted label, or the wanted number with either decimal mark."""
     if isinstance(wanted, str):
-        return fold_label(text) == fold_label(wanted)
+        return fold_label(wanted) in (fold_label(text), fold_label(text.removesuffix(_MIDNIGHT)))
     number, _ = split_quantity(text)
     try:
         value = float(str(number).replace(",", ".").replace("\N{MINUS SIGN}", "-"))
