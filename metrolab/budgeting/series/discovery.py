@@ -1,6 +1,5 @@
 """Finding the points of a series: listed in the budget, in its table of points, or in a file of readings."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from metrolab.adapters.readings import Readings, Request
@@ -65,14 +64,13 @@ def _require_deciding_group(spec: BudgetFile, decides: str, planned: list[Planne
 
 
 def _of_undecided_points(decides: str, planned: list[PlannedPoint]) -> list[Finding]:
-    """Return a warning if the deciding group has fewer points than another, as when one of its labels is mistyped."""
-    counts = Counter(entry.point.group or "" for entry in planned)
-    deciding = groups_named(decides, counts)
-    fewest = min(counts[group] for group in deciding)
-    fullest, most = counts.most_common(1)[0]
-    if fewest == most:
+    """Return a warning if the deciding group lacks a point that another has, as when one of its labels is mistyped."""
+    deciding = groups_named(decides, {entry.point.group or "" for entry in planned})
+    decided = {entry.point.at for entry in planned if entry.point.group in deciding}
+    missing = list(dict.fromkeys(entry.point.at for entry in planned if entry.point.at not in decided))
+    if not missing:
         return []
-    return [finding("deciding-group-short", group=quoted(decides), count=fewest, other=quoted(fullest), most=most)]
+    return [finding("deciding-group-short", group=quoted(decides), points=", ".join(map(str, missing)))]
 
 
 def _from_readings(spec: BudgetFile, library: Library, python_model: Model | None) -> SeriesPlan | None:

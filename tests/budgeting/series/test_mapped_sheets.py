@@ -273,3 +273,8 @@ def test_a_ditto_mark_stands_for_the_label_above(here, mark):
     table = f"group,p_ref (bar),p_x (bar)\nfound,2,2.1\n{mark},4,4.2\nleft,2,2.0\n{mark},4,4.01\n"
     expected = {("found", 2): 100, ("found", 4): 200, ("left", 2): 0, ("left", 4): 10}
     assert errors(evaluated(table, "p_ref")) == expected
+
+
+def test_the_top_point_of_a_deciding_group_needs_no_falling_reading(here):
+    table = f"group,{HEADER}as left,2,2.01,201\nas left,4,4.01,\n"
+    assert not evaluated(table, columns=COLUMNS, decides="as left").warnings
