@@ -88,8 +88,16 @@ def require_small(data: CurveData) -> None:
 
 
 def doubt(data: CurveData) -> Finding | None:
-    """Return a warning if y was taken as temperatures in K, but stays near 0 °C while the temperature x changes."""
+    """Return a warning if y was taken as temperatures, but looks like corrections.
+
+    Such a y is in °C but stays near 0 K, or is in K but stays near 0 °C while the temperature x changes.
+    """
     x, y = data.axes.x, data.axes.y
+    if y.offset and y.to_si(data.points.y).max() < _LARGEST_DIFFERENCE:
+        first = float(data.points.y[0])
+        return finding(
+            "curve-kelvins-as-temperatures", data.name, first=first, unit=y.text, difference=y.difference.text
+        )
     if not y.is_like_kelvin or y.is_difference or x.dimension != y.dimension:
         return None
     in_celsius = y.to_si(data.points.y) - _ICE_POINT

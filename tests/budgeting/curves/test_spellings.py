@@ -137,3 +137,11 @@ def test_corrections_that_no_sum_shows_to_be_such_are_warned_of_and_the_remedy_w
 def test_temperatures_in_kelvin_are_not_taken_for_corrections():
     with pytest.raises(InputError, match=r"reaches 313\.4 K"):
         evaluate_with({**CORRECTIONS, "y": [273.2, 293.3, 313.4]}, "cal(v) + d", "degC", v="30 degC", d="0.1 degC")
+
+
+def test_corrections_in_kelvin_that_become_celsius_temperatures_are_warned_of_and_the_remedy_works():
+    curve = {**CORRECTIONS, "y": ["0.1 K", "0.2 K", "0.3 K"], "y_unit": "degC"}
+    assert "curve-kelvins-as-temperatures" in codes(evaluate_with(curve, "v - cal(v)", "degC", v="30 degC"))
+    record = evaluate_with({**curve, "y_unit": "delta_degC"}, "v - cal(v)", "degC", v="30 degC")
+    assert record.results["y"].value == pytest.approx(29.75)
+    assert codes(record) == []
