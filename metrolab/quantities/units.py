@@ -1,13 +1,13 @@
 """Units and conversions between them. Beyond this module, every value is a number in coherent SI units."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache, lru_cache
-from typing import Any, Literal
+from functools import cache, lru_cache, wraps
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from metrolab.quantities.definitions import CGS_UNITS, STANDARD_FLOWS, Definitio
 from metrolab.quantities.dimensions import Dimension
 from metrolab.quantities.registry import registry as registry
 from metrolab.quantities.vocabulary import LEVELS, known_word
+
+T = TypeVar("T")
 
 # The coherent SI units that are shown by these names, and not as products of base units.
 _USUAL_SI_UNITS = ("", "m", "kg", "s", "K", "A", "Pa", "N/m", "kg/m³", "m/s²", "m²", "m³", "V", "Ω", "N", "J", "W")
@@ -209,6 +211,20 @@ def including(budget_units: tuple[Definition, ...]) -> Iterator[None]:
         yield
     finally:
         _BUDGET_UNITS.reset(token)
+
+
+def cached_by_budget_units(read: Callable[[str], T]) -> Callable[[str], T]:
+    """Cache a function of a text whose answer depends on the units that the present budget declares."""
+
+    @lru_cache(maxsize=4096)
+    def cached(text: str, budget_units: tuple[Definition, ...]) -> T:
+        return read(text)
+
+    @wraps(read)
+    def with_present_units(text: str) -> T:
+        return cached(text, _BUDGET_UNITS.get())
+
+    return with_present_units
 
 
 def parse_unit(text: str) -> Unit:

@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from functools import lru_cache
 
 from metrolab.quantities.spellings import QUALIFIED_PERCENT
-from metrolab.quantities.units import is_unit
+from metrolab.quantities.units import cached_by_budget_units, is_unit
 from metrolab.quantities.vocabulary import known_word
 
 # These fill a row of units where a column has none. TS and RN are a Campbell logger's time and record number.
@@ -86,7 +85,7 @@ def narrow_characters(text: str) -> str:
     return narrow.translate(_SQUARE_BRACKETS)
 
 
-@lru_cache(maxsize=4096)
+@cached_by_budget_units
 def unit_in(cell: str) -> str | None:
     """Return the unit that makes up the whole text, perhaps in brackets, or None if the text is no unit."""
     text = narrow_characters(cell).strip()
@@ -152,7 +151,7 @@ def is_unmistakable_unit(unit: str) -> bool:
     return is_familiar_unit(unit) or len(unit) > _LONGEST_SYMBOL
 
 
-@lru_cache(maxsize=4096)
+@cached_by_budget_units
 def split_heading(heading: str) -> tuple[str, str | None]:
     """Return the name and the unit in `P (Pa)`, `P [Pa]`, `P, Па`, `P / Pa` or `P, Pa (gauge 2)`.
 

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from enum import Enum
-from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from metrolab.adapters.tables.header_text import (
 )
 from metrolab.errors import InputError
 from metrolab.quantities.spellings import QUALIFIED_PERCENT
-from metrolab.quantities.units import is_unit, parse_unit
+from metrolab.quantities.units import cached_by_budget_units, is_unit, parse_unit
 
 _PREFIXED = ("m", "g", "s", "L", "mol", "Pa", "bar", "N", "V", "A", "W", "J", "Hz", "ohm", "S", "F", "T", "Bq", "Torr")
 _WITH_LARGE_PREFIXES = ("Pa", "N", "V", "W", "J", "Hz", "ohm", "Bq")  # Nobody weighs in megagrams.
@@ -233,7 +232,7 @@ def fitting_units(word: str, expected: str | None) -> tuple[str, ...]:
     return tuple(units)
 
 
-@lru_cache(maxsize=1024)
+@cached_by_budget_units
 def _spellings(word: str) -> tuple[str, ...]:
     """Return what a word may have been: GHz for GHZ, mg/L for MG/L, and N*m or N/m for Nm."""
     if len(word) == 1:
