@@ -62,6 +62,10 @@ def _check_pages(opened: opening.OpenedFile, record: Record, outcome: Verificati
     misprints.check(record, opened.kind == "dcc", outcome)
     if opened.kind == "record":
         return
+    if opened.kind == "pdf":
+        from metrolab.verification.pages import pdf_check
+
+        pdf_check.check(opened, record, outcome)
     if record.format == 1:
         from metrolab.verification.releases.v0_1 import page_check
 

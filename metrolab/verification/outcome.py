@@ -16,12 +16,14 @@ class Verification:
     """The outcome of `verify`, which is true if nothing differs.
 
     `checked` says what was done, what was allowed for, and what could not be checked. `corrections` are those of the
-    `differences` that come from a fault of the release that issued the file.
+    `differences` that come from a fault of the release that issued the file. `unproven` names, in short phrases that
+    can follow "not proven:", what could not be proven.
     """
 
     differences: list[str] = field(default_factory=list)
     checked: list[str] = field(default_factory=list)
     corrections: list[str] = field(default_factory=list)
+    unproven: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return not self.differences
