@@ -13,7 +13,7 @@ from metrolab import atomic
 from metrolab.adapters import files
 from metrolab.adapters.readings import Readings, Request
 from metrolab.api.arguments import Place, as_names, as_path, require_type
-from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.prior_results import result_reader
 from metrolab.errors import InputError, at, suggest
 from metrolab.models.python.model import Model
 from metrolab.records import opening, storage
@@ -190,7 +190,7 @@ def _ufloats(record: Record) -> dict[str, Any]:
     passed_on: dict[str, Readings] = {}
     for name in record.results:
         request = Request(file=file_name(record), adapter="record", column=name)
-        passed_on[name] = prior_results.read(data, request, sha256)
+        passed_on[name] = result_reader.read(data, request, sha256)
 
     estimates = [(readings.values[0], readings.columns["u"][0] or 0.0) for readings in passed_on.values()]
     correlations = []

@@ -14,7 +14,7 @@ from typing import Any
 from metrolab.adapters.readings import Readings, Request
 from metrolab.api import records
 from metrolab.api.plain_data import as_plain_data, is_uncertain
-from metrolab.budgeting.inputs import prior_points, prior_results
+from metrolab.budgeting.prior_results import point_choice, result_reader
 from metrolab.budgeting.sources import Source
 from metrolab.errors import InputError, Key, at_key, dotted
 from metrolab.models.python.declared_units import text_of
@@ -101,7 +101,7 @@ class UncertainInputs:
         def read(place: str, request: Request) -> Readings:
             if request.adapter == "record" and request.file in self._records:
                 data = self._records[request.file]
-                return prior_results.read(data, request, hashlib.sha256(data).hexdigest())
+                return result_reader.read(data, request, hashlib.sha256(data).hexdigest())
             return files(place, request)
 
         return read
@@ -160,7 +160,7 @@ class UncertainInputs:
         self._records[file] = record.to_json().encode()
         result: dict[str, Any] = {"file": file, "output": output}
         if index is not None:
-            result["at"] = prior_points.ordinal(index)
+            result["at"] = point_choice.ordinal(index)
         return table | {"result": result}
 
     def _from_number(self, table: dict[str, Any], keys: tuple[Key, ...]) -> dict[str, Any]:

@@ -6,10 +6,11 @@ from types import MappingProxyType
 
 from metrolab import displays
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting import angle_differences, method_choice, outputs, temperature_limits, trace_ppm
+from metrolab.budgeting import method_choice, outputs
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.inputs import named_sizes
 from metrolab.budgeting.inputs.input_set import InputSet
+from metrolab.budgeting.kinds import angle_differences, temperature_limits, trace_ppm
 from metrolab.budgeting.method_choice import MethodChoice
 from metrolab.budgeting.outputs import Output
 from metrolab.budgeting.requirements import specifications

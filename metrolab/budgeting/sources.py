@@ -13,7 +13,7 @@ from metrolab import adapters
 from metrolab.adapters import files
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.error_paths import Keys
-from metrolab.budgeting.inputs import prior_results
+from metrolab.budgeting.prior_results import result_reader
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.series import point_tables
 from metrolab.errors import InputError, at, at_key, dotted
@@ -35,7 +35,7 @@ def from_folder(folder: Path) -> Source:
         if isinstance(request, point_tables.PointsRequest):
             return _read_points(request, folder)
         if request.adapter == "record":
-            return _read_bytes(request, folder, prior_results.read)
+            return _read_bytes(request, folder, result_reader.read)
         if request.adapter == "logo":
             return _read_bytes(request, folder, _logo)
         return adapters.read(request, folder, maxima_wanted=adapters.wants_maxima(place))

@@ -6,7 +6,7 @@ import pytest
 
 import metrolab
 from metrolab.budgeting.budget import parse
-from metrolab.budgeting.inputs.input_kinds import input_unit
+from metrolab.budgeting.kinds.input_kinds import input_unit
 from metrolab.quantities.quantity_text import in_unit
 
 CASES = Path(__file__).parents[1] / "cases" / "budgets"

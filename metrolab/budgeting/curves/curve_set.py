@@ -75,7 +75,7 @@ class CurveSet:
     def require_known_names(self, inputs: Mapping[str, Input]) -> None:
         """Raise an InputError that says how to read a curve, if an equation has a name that nothing defines."""
         if self.calibrations:
-            from metrolab.budgeting.curves import term_names
+            from metrolab.budgeting.curves.checks import term_names
 
             term_names.require_known(self.spec.equations, inputs, self.calibrations.values())
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metrolab.budgeting.columns import Read
-from metrolab.budgeting.curves import detection_limits, interpolated, sections, variance_check, weights, y_kind
+from metrolab.budgeting.curves import detection_limits, interpolated, sections, weights, y_kind
 from metrolab.budgeting.curves.calibration import Axes, Calibration, Misfit, Scatter, SizeAtReading, StatedU
+from metrolab.budgeting.curves.checks import variance_check
 from metrolab.budgeting.curves.point_data import CurveData, check_keys, read_points
 from metrolab.budgeting.curves.user_model import UserModel
 from metrolab.budgeting.error_paths import error_about

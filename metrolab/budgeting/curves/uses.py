@@ -6,16 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from metrolab.budgeting.curves import (
-    blanks,
-    detection_limits,
-    direct_uses,
-    nodes,
-    reading_check,
-    term_names,
-    variance_check,
-)
+from metrolab.budgeting.curves import detection_limits, nodes
 from metrolab.budgeting.curves.calibration import Calibration
+from metrolab.budgeting.curves.checks import blanks, direct_uses, reading_check, term_names, variance_check
 from metrolab.budgeting.curves.sections import with_unit, x_text
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.valid_ranges import ValidRange

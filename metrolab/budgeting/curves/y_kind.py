@@ -6,7 +6,7 @@ import copy
 import numpy as np
 
 from metrolab.budgeting.curves.point_data import CurveData
-from metrolab.budgeting.inputs.input_kinds import input_unit
+from metrolab.budgeting.kinds.input_kinds import input_unit
 from metrolab.errors import InputError
 from metrolab.models import equations
 from metrolab.models.sums import signs_in_sum

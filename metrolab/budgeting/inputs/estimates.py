@@ -11,8 +11,8 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings
 from metrolab.budgeting.columns import converted
 from metrolab.budgeting.error_paths import error_about, within
-from metrolab.budgeting.inputs import prior_results
-from metrolab.budgeting.inputs.input_kinds import own_unit
+from metrolab.budgeting.kinds.input_kinds import own_unit
+from metrolab.budgeting.prior_results import result_reader
 from metrolab.errors import InputError, at_key, quoted
 from metrolab.models.semantics import angles
 from metrolab.quantities.quantity_text import Written, in_unit, quantity
@@ -77,7 +77,7 @@ def _from_file(table: InputTable, readings: Readings, is_difference: bool) -> Es
     if table.result is None:
         return Estimate(unit, observations=values.tolist())
     scale = parse_unit(readings.unit or "").size_in(unit)
-    component = prior_results.component(readings, scale, normal=table.distribution == "normal")
+    component = result_reader.component(readings, scale, normal=table.distribution == "normal")
     return Estimate(unit, value=float(values[0]), components=(component,))
 
 

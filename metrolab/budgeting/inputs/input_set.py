@@ -9,17 +9,12 @@ from metrolab import limits
 from metrolab.adapters.readings import Readings, Request
 from metrolab.budgeting.curves.curve_set import CurveSet
 from metrolab.budgeting.error_paths import within
-from metrolab.budgeting.inputs import (
-    correlations,
-    file_groups,
-    input_kinds,
-    named_sizes,
-    prior_correlations,
-    prior_results,
-)
+from metrolab.budgeting.inputs import correlations, file_groups, named_sizes
 from metrolab.budgeting.inputs.estimates import estimate_keys
 from metrolab.budgeting.inputs.input_tables import History, request_of, stated_components, to_input
+from metrolab.budgeting.kinds import input_kinds
 from metrolab.budgeting.method_choice import MethodChoice
+from metrolab.budgeting.prior_results import inherited_correlations, result_reader
 from metrolab.budgeting.sources import PointReader
 from metrolab.budgeting.wiring import require_name
 from metrolab.errors import InputError, at_key
@@ -45,8 +40,8 @@ class InputSet:
         files = self._read_files()
         inputs = named_sizes.complete(self._declared_inputs(files), self.spec.equations, self.report)
         records = {name: readings for name, readings in files.items() if self.tables[name].result}
-        coefficients, inherited = prior_correlations.inherit(records, inputs, self.spec.correlations)
-        self.report.findings += prior_correlations.shared_ancestors(records, self.spec.correlations)
+        coefficients, inherited = inherited_correlations.inherit(records, inputs, self.spec.correlations)
+        self.report.findings += inherited_correlations.shared_ancestors(records, self.spec.correlations)
         inherited += self.curves.add_parameters(inputs, coefficients)
         declared = correlations.resolve(self.spec.correlations, coefficients, inputs, files)
         return inputs, (*inherited, *declared)
@@ -66,7 +61,7 @@ class InputSet:
         for name, table in self.tables.items():
             if table.result:
                 key = "result"
-                request: Request | None = prior_results.request_of(table.result)
+                request: Request | None = result_reader.request_of(table.result)
             else:
                 key = "readings" if table.groups is None else "groups"
                 request = request_of(table)

@@ -16,7 +16,7 @@ from metrolab.budgeting.inputs.estimates import (
     look_like_decimal_commas,
     with_unwrapped_groups,
 )
-from metrolab.budgeting.inputs.input_kinds import may_be_misread_difference
+from metrolab.budgeting.kinds.input_kinds import may_be_misread_difference
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.errors import InputError, at, at_key, quoted, suggest
 from metrolab.quantities import dates

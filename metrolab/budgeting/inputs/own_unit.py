@@ -6,8 +6,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from metrolab.budgeting.error_paths import within
-from metrolab.budgeting.inputs.input_kinds import input_unit
 from metrolab.budgeting.inputs.input_tables import unit_of
+from metrolab.budgeting.kinds.input_kinds import input_unit
 from metrolab.quantities.quantity_text import Written, quantity
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.schema import BudgetFile, InputTable, as_table

@@ -3,10 +3,10 @@
 import math
 from bisect import bisect
 
+from metrolab.budgeting.kinds.temperature_limits import is_on_a_scale
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.requirements.bases import Basis
 from metrolab.budgeting.requirements.proportions import Amount, bases_of
-from metrolab.budgeting.temperature_limits import is_on_a_scale
 from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.models.semantics.angles import is_angle
 from metrolab.records.schema import Specification

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import metrolab
-from metrolab.budgeting.inputs import prior_points
+from metrolab.budgeting.prior_results import point_choice
 from tests.adapters.dcc import simulated
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -245,10 +245,10 @@ def test_a_point_that_is_too_nonlinear_is_refused_and_the_others_are_not(tmp_pat
 
 
 def test_a_certified_k_gives_its_degrees_of_freedom_as_in_gum_table_g2():
-    assert prior_points.dof_from_coverage(2.87, 0.9545) == pytest.approx(4, rel=0.01)
-    assert prior_points.dof_from_coverage(2.23, 0.95) == pytest.approx(10, rel=0.01)
-    assert prior_points.dof_from_coverage(2, 0.95) is None
-    assert prior_points.dof_from_coverage(3, 0.99) is None
+    assert point_choice.dof_from_coverage(2.87, 0.9545) == pytest.approx(4, rel=0.01)
+    assert point_choice.dof_from_coverage(2.23, 0.95) == pytest.approx(10, rel=0.01)
+    assert point_choice.dof_from_coverage(2, 0.95) is None
+    assert point_choice.dof_from_coverage(3, 0.99) is None
 
 
 def test_points_that_go_back_to_one_foreign_certificate_draw_a_warning(folder, tmp_path):

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from metrolab.adapters.lineage import Lineage, Origin
 from metrolab.adapters.readings import Readings
-from metrolab.budgeting.inputs import prior_identities
-from metrolab.budgeting.inputs.prior_identities import key_of
+from metrolab.budgeting.prior_results import identities
+from metrolab.budgeting.prior_results.identities import key_of
 from metrolab.models.graph import Array
 from metrolab.records.record import Record, Result
 from metrolab.wording import phrase
@@ -27,7 +27,7 @@ def of_result(record: Record, name: str, u: float, by_trials: bool) -> Lineage:
     """
     result = record.results[name]
     first_order = _first_order(record, result)
-    own_key = key_of(record.digest, name, *prior_identities.point_number(record))
+    own_key = key_of(record.digest, name, *identities.point_number(record))
     if by_trials or not _adds_up(first_order, result.u):
         noticeable = [origin for origin in first_order.origins if origin.u**2 >= _NOTICEABLE_SHARE * result.u**2]
         resembles = sorted({mark for origin in noticeable for mark in marks(origin)})
@@ -106,7 +106,7 @@ def _first_order(record: Record, result: Result) -> Lineage:
             correlations += inherited.correlations
             is_traced = is_traced and inherited.is_traced
         for position, component in list(enumerate(record.inputs[name].components))[first_own:]:
-            identity = prior_identities.of_component(record, name, position)
+            identity = identities.of_component(record, name, position)
             origin = Origin(
                 key=identity.key,
                 name=identity.name,
@@ -121,7 +121,7 @@ def _first_order(record: Record, result: Result) -> Lineage:
 
 def _parent(record: Record, name: str) -> Readings | None:
     """Return the earlier result from which the record took an input, if it did."""
-    place = prior_identities.readings_place(record, f"inputs.{name}")
+    place = identities.readings_place(record, f"inputs.{name}")
     if place and record.readings[place].adapter == "record":
         return record.readings[place]
     return None
@@ -174,7 +174,7 @@ def _shares(record: Record, name: str, count: int | None) -> list[tuple[str, flo
     components = record.inputs[name].components[:count]
     variance = sum(component.u**2 for component in components)
     return [
-        (prior_identities.of_component(record, name, position).key, component.u / variance)
+        (identities.of_component(record, name, position).key, component.u / variance)
         for position, component in enumerate(components)
         if component.u
     ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from metrolab.budgeting.deviations import declared_role, is_deviation
+from metrolab.budgeting.kinds.deviations import declared_role, is_deviation
 from metrolab.budgeting.outputs import Output
 from metrolab.budgeting.report_parts import ReportParts
 from metrolab.budgeting.valid_ranges import ValidRange

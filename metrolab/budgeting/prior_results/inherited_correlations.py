@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from metrolab.adapters.readings import Readings
-from metrolab.budgeting.inputs import prior_lineage, prior_parts
 from metrolab.budgeting.inputs.correlations import Coefficients
-from metrolab.budgeting.inputs.prior_parts import Part, figure
+from metrolab.budgeting.prior_results import lineage, shared_parts
+from metrolab.budgeting.prior_results.shared_parts import Part, figure
 from metrolab.models.graph import Array
 from metrolab.records.schema import CorrelationTable
 from metrolab.uncertainty.inputs.components import Correlation, Input
@@ -33,7 +33,7 @@ def inherit(
     for names in _families(uncertain):
         r, parts = _structure([results[name] for name in names])
         if parts and names_in_tables.isdisjoint(names):
-            correlations += prior_parts.split(names, parts, r, inputs)
+            correlations += shared_parts.split(names, parts, r, inputs)
             continue
         for (i, a), (j, b) in combinations(enumerate(names), 2):
             is_overruled = not _are_of_one_measurement(results[a], results[b]) and _is_declared(a, b, tables)
@@ -104,7 +104,7 @@ def _shared_sources(first: Readings, second: Readings) -> list[str]:
     """Return the names of the sources of one result that the other has too, or is correlated with."""
     if first.lineage is None or second.lineage is None:
         return []
-    sources, terms, matrix = prior_lineage.contributions([first.lineage, second.lineage])
+    sources, terms, matrix = lineage.contributions([first.lineage, second.lineage])
     is_linked = (terms[0] != 0) & (np.abs(matrix) @ np.abs(terms[1]) > 0)
     samples = {origin.sample for origin in second.lineage.origins if origin.sample}
     names = [source.name for source, linked in zip(sources, is_linked, strict=True) if linked]
@@ -123,7 +123,7 @@ def _alike_sources(first: Readings, second: Readings) -> list[str]:
         for other in second.lineage.origins:
             are_of_one_fit = bool(origin.sample) and origin.sample == other.sample
             is_settled = are_of_one_fit or {origin.key, other.key} <= common_keys
-            if not is_settled and prior_lineage.marks(origin) & prior_lineage.marks(other):
+            if not is_settled and lineage.marks(origin) & lineage.marks(other):
                 names.append(origin.name)
                 covariance += abs(origin.u * other.u)
     if covariance <= _NOTICEABLE_R * figure(first, "u") * figure(second, "u"):
@@ -147,17 +147,17 @@ def _structure(relatives: Sequence[Readings]) -> tuple[Array, list[Part]]:
     lineages = [readings.lineage for readings in relatives if readings.lineage is not None]
     if len(lineages) < len(relatives):  # they are of one record, and were read before release 0.3.0
         r = np.array([[_recorded_r(first, second) for second in relatives] for first in relatives])
-        return r, prior_parts.of_columns(relatives)
+        return r, shared_parts.of_columns(relatives)
 
-    sources, terms, matrix = prior_lineage.contributions(lineages)
+    sources, terms, matrix = lineage.contributions(lineages)
     shares = terms / np.array([[figure(readings, "u") or 1] for readings in relatives])
     r = np.clip(shares @ matrix @ shares.T, -1, 1)
     for (i, first), (j, second) in combinations(enumerate(relatives), 2):
         if _are_of_one_measurement(first, second):
             r[i, j] = r[j, i] = _recorded_r(first, second)
     np.fill_diagonal(r, 1)
-    parts = prior_parts.of_sources(sources, shares, matrix)
-    if not prior_parts.fit_within(parts, r):
+    parts = shared_parts.of_sources(sources, shares, matrix)
+    if not shared_parts.fit_within(parts, r):
         return r, []
     return r, parts
 

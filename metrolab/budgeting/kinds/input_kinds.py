@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Literal
 
-from metrolab.budgeting.deviations import is_deviation
 from metrolab.budgeting.error_paths import Keys
+from metrolab.budgeting.kinds.deviations import is_deviation
 from metrolab.errors import InputError, at_key
 from metrolab.models.sums import signs_in_sum
 from metrolab.quantities.quantity_text import Written, quantity

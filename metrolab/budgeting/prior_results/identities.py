@@ -14,8 +14,8 @@ from typing import Any
 from msgspec import to_builtins
 
 from metrolab.adapters.readings import Request
-from metrolab.budgeting.inputs import prior_points
 from metrolab.budgeting.inputs.component_merge import name_of
+from metrolab.budgeting.prior_results import point_choice
 from metrolab.errors import dotted
 from metrolab.quantities import quantity_text
 from metrolab.records.record import ComponentRecord, InputRecord, Record
@@ -108,7 +108,7 @@ def _is_given_by_point(record: Record, name: str) -> bool:
     """Tell whether the point gives an input anew, or gives options from which a method reads it."""
     if record.series is None:
         return False
-    point = prior_points.table_of_last_point(record)
+    point = point_choice.table_of_last_point(record)
     if point is None:
         return name in record.series.points[-1].inputs
     return name in point.inputs or (bool(point.options) and name not in record.budget.inputs)
@@ -120,7 +120,7 @@ def _arises_at_point(record: Record, name: str, table: InputTable, component: Co
         return False
     if component.type == "A" or component.name in _resolutions(table):
         return True
-    point = prior_points.table_of_last_point(record)
+    point = point_choice.table_of_last_point(record)
     if point is None or name not in point.inputs or name not in record.budget.inputs:
         return True
     own = as_table(point.inputs[name])

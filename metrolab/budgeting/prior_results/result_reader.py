@@ -16,7 +16,7 @@ from msgspec.structs import replace
 from metrolab.adapters import dcc
 from metrolab.adapters.lineage import Provenance
 from metrolab.adapters.readings import Readings, Request
-from metrolab.budgeting.inputs import prior_foreign, prior_lineage, prior_points
+from metrolab.budgeting.prior_results import foreign_certificates, lineage, point_choice
 from metrolab.errors import InputError, quoted, suggest
 from metrolab.quantities.quantity_text import Written
 from metrolab.quantities.unit_format import unit_suffix
@@ -71,7 +71,7 @@ def read(data: bytes, request: Request, sha256: str) -> Readings:
     output = str(request.column or "")
     stored = _record_in(data)
     if stored is None:
-        readings = prior_foreign.read(data, output or None, at, sha256)
+        readings = foreign_certificates.read(data, output or None, at, sha256)
     elif stored.is_intact:
         readings = _from_record(stored.record, output, at)
         name = readings.column or ""
@@ -81,7 +81,7 @@ def read(data: bytes, request: Request, sha256: str) -> Readings:
         raise InputError("the record was changed after it was written. Use the original, or run its budget again.")
     findings = list(readings.findings)
     if readings.provenance and (readings.provenance.point or readings.provenance.number or readings.provenance.issuer):
-        findings.insert(0, finding("earlier-taken", text=prior_lineage.description(readings)))
+        findings.insert(0, finding("earlier-taken", text=lineage.description(readings)))
     return replace(readings, findings=findings, file=request.file, sha256=sha256, adapter=request.adapter)
 
 
@@ -108,8 +108,8 @@ def _from_record(record: Record, output: str, at: Written | list[Written] | None
     name = _output_name(record, output)
     point = ""
     if at is not None:
-        index, point = prior_points.choose(record, name, at)
-        record = prior_points.as_record(record, index)
+        index, point = point_choice.choose(record, name, at)
+        record = point_choice.as_record(record, index)
         if name not in record.results:
             raise InputError(f"the record keeps {name} for its last point only. Run its budget again.")
     result = record.results[name]
@@ -123,7 +123,7 @@ def _from_record(record: Record, output: str, at: Written | list[Written] | None
     certificate = record.budget.certificate
     return Readings(
         ancestors=_ancestors(record),
-        lineage=prior_lineage.of_result(record, name, passed_on.u, passed_on.by_trials),
+        lineage=lineage.of_result(record, name, passed_on.u, passed_on.by_trials),
         provenance=Provenance(key=record.digest, number=certificate.number, issuer=certificate.laboratory, point=point),
         values=[passed_on.value],
         unit=result.unit,
@@ -163,7 +163,7 @@ def component(readings: Readings, scale: float, normal: bool) -> Component:
         u=(u or 0.0) * scale,
         distribution=distribution,
         dof=dof or math.inf,
-        source=prior_lineage.source_of(readings),
+        source=lineage.source_of(readings),
     )
 
 

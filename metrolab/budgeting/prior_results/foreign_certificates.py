@@ -3,8 +3,8 @@
 from metrolab.adapters import dcc
 from metrolab.adapters.lineage import Lineage, Origin, Provenance
 from metrolab.adapters.readings import Readings
-from metrolab.budgeting.inputs import prior_points
-from metrolab.budgeting.inputs.prior_identities import key_of
+from metrolab.budgeting.prior_results import point_choice
+from metrolab.budgeting.prior_results.identities import key_of
 from metrolab.quantities.quantity_text import Written
 from metrolab.wording import finding
 
@@ -15,7 +15,7 @@ def read(data: bytes, output: str | None, at: Written | list[Written] | None, sh
     findings = list(certified.findings)
     dof = None
     if certified.k is not None:
-        dof = prior_points.dof_from_coverage(certified.k, certified.probability)
+        dof = point_choice.dof_from_coverage(certified.k, certified.probability)
     if dof is not None:
         findings.append(finding("earlier-dof-from-k", k=certified.k, dof=dof))
 

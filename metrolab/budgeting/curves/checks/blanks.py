@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from metrolab.budgeting.curves import direct_uses, nodes
+from metrolab.budgeting.curves import nodes
 from metrolab.budgeting.curves.calibration import Calibration
+from metrolab.budgeting.curves.checks import direct_uses
 from metrolab.budgeting.named_quantities import slope
 from metrolab.budgeting.wiring import Wiring
 from metrolab.models.graph import Node, Operation, Program, in_order, inputs_of
