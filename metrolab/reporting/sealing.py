@@ -1,7 +1,7 @@
 """The seals by which a later release checks a certificate that it would word or lay out differently.
 
-There are two. The record holds the text of each edition of its certificate, so that its digest covers that text. And an
-HTML or XML file ends in a comment with the digest of its markup.
+There are three. The record holds the text of each edition of its certificate, so that its digest covers that text. An
+HTML or XML file ends in a comment with the digest of its markup. And a PDF has a comment with the digest of its bytes.
 """
 
 import codecs
@@ -34,6 +34,10 @@ _DIGEST_MARK = re.compile(r"⟦digest:(\d{1,2})⟧")
 
 _FILE_SEAL = re.compile(rb"<!-- metrolab: SHA-256 of the above: ([0-9a-f]{64}) -->\s*\Z")
 _TAIL_LENGTH = 400  # The seal is looked for in so many bytes at the end of a file.
+
+# A comment between the trailer and `startxref` moves no object, and PDF/A allows it there, but not after `%%EOF`.
+_PDF_SEAL_LABEL = b"%metrolab: SHA-256 of this revision without this line: "
+_PDF_SEAL = re.compile(re.escape(_PDF_SEAL_LABEL) + rb"([0-9a-f]{64})\n(?=startxref\n\d+\n%%EOF\Z)")
 
 
 def editions(record: Record) -> dict[str, Document]:
@@ -103,3 +107,32 @@ def file_seal_holds(data: bytes) -> bool | None:
     if seal is None:
         return None
     return seal[1] == _markup_digest(data[: seal.start()])
+
+
+def with_pdf_seal(pdf: bytes) -> bytes:
+    """Put a comment with the digest of all its bytes into a PDF, before the last `startxref`."""
+    pdf = pdf.rstrip()
+    place = pdf.rindex(b"startxref")
+    seal = _PDF_SEAL_LABEL + hashlib.sha256(pdf).hexdigest().encode() + b"\n"
+    return pdf[:place] + seal + pdf[place:]
+
+
+def without_pdf_seal(revision: bytes) -> bytes:
+    """Return the bytes of a PDF that its seal covers. `revision` ends before any signature that was appended."""
+    revision = revision.rstrip()
+    seal = _pdf_seal(revision)
+    if seal is None:
+        return revision
+    return revision[: seal.start()] + revision[seal.end() :]
+
+
+def pdf_seal_holds(revision: bytes) -> bool | None:
+    """Return whether the seal of a PDF's revision matches its bytes, or None if there is no seal."""
+    seal = _pdf_seal(revision.rstrip())
+    if seal is None:
+        return None
+    return seal[1] == hashlib.sha256(without_pdf_seal(revision)).hexdigest().encode()
+
+
+def _pdf_seal(revision: bytes) -> re.Match[bytes] | None:
+    return _PDF_SEAL.search(revision, max(len(revision) - _TAIL_LENGTH, 0))

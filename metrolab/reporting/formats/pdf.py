@@ -11,13 +11,14 @@ from typing import Any
 import typst
 
 from metrolab.errors import InputError
+from metrolab.reporting import sealing
 from metrolab.reporting.formats import templates
 
 _DATE_OF_A_DRAFT = "1970-01-01"  # PDF/A needs a date, and today's would give other bytes tomorrow.
 
 
 def render(context: dict[str, Any], record_json: str = "", template_folder: Path | None = None) -> bytes:
-    """Write the PDF for a document's `templates.context`, with `record_json` attached for `metrolab verify`.
+    """Write the sealed PDF for a document's `templates.context`, with `record_json` attached for `metrolab verify`.
 
     The same document always gives the same bytes.
     """
@@ -43,7 +44,7 @@ def render(context: dict[str, Any], record_json: str = "", template_folder: Path
                 "it in a folder and name that with --templates; or use HTML."
             ) from None
     assert isinstance(pdf, bytes)
-    return pdf
+    return sealing.with_pdf_seal(pdf)
 
 
 def _fonts(template_folder: Path | None) -> typst.Fonts:
