@@ -1,6 +1,8 @@
 """The same work for each of many items: in this process, on this machine's cores, or wherever an executor runs it."""
 
+import os
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -59,6 +61,17 @@ def _process_pool(item_count: int) -> Executor:
 def _prepare_process() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent gets Ctrl+C too, and stops its workers
     cores.use_one()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """Wait for the parent to end, and then end this worker. A parent that is killed cannot stop its workers."""
+    import multiprocessing
+
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        os._exit(1)  # sys.exit would end only this thread.
 
 
 def _in_parcels(work: Callable[[Any], Any], items: Sequence[Any], size: int, executor: Executor) -> Iterator[Any]:
