@@ -11,7 +11,7 @@ from pathlib import Path
 from metrolab import shipped
 from metrolab.version import VERSION
 
-_LIBRARIES = ("numpy", "scipy", "pint", "pillow")
+_LIBRARIES = ("numpy", "scipy", "pint", "pillow", "typst")
 _TEMPLATE_SUFFIXES = (".j2", ".css", ".typ")
 # No Python file in these folders has a part in a record.
 _SKIPPED_FOLDERS = {"__pycache__", "budgets", "reference_tables", "reports", "workbench"}
