@@ -110,11 +110,14 @@ def file_seal_holds(data: bytes) -> bool | None:
 
 
 def with_pdf_seal(pdf: bytes) -> bytes:
-    """Put a comment with the digest of all its bytes into a PDF, before the last `startxref`."""
+    """Put a comment with the digest of all its bytes into a PDF, before the last `startxref`.
+
+    The file then ends in a line end, which PDF/A requires before a signature that any program appends.
+    """
     pdf = pdf.rstrip()
     place = pdf.rindex(b"startxref")
     seal = _PDF_SEAL_LABEL + hashlib.sha256(pdf).hexdigest().encode() + b"\n"
-    return pdf[:place] + seal + pdf[place:]
+    return pdf[:place] + seal + pdf[place:] + b"\n"
 
 
 def without_pdf_seal(revision: bytes) -> bytes:
