@@ -3,7 +3,9 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from metrolab import limits
+from msgspec.structs import replace
+
+from metrolab import limits, wording
 from metrolab.adapters.lineage import Lineage, Provenance
 from metrolab.report_items import Data, Figure
 from metrolab.uncertainty.inputs.type_b import StatedComponent
@@ -74,7 +76,7 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     sheet: str | None = None
     column: str | None = None
     notes: list[str] = []  # remarks that need no action, such as which rows were skipped
-    warnings: list[str] = []
+    warnings: list[str] = []  # in a record, these include the text of each warning among `findings`
     findings: list[Finding] = []
     components: list[StatedComponent] = []  # the uncertainty that the way of reading adds to the input
     points: list[dict[str, Any]] = []  # if the file holds a series, its points as [[series]] tables
@@ -88,3 +90,12 @@ class Readings(Data, frozen=True, kw_only=True, omit_defaults=True):
     file: str = ""
     sha256: str = ""
     adapter: str = ""
+
+    def uncoded_warnings(self) -> list[str]:
+        """Return the warnings that are not among the findings, such as those of a laboratory's own adapter."""
+        coded = wording.warnings(self.findings)
+        return [text for text in self.warnings if text not in coded]
+
+    def as_recorded(self) -> "Readings":
+        """Return the readings as a record keeps them, with the text of every warning in `warnings`."""
+        return replace(self, warnings=[*self.uncoded_warnings(), *wording.warnings(self.findings)])

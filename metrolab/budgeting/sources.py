@@ -56,7 +56,7 @@ def from_record(stored: Mapping[str, Readings]) -> Source:
 
 def findings_of(readings: Readings) -> list[Finding]:
     """Return what the reader of a file had to report, as findings about that file."""
-    findings = [finding("file-warning", readings.file, text=text) for text in readings.warnings]
+    findings = [finding("file-warning", readings.file, text=text) for text in readings.uncoded_warnings()]
     findings += [concerning(readings.file, file_finding) for file_finding in readings.findings]
     return findings
 

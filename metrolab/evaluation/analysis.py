@@ -172,7 +172,7 @@ def _record(budget: Budget, propagations: list[Propagation], simulations: list[S
         regions=coverage_regions,
         sections=sections,
         budget=budget.spec,
-        readings=dict(budget.readings),
+        readings={place: readings.as_recorded() for place, readings in budget.readings.items()},
         sources=_source_digests(budget),
         budget_file=budget.file,
         templates=None,

@@ -78,7 +78,7 @@ def _subject(finding: Finding) -> tuple[str, str]:
 def _missing_warnings_of_readings(record: Record) -> Iterator[Difference]:
     reported = [*record.warnings, *(finding.text for finding in record.findings)]
     for place, readings in record.readings.items():
-        for warning in readings.warnings:
+        for warning in readings.uncoded_warnings():  # the replay gives the others again, as findings
             if not any(warning in text for text in reported):
                 yield Difference(f"warnings of readings.{place}", "no such warning", warning)
 
