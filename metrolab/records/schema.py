@@ -156,7 +156,8 @@ class Certificate(BudgetTable, frozen=True, kw_only=True):
     relative_uncertainty: bool = False  # states U as a part of the value too
     significant_digits: Literal[1, 2] = 2  # the digits to which U is rounded
     round_up: bool = False
-    customer_copy: bool = False  # a second copy of each page format, without the annexes
+    # a second copy of each page format, without the annexes; with "pages-only", without the record too
+    customer_copy: bool | Literal["pages-only"] = False
 
 
 class Point(BudgetTable, frozen=True, kw_only=True):

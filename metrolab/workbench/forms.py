@@ -158,7 +158,10 @@ class Form:
 
 def _options(choices: Sequence[str], kinds: Kinds, selected: str, may_be_blank: bool) -> list[tuple[str, str]]:
     """Return the options of a select. They include the file's value, even if it is not allowed."""
-    values = [*choices, *map(str, schema_types.literals(kinds)), selected]
+    values = list(choices)
+    if first(kinds, types.BoolType):
+        values += ["false", "true"]
+    values += [*map(str, schema_types.literals(kinds)), selected]
     if may_be_blank:
         values.insert(0, "")
     labels = words()["choices"]
@@ -169,10 +172,10 @@ def _control(key: str, kinds: Kinds, value: Any) -> Control:
     is_long_list = isinstance(value, list) and len(value) > _LONGEST_LIST
     if isinstance(value, dict) or is_long_list:
         return "none"
-    if kinds and all(isinstance(kind, types.LiteralType) for kind in kinds):
-        return "select"
     if len(kinds) == 1 and first(kinds, types.BoolType):
         return "checkbox"
+    if kinds and all(isinstance(kind, types.LiteralType | types.BoolType) for kind in kinds):
+        return "select"
     if first(kinds, types.DateType):
         return "date"
     if first(kinds, types.StrType, *NUMBERS):

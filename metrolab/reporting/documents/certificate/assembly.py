@@ -22,6 +22,8 @@ def certificate(record: Record, with_annexes: bool = True) -> Document:
     blocks = list(_page_one(notation))
     if with_annexes:
         blocks += annexes.all_annexes(notation)
+    elif particulars.customer_copy == "pages-only":
+        blocks.append(Paragraph(notation.phrase("pages-only")))
     else:
         blocks.append(Paragraph(notation.phrase("without-annexes")))
     blocks.append(Paragraph(f"End of the {title.lower()}."))
