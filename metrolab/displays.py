@@ -10,7 +10,7 @@ def as_text(title: str, fields: Fields) -> str:
     """Return the title, with a line for each label and its text below it."""
     width = max((len(label) for label, _ in fields), default=0)
     lines = [title, *(f"  {label:<{width}}  {text}" for label, text in fields)]
-    return "\n".join(_printable(line) for line in lines)
+    return "\n".join(printable(line) for line in lines)
 
 
 def as_html(title: str, fields: Fields) -> str:
@@ -20,6 +20,6 @@ def as_html(title: str, fields: Fields) -> str:
     return f"<p><strong>{escape(title)}</strong></p><table>{''.join(rows)}</table>"
 
 
-def _printable(line: str) -> str:
+def printable(line: str) -> str:
     """Replace control characters, with which a user's text could rewrite the terminal."""
     return "".join(character if character.isprintable() else " " for character in line)

@@ -2,12 +2,13 @@
 
 import glob
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from metrolab.errors import InputError
 from metrolab.records.storage import NoRecord
 from metrolab.verification.outcome import Verification
+from metrolab.verification.record_summary import RecordSummary
 
 _SUFFIXES = (".json", ".html", ".htm", ".pdf", ".xml")
 # The name of an issued file holds ten digits of its digest. So do the names of reports, which hold no record.
@@ -67,3 +68,16 @@ def outcome(path: Path, verify: Callable[[Path], Verification], is_named: bool) 
         if isinstance(error, NoRecord) and not must_hold_a_record:
             return None
         return Verification(differences=[str(error).removeprefix(f"{path}: ")])
+
+
+def numbers_used_twice(stated: Mapping[Path, RecordSummary]) -> dict[str, list[Path]]:
+    """Return each number that different final certificates share, with one file of each of them.
+
+    The formats and editions of one record have one digest, and so are one certificate.
+    """
+    files_by_number: dict[str, dict[str, Path]] = {}
+    for path, summary in stated.items():
+        number = summary.number.strip()
+        if number and not summary.is_draft:
+            files_by_number.setdefault(number, {}).setdefault(summary.digest, path)
+    return {number: list(paths.values()) for number, paths in files_by_number.items() if len(paths) > 1}

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
+import msgspec
+
 from metrolab.adapters.files import contents
 from metrolab.errors import InputError, at
 from metrolab.models.python.model import Model
@@ -11,6 +13,7 @@ from metrolab.records import opening, storage
 from metrolab.records.record import Record
 from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import sealed_pages
+from metrolab.verification.record_summary import RecordSummary, summarise
 from metrolab.verification.releases.v0_2 import misprints
 from metrolab.verification.replay import recomputation
 
@@ -37,7 +40,7 @@ def verify_contents(
     try:
         stored = storage.decode(opened.record)
     except storage.DamagedRecord as error:
-        return Verification(differences=[str(error)])
+        return Verification(differences=[str(error)], stated=_stated_by_damaged(opened.record))
     if trust and opened.kind != "pdf":
         raise InputError("only a PDF can be signed. Name the PDF, or leave out --trust.")
 
@@ -49,13 +52,37 @@ def verify_contents(
     except InputError:
         raise
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        return Verification(differences=[f"the record's parts do not fit together ({error!r}). Get an undamaged copy."])
+        difference = f"the record's parts do not fit together ({error!r}). Get an undamaged copy."
+        return Verification(differences=[difference], stated=summarise(stored.record))
+    outcome.stated = summarise(stored.record)
+    outcome.unproven[:0] = _unproven(opened, stored.record)
 
     if opened.kind == "pdf":
         from metrolab.verification import signatures
 
         signatures.check(data, [Path(certificate) for certificate in trust], outcome)
     return outcome
+
+
+def _stated_by_damaged(data: bytes) -> RecordSummary | None:
+    try:
+        return summarise(msgspec.json.decode(data, type=Record))
+    except (msgspec.DecodeError, UnicodeError):
+        return None
+
+
+def _unproven(opened: opening.OpenedFile, record: Record) -> list[str]:
+    """Return what a forger who recomputes the digests could have changed, since the file cannot be rendered again."""
+    is_page = opened.kind in ("html", "pdf")
+    causes = []
+    if not recomputation.is_same_build(record):
+        causes.append("by another build")
+    if record.templates and is_page:
+        causes.append("with a lab's own templates")
+    if not causes:
+        return []
+    parts = "wording, layout and plots" if is_page else "wording"
+    return [f"its {parts} against a forger who recomputes the digests, as it was made {' and '.join(causes)}"]
 
 
 def _check_pages(opened: opening.OpenedFile, record: Record, outcome: Verification) -> None:

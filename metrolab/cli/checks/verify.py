@@ -2,11 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from metrolab import displays
 from metrolab.cli import console, exit_status
 from metrolab.errors import InputError
 
@@ -18,6 +19,8 @@ EXAMPLES = ["certificate.pdf", "record.json --raw readings", "archive"]
 
 _MOST_DIFFERENCES_OF_ONE_FILE = 50
 _MOST_DIFFERENCES_AMONG_MANY_FILES = 2  # for each file
+_MOST_RESULTS_OF_ONE_FILE = 200
+_MOST_RESULTS_AMONG_MANY_FILES = 12  # for each file
 _SKIPPED = "skipped, as it holds no metrolab record"
 _RECALL = "The release that issued it was at fault. Evaluate the budget anew, and replace it (ISO/IEC 17025, 7.10)."
 
@@ -62,11 +65,12 @@ def _verify_one(path: Path, verify: Callable[[Path], "Verification"]) -> int:
 
     verification = verify(path)
     lines = list(verification.checked)
+    lines.extend(_stated_lines(verification))
     lines.extend(_difference_lines(verification, _MOST_DIFFERENCES_OF_ONE_FILE))
-    lines.append(f"{path}: {verification.verdict}")
+    lines.append(f"{path}: {verification.verdict_line}")
     if verification.verdict == TO_RECALL:
         lines.append(_RECALL)
-    console.show("\n".join(lines) + "\n")
+    _show(lines)
     if verification:
         return exit_status.DONE
     return exit_status.CHECK_FAILED
@@ -78,16 +82,23 @@ def _verify_many(paths: list[Path], named_paths: list[Path], verify: Callable[[P
     from metrolab.verification.outcome import NOT_VERIFIED, TO_RECALL, VERIFIED
 
     counts: Counter[str] = Counter()
+    stated = {}
     for path in paths:
         verification = archive.outcome(path, verify, path in named_paths)
         if verification is None:
             counts[_SKIPPED] += 1
-            console.show(f"{path}: {_SKIPPED}\n")
+            _show([f"{path}: {_SKIPPED}"])
             continue
         counts[verification.verdict] += 1
-        console.show(f"{path}: {verification.verdict}\n")
-        for line in _difference_lines(verification, _MOST_DIFFERENCES_AMONG_MANY_FILES):
-            console.show(f"    {line}\n")
+        details = _difference_lines(verification, _MOST_DIFFERENCES_AMONG_MANY_FILES)
+        if verification.stated:
+            stated[path] = verification.stated
+            fields = verification.stated.fields(_MOST_RESULTS_AMONG_MANY_FILES)
+            details.append("The record states: " + " | ".join(f"{label} {text}" for label, text in fields))
+        _show([f"{path}: {verification.verdict_line}", *(f"    {line}" for line in details)])
+
+    shared_numbers = archive.numbers_used_twice(stated)
+    _show(_shared_number_line(number, files) for number, files in shared_numbers.items())
 
     checked = len(paths) - counts[_SKIPPED]
     if checked == 0:
@@ -100,9 +111,29 @@ def _verify_many(paths: list[Path], named_paths: list[Path], verify: Callable[[P
     if counts[TO_RECALL]:
         console.show(_RECALL + "\n")
 
-    if counts[VERIFIED] == checked:
+    if counts[VERIFIED] == checked and not shared_numbers:
         return exit_status.DONE
     return exit_status.CHECK_FAILED
+
+
+def _show(lines: Iterable[str]) -> None:
+    """Write each text as one line, so that a line break in a file cannot feign a verdict."""
+    for line in lines:
+        console.show(displays.printable(line) + "\n")
+
+
+def _stated_lines(verification: "Verification") -> list[str]:
+    if verification.stated is None:
+        return ["What the record states cannot be read."]
+    fields = verification.stated.fields(_MOST_RESULTS_OF_ONE_FILE)
+    return displays.as_text("The record states:", fields).split("\n")
+
+
+def _shared_number_line(number: str, files: list[Path]) -> str:
+    return (
+        f"FAILED: {len(files)} different final certificates have the same number, {number}: "
+        f"{', '.join(map(str, files))}. Give each its own number (ISO/IEC 17025, 7.8.2.1)."
+    )
 
 
 def _difference_lines(verification: "Verification", most: int) -> list[str]:
