@@ -97,7 +97,9 @@ def certificates(
     files = {f"{file_stem}.json": record_json.encode()}
     for edition, document in editions.items():
         edition_stem = file_stem if edition == sealing.FULL else f"{file_stem}-{edition}"
-        files |= pages(document, edition_stem, formats, record_json, template_folder)
+        is_pages_only = edition == sealing.CUSTOMER and record.budget.certificate.customer_copy == "pages-only"
+        attached_json = "" if is_pages_only else record_json
+        files |= pages(document, edition_stem, formats, attached_json, template_folder)
     if "dcc" in formats:
         from metrolab.reporting.formats import dcc
 

@@ -8,6 +8,7 @@ import pypdf
 import pytest
 from pyhanko.pdf_utils.reader import PdfFileReader
 
+import metrolab
 from metrolab.reporting import issuing, sealing
 from tests.conftest import record
 
@@ -45,3 +46,17 @@ def test_a_line_end_after_the_file_is_no_change(pdf):
 
 def test_a_pdf_without_a_seal(pdf):
     assert sealing.pdf_seal_holds(sealing.without_pdf_seal(pdf)) is None
+
+
+def test_a_copy_of_pages_only_is_sealed_and_carries_no_record():
+    budget = metrolab.build(
+        equations={"y": "x"},
+        outputs={"y": "m"},
+        inputs={"x": "1.0(1) m"},
+        certificate={"customer_copy": "pages-only"},
+    )
+    files = issuing.certificates(metrolab.evaluate(budget, trials=0), ["pdf"])
+    full, copy = (data for name, data in files.items() if name.endswith(".pdf"))
+    assert "record.json" in pypdf.PdfReader(io.BytesIO(full)).attachments
+    assert not pypdf.PdfReader(io.BytesIO(copy)).attachments
+    assert sealing.pdf_seal_holds(copy)
