@@ -81,6 +81,8 @@ def sign(pdf: bytes, key: Key) -> bytes:
     stamper = None
     if key.authority:
         stamper = timestamps.HTTPTimeStamper(key.authority, timeout=_TIME_STAMP_TIMEOUT)
+    if not pdf.endswith(b"\n"):
+        pdf += b"\n"  # In PDF/A an object begins on a new line, and pyHanko appends its first straight after %%EOF.
     try:
         writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
         signed = signers.sign_pdf(writer, metadata, key.signer, stamper)
