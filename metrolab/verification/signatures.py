@@ -9,7 +9,8 @@ from typing import Any
 
 from metrolab.adapters.files import contents
 from metrolab.errors import InputError, at
-from metrolab.reporting.formats.signing import NO_USAGE, may_sign, out_of_date, require_pyhanko
+from metrolab.reporting.formats.key_certificates import out_of_date, why_no_authority
+from metrolab.reporting.formats.signing import NO_USAGE, may_sign, require_pyhanko
 from metrolab.verification.outcome import Verification
 
 _DAMAGED = "signature: it is damaged, and cannot be checked."
@@ -26,6 +27,7 @@ class _TimeStamp:
     authority: str
     objection: str | None  # why it cannot be relied on
     is_intact: bool
+    is_from_authority: bool  # if not, no --trust can make it reliable
 
     def __str__(self) -> str:
         return f"time stamp of {self.authority}, {self.time:%Y-%m-%d %H:%M} UTC"
@@ -59,9 +61,10 @@ def _check_embedded(pdf: bytes, trusted: Sequence[Path], outcome: Verification) 
     later_stamps: list[_TimeStamp] = []
     try:
         signatures = PdfFileReader(io.BytesIO(pdf)).embedded_signatures
+        signers = [signature.signer_cert for signature in signatures if signature.sig_object_type != "/DocTimeStamp"]
         for signature in reversed(signatures):
             if signature.sig_object_type == "/DocTimeStamp":
-                stamp = _stamp_of_document(signature, roots)
+                stamp = _stamp_of_document(signature, roots, signers)
                 _report_stamp(stamp, outcome)
                 later_stamps.append(stamp)
             else:
@@ -90,7 +93,7 @@ def _check_signature(signature: Any, roots: list[Any], later_stamps: list[_TimeS
     if not _is_unchanged(status):
         outcome.differences.append(f"signature: the file was changed after {signer} signed it.")
     elif lapse:
-        remedy = _remedy_for_lapse(proven_time, has_stamps=bool(stamps))
+        remedy = _remedy_for_lapse(proven_time, has_stamps=any(stamp.is_from_authority for stamp in stamps))
         outcome.differences.append(f"signature: it is intact, but {lapse}, {remedy}")
     elif not may_sign(status.signing_cert):
         outcome.differences.append(f"signature: that of {signer} is intact, but {NO_USAGE}")
@@ -111,15 +114,15 @@ def _remedy_for_lapse(proven_time: datetime.datetime | None, has_stamps: bool) -
         return f"and it is stamped {proven_time:%Y-%m-%d}. Ask the lab for a copy that is signed with a valid key."
     if has_stamps:
         return "and its time stamp is not trusted. Name the certificate of the time-stamping authority with --trust."
-    return "and no time stamp shows when it was made. Ask the lab for a copy signed anew, with --timestamp."
+    return "and no authority's stamp shows when it was made. Ask the lab for a copy signed anew, with --timestamp."
 
 
-def _stamp_of_document(signature: Any, roots: list[Any]) -> _TimeStamp:
+def _stamp_of_document(signature: Any, roots: list[Any], signers: list[Any]) -> _TimeStamp:
     from pyhanko.sign.validation import validate_pdf_timestamp
 
     time = validate_pdf_timestamp(signature, _context(roots, None)).timestamp
     status = validate_pdf_timestamp(signature, _context(roots, time))
-    return _time_stamp(status, is_intact=_is_unchanged(status))
+    return _time_stamp(status, signers, is_intact=_is_unchanged(status))
 
 
 def _stamp_of_signature(signature: Any, roots: list[Any]) -> _TimeStamp | None:
@@ -127,20 +130,27 @@ def _stamp_of_signature(signature: Any, roots: list[Any]) -> _TimeStamp | None:
     if not status_today:
         return None
     status = _signature_status(signature, roots, status_today.timestamp).timestamp_validity
-    return _time_stamp(status, is_intact=status.intact and status.valid)
+    return _time_stamp(status, [signature.signer_cert], is_intact=status.intact and status.valid)
 
 
-def _time_stamp(status: Any, is_intact: bool) -> _TimeStamp:
-    objection = _lapse(status, status.timestamp)
+def _time_stamp(status: Any, signers: list[Any], is_intact: bool) -> _TimeStamp:
+    # pyHanko does not ask for the usage of a certificate that --trust names.
+    no_authority = why_no_authority(_chain(status), signers)
+    objection = no_authority or _lapse(status, status.timestamp)
     if not objection and not status.trusted:
         objection = "its authority is not trusted; name that certificate too with --trust"
-    authority = status.signing_cert.subject.human_friendly
-    return _TimeStamp(time=status.timestamp, authority=authority, objection=objection, is_intact=is_intact)
+    return _TimeStamp(
+        time=status.timestamp,
+        authority=status.signing_cert.subject.human_friendly,
+        objection=objection,
+        is_intact=is_intact,
+        is_from_authority=no_authority is None,
+    )
 
 
 def _report_stamp(stamp: _TimeStamp, outcome: Verification) -> None:
     if not stamp.is_intact:
-        outcome.differences.append(f"signature: the file was changed after the {stamp}.")
+        outcome.differences.append(f"signature: the file was changed after the {stamp}, or that stamp is faulty.")
     elif stamp.objection:
         outcome.checked.append(f"The {stamp}, is intact, but {stamp.objection}.")
     else:
@@ -167,13 +177,17 @@ def _is_unchanged(status: Any) -> bool:
     return bool(status.intact and status.valid and status.modification_level in harmless)
 
 
+def _chain(status: Any) -> list[Any]:
+    """Return the certificate that signed, and then those through which it is trusted."""
+    return [status.signing_cert, *(status.validation_path or ())]
+
+
 def _lapse(status: Any, moment: datetime.datetime) -> str | None:
     """Say which certificate of the chain is out of date at `moment`, if any is.
 
     This is needed because pyHanko takes a trusted certificate for valid at any time.
     """
-    chain = [status.signing_cert, *(status.validation_path or ())]
-    for certificate in chain:
+    for certificate in _chain(status):
         fault = out_of_date(certificate, moment)
         if fault:
             return f"the certificate of {certificate.subject.human_friendly} {fault}"

@@ -25,15 +25,20 @@ def days(count):
     return datetime.datetime.now(datetime.UTC) + datetime.timedelta(days=count)
 
 
-def make_key(name, valid=(-1, 1), signs=True, stamps=False):
+def make_key(name, valid=(-1, 1), signs=True, stamps=False, issuer=None):
     """Writes NAME.pem and NAME.p12, and gives the key as pyHanko has it."""
     key = rsa.generate_private_key(65537, 2048)
     subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
-    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, *map(days, valid))
+    issuer_key, issuer_name = key, subject
+    if issuer:
+        issuer_key, certificate, _ = pkcs12.load_key_and_certificates(Path(f"{issuer}.p12").read_bytes(), b"secret")
+        issuer_name = certificate.subject
+    serial = x509.random_serial_number()
+    builder = x509.CertificateBuilder(issuer_name, subject, key.public_key(), serial, *map(days, valid))
     builder = builder.add_extension(x509.KeyUsage(True, signs, *[False] * 3, True, *[False] * 3), True)
     if stamps:
         builder = builder.add_extension(x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING]), True)
-    certificate = builder.sign(key, hashes.SHA256())
+    certificate = builder.sign(issuer_key, hashes.SHA256())
     Path(f"{name}.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
     locked = serialization.BestAvailableEncryption(b"secret")
     Path(f"{name}.p12").write_bytes(pkcs12.serialize_key_and_certificates(b"lab", key, certificate, None, locked))
@@ -83,8 +88,27 @@ def signed(pdf, key, url=None):
     return Path("signed.pdf")
 
 
+def signed_unchecked(pdf, key, stamper):
+    """Signs as another program would, which takes any stamp."""
+    writer = IncrementalPdfFileWriter(io.BytesIO(pdf.read_bytes()))
+    metadata = signers.PdfSignatureMetadata(field_name="Signature")
+    Path("signed.pdf").write_bytes(signers.sign_pdf(writer, metadata, key, stamper).getvalue())
+    return Path("signed.pdf")
+
+
+def stamped_on(day, pdf, key, stamping_key, whole_document):
+    stamper = timestamps.DummyTimeStamper(stamping_key.signing_cert, stamping_key.signing_key, fixed_dt=days(day))
+    if whole_document:
+        return stamped_by(signed(pdf, key), stamper)
+    return signed_unchecked(pdf, key, stamper)
+
+
 def with_document_stamp(pdf, url):
-    stamper = signers.PdfTimeStamper(timestamps.HTTPTimeStamper(url))
+    return stamped_by(pdf, timestamps.HTTPTimeStamper(url))
+
+
+def stamped_by(pdf, time_stamper):
+    stamper = signers.PdfTimeStamper(time_stamper)
     stamped = stamper.timestamp_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf.read_bytes())), "sha256")
     Path("stamped.pdf").write_bytes(stamped.getvalue())
     return Path("stamped.pdf")
@@ -136,12 +160,13 @@ def test_the_command_has_a_signature_stamped(cli, authority):
 
 
 @pytest.mark.parametrize("whole_document", [False, True])
-def test_a_stamped_signature_outlasts_its_key(cli, authority, unsigned, whole_document):
+def test_a_stamped_signature_outlasts_its_key(cli, unsigned, whole_document):
     key, trust = make_key("lab", (-800, -400)), ("--trust", "lab.pem", "--trust", "authority.pem")
 
+    stamping_key = make_key("authority", (-900, -100), stamps=True)
+
     def stamped(day):
-        url = authority(day)
-        return with_document_stamp(signed(unsigned, key), url) if whole_document else signed(unsigned, key, url)
+        return stamped_on(day, unsigned, key, stamping_key, whole_document)
 
     pdf = stamped(-500)
     assert cli("verify", pdf, *trust).status == 0
@@ -151,6 +176,40 @@ def test_a_stamped_signature_outlasts_its_key(cli, authority, unsigned, whole_do
     assert late.status == 1
     assert "expired" in late.out
     assert "valid key" in late.out
+
+
+@pytest.mark.parametrize("whole_document", [False, True])
+@pytest.mark.parametrize(
+    ("stamper", "cause"),
+    [
+        ("itself", "lacks the usage timeStamping"),
+        ("a colleague", "lacks the usage timeStamping"),
+        ("itself, with the usage", "signer's own key"),
+        ("a key that it certified", "signer's own key"),
+    ],
+)
+def test_only_an_authority_can_vouch_for_an_expired_key(cli, unsigned, stamper, cause, whole_document):
+    key = make_key("lab", (-800, -400), stamps=stamper == "itself, with the usage")
+    stamping_key, trust = key, ["--trust", "lab.pem"]
+    if stamper == "a colleague":
+        stamping_key = make_key("colleague", (-800, 400))
+        trust += ["--trust", "colleague.pem"]
+    if stamper == "a key that it certified":
+        stamping_key = make_key("puppet", (-800, 400), stamps=True, issuer="lab")
+    command = cli("verify", stamped_on(-500, unsigned, key, stamping_key, whole_document), *trust)
+    assert command.status == 1
+    assert "expired" in command.out
+    assert cause in command.out
+    assert "with --trust" not in command.out
+
+
+def test_a_signer_and_an_authority_may_share_a_root(cli, unsigned):
+    make_key("root", (-900, 900))
+    key = make_key("lab", (-800, -400), issuer="root")
+    stamping_key = make_key("authority", (-800, 400), stamps=True, issuer="root")
+    command = cli("verify", stamped_on(-500, unsigned, key, stamping_key, False), "--trust", "root.pem")
+    assert command.status == 0
+    assert "at the time of its stamp" in command.out
 
 
 def test_a_document_stamp_alone_is_no_damage(cli, authority, unsigned):
