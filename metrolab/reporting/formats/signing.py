@@ -9,12 +9,12 @@ from typing import Any
 
 from metrolab.adapters.files import contents
 from metrolab.errors import InputError, at, quoted
+from metrolab.reporting.formats.key_certificates import out_of_date
 
 NO_USAGE = (
     "the certificate lacks the key usage non-repudiation (content commitment). Ask its issuer for one that is made "
     "for signing documents."
 )
-_TIME_STAMP_TIMEOUT = 20  # seconds
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,6 @@ def may_sign(certificate: Any) -> bool:
     return usage is not None and "non_repudiation" in usage.native
 
 
-def out_of_date(certificate: Any, moment: datetime.datetime) -> str | None:
-    """Return why an X.509 certificate is not valid at this moment, as the end of a sentence, or None if it is."""
-    if moment > certificate.not_valid_after:
-        return f"expired on {certificate.not_valid_after:%Y-%m-%d}"
-    if moment < certificate.not_valid_before:
-        return f"is not valid before {certificate.not_valid_before:%Y-%m-%d}"
-    return None
-
-
 def key(path: Path, passphrase: str, authority: str | None = None) -> Key:
     """Load a PKCS#12 file whose certificate is valid today. `authority` is the URL of a time-stamping authority."""
     require_pyhanko()
@@ -75,22 +66,25 @@ def key(path: Path, passphrase: str, authority: str | None = None) -> Key:
 def sign(pdf: bytes, key: Key) -> bytes:
     """Return the PDF with a signature appended, which is time-stamped if the key names an authority."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-    from pyhanko.sign import fields, signers, timestamps
+    from pyhanko.sign import fields, signers
+    from pyhanko.sign.general import SigningError
+
+    from metrolab.reporting.formats.time_stamps import CheckingStamper, NoTimeStampError
 
     metadata = signers.PdfSignatureMetadata(field_name="Signature", subfilter=fields.SigSeedSubFilter.PADES)
     stamper = None
     if key.authority:
-        stamper = timestamps.HTTPTimeStamper(key.authority, timeout=_TIME_STAMP_TIMEOUT)
+        stamper = CheckingStamper(key.authority, key.signer.signing_cert)
     if not pdf.endswith(b"\n"):
         pdf += b"\n"  # In PDF/A an object begins on a new line, and pyHanko appends its first straight after %%EOF.
     try:
         writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
         signed = signers.sign_pdf(writer, metadata, key.signer, stamper)
-    except (OSError, ValueError, TypeError, LookupError) as error:  # An authority's reply can be wrong in many ways.
+    except (NoTimeStampError, SigningError) as error:  # The second comes of a stamp too large for its space.
         if stamper is None:
             raise
         raise InputError(
-            f"{key.authority} gave no time stamp ({error.__cause__ or error}). Check the address and the network, or "
-            "leave out --timestamp."
+            f"{key.authority} gave no usable time stamp: {error}. Check the address and try again, name another "
+            "authority, or leave out --timestamp."
         ) from None
     return bytes(signed.getvalue())
