@@ -99,6 +99,10 @@ def _check_pages(opened: opening.OpenedFile, record: Record, outcome: Verificati
         page_check.check(opened, record, outcome)
     else:
         sealed_pages.check(opened, record, recomputation.is_same_build(record), outcome)
+    if opened.kind == "pdf":
+        from metrolab.verification.pages import rerendering
+
+        rerendering.check(opened, record, outcome)
 
 
 def _python_model(record: Record, model: Model | Place | None) -> Model | None:

@@ -26,7 +26,6 @@ def check(opened: OpenedFile, record: Record, outcome: Verification) -> None:
     issued = issued_revision(opened.data).rstrip()
     seal_holds = sealing.pdf_seal_holds(issued)
     if seal_holds is None and _is_from_before_the_seal(record):
-        _add_unproven("by another build", outcome)
         return
     if seal_holds is None:
         outcome.differences.append("PDF: its seal is gone, so it was changed or saved anew. Get the file as issued.")
@@ -39,14 +38,21 @@ def check(opened: OpenedFile, record: Record, outcome: Verification) -> None:
     if _is_rendered_again(issued, opened, record):
         outcome.checked.append("The PDF was rendered again from the record, and is the same, plots included.")
         return
-    origin = _other_origin(record)
-    if origin:
-        _add_unproven(origin, outcome)
-    else:
-        outcome.differences.append(
-            "PDF: it is not the file that this build renders from the record, so a page or a plot was changed. "
-            "Get the file as issued."
+    if record.templates or not recomputation.is_same_build(record):
+        # `certificates` names both of these in `outcome.unproven`, for a file of any format.
+        outcome.checked.append("The PDF differs from this build's own rendering, so its plots were not compared.")
+        return
+    changed = _changed_libraries(record)
+    if changed:
+        outcome.unproven.append(
+            "its layout and plots against a forger who recomputes the digests, as it was made with another version "
+            f"of {', '.join(changed)}"
         )
+        return
+    outcome.differences.append(
+        "PDF: it is not the file that this build renders from the record, so a page or a plot was changed. "
+        "Get the file as issued."
+    )
 
 
 def _is_from_before_the_seal(record: Record) -> bool:
@@ -67,21 +73,8 @@ def _is_rendered_again(issued: bytes, opened: OpenedFile, record: Record) -> boo
         return False
 
 
-def _other_origin(record: Record) -> str:
-    """Say how the record claims to have been made, if that may give other bytes. Return "" if it cannot."""
-    if record.templates:
-        return "with a lab's own templates"
-    if not recomputation.is_same_build(record):
-        return "by another build"
-    # This build lists all its software, so a name that is missing excuses nothing.
+def _changed_libraries(record: Record) -> list[str]:
+    """Return the software that bears on a PDF's bytes, and of which the record names another version."""
     installed = analysis.software()
-    changed = [name for name in _BEARS_ON_THE_BYTES if record.software.get(name, installed[name]) != installed[name]]
-    if changed:
-        return f"with another version of {', '.join(changed)}"
-    return ""
-
-
-def _add_unproven(origin: str, outcome: Verification) -> None:
-    outcome.unproven.append(
-        f"its wording, layout and plots against a forger who recomputes the digests, as it was made {origin}"
-    )
+    recorded = installed | record.software  # This build lists all its software, so a missing name excuses nothing.
+    return [name for name in _BEARS_ON_THE_BYTES if recorded[name] != installed[name]]
