@@ -124,6 +124,10 @@ def test_the_reply_that_is_embedded_is_checked_too(cli, authority):
     assert_refused(cli(*COMMANDS["run"], *FLAGS, authority("signature", sound_replies=1)), CAUSES["signature"])
 
 
+def test_a_batch_writes_nothing_if_the_authority_fails_at_a_later_sample(cli, authority):
+    assert_refused(cli(*COMMANDS["batch"], *FLAGS, authority("unavailable", sound_replies=3)), CAUSES["unavailable"])
+
+
 def test_an_authority_that_is_down_is_named(cli, authority):
     with socket.socket() as unlistening:
         unlistening.bind(("127.0.0.1", 0))

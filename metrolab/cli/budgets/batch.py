@@ -1,8 +1,8 @@
 """`metrolab batch` evaluates a budget for each sample of a table."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -47,10 +47,14 @@ def execute(arguments: Namespace) -> int:
     issuer = None
     if arguments.out or arguments.final:
         issuer = Issuer(formats, arguments.final, bool(arguments.out), arguments.templates, key)
-    with at(str(arguments.budget)), closing(console.Progress("Samples")) as progress:
+    with (
+        at(str(arguments.budget)),
+        _writer(arguments) as write,
+        closing(console.Progress("Samples")) as progress,
+    ):
         results = batch.run(
             issuer,
-            partial(atomic.write, arguments.out),
+            write,
             processes=key is None,  # a key stays in this process
             progress=progress,
         )
@@ -70,6 +74,26 @@ def execute(arguments: Namespace) -> int:
     if failed:
         return exit_status.CHECK_FAILED
     return exit_status.DONE
+
+
+@contextmanager
+def _writer(arguments: Namespace) -> Iterator[Callable[[Mapping[str, bytes]], object]]:
+    """Yield the function that stores one sample's files.
+
+    An authority may fail at any sample. So stamped files wait in a temporary folder until the last has its stamp.
+    """
+    from tempfile import TemporaryDirectory
+
+    from metrolab import atomic
+
+    if not arguments.timestamp:
+        yield partial(atomic.write, arguments.out)
+        return
+    with TemporaryDirectory() as folder:
+        waiting: list[list[Path]] = []
+        yield lambda files: waiting.append(atomic.write(Path(folder), files))
+        for paths in waiting:
+            atomic.write(arguments.out, {path.name: path.read_bytes() for path in paths})
 
 
 def _read_batch(arguments: Namespace) -> "Batch":
