@@ -67,12 +67,10 @@ class _PdfText:
         self._open_marks: list[str] = []
 
     def add_page(self, page: Any) -> None:
-        """Add the text of a page, and that of its annotations."""
+        """Add the text of a page."""
         page.extract_text(
             visitor_operand_before=self._open_mark, visitor_operand_after=self._close_mark, visitor_text=self._add_text
         )
-        for annotation in page.annotations or ():
-            self.body.append(str(annotation.get_object().get("/Contents", "")))
 
     def _open_mark(self, operator: bytes, operands: list[Any], *_: Any) -> None:
         if operator not in (b"BDC", b"BMC"):

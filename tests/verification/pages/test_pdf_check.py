@@ -190,6 +190,15 @@ def test_signing_a_page_with_an_image_is_no_edit(signer):
     assert differences(signed(data, signer)) == ""
 
 
+def test_a_replaced_image_is_caught(signer):
+    def paint_white(writer):
+        image = writer.pages[0].images[0]
+        image.replace(image.image.point(lambda level: 255))
+
+    data = signed((FIXTURES / "format-2/cases/appearance-d11dcc212c.pdf").read_bytes(), signer)
+    assert "what they draw" in differences(saved(data, paint_white, incremental=True))
+
+
 def test_the_checksum_of_an_unknown_typst_is_left_unproven():
     data = STORED["0.2.0"].read_bytes().replace(b"Typst 0.15", b"Typst 9.15")
     outcome = Verification()
