@@ -36,7 +36,10 @@ def verify_contents(
     data: bytes, *, raw: Place | None = None, model: Model | Place | None = None, trust: Sequence[Place] = ()
 ) -> Verification:
     """Verify a file that is given by its bytes. The other arguments are those of `verify`."""
-    opened = opening.open_certificate(data)
+    try:
+        opened = opening.open_certificate(data)
+    except storage.DamagedRecord as error:
+        return Verification(differences=[str(error)])
     try:
         stored = storage.decode(opened.record)
     except storage.DamagedRecord as error:
@@ -82,6 +85,8 @@ def _unproven(opened: opening.OpenedFile, record: Record) -> list[str]:
     if not causes:
         return []
     parts = "wording, layout and plots" if is_page else "wording"
+    if record.templates and is_page:
+        parts = "wording, layout, plots and added text"
     return [f"its {parts} against a forger who recomputes the digests, as it was made {' and '.join(causes)}"]
 
 
