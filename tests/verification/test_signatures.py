@@ -1,5 +1,7 @@
 import datetime
 import io
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -239,3 +241,9 @@ def test_a_missing_key_usage_is_named(cli):
     assert command.status == 1
     assert "key usage" in command.out
     assert "--trust" not in command.out
+
+
+def test_signing_shows_no_warning_of_a_library():
+    make_key("lab")
+    command = subprocess.run([sys.executable, "-m", "metrolab", *map(str, RUN)], capture_output=True, check=True)
+    assert b"Warning" not in command.stderr

@@ -3,6 +3,7 @@
 import datetime
 import io
 import logging
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,8 @@ class Key:
 
 def require_pyhanko() -> None:
     """Raise an InputError that says how to install pyHanko if it is missing, and silence its logging if not."""
+    # pyHanko imports DSA whichever key is used, so this warning tells a user nothing about theirs.
+    warnings.filterwarnings("ignore", message="DSA is deprecated", module="pyhanko")
     try:
         import pyhanko  # noqa: F401
     except ImportError:
