@@ -16,9 +16,13 @@ _END_OF_FILE = re.compile(rb"startxref\s+\d+\s+%%EOF\Z")
 
 def check(opened: OpenedFile, record: Record, outcome: Verification) -> None:
     """Note in `outcome` whether the PDF was changed after it was issued. The check is the same for every record."""
-    issued = issued_revision(opened.data)
-    _check_issued_revision(issued, outcome)
-    edits = _later_edits(issued, opened.data.rstrip(_WHITE_SPACE))
+    _check_issued_revision(issued_revision(opened.data), outcome)
+    check_additions(opened.data, outcome)
+
+
+def check_additions(data: bytes, outcome: Verification) -> None:
+    """Note in `outcome` whatever was appended to the issued revision of a PDF, other than signatures."""
+    edits = _later_edits(issued_revision(data), data.rstrip(_WHITE_SPACE))
     if edits:
         outcome.differences.append(f"PDF: it was edited after it was issued: {'; '.join(edits)}. {_REMEDY}")
 
