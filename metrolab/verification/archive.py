@@ -8,6 +8,7 @@ from pathlib import Path
 from metrolab.errors import InputError
 from metrolab.records.storage import NoRecord
 from metrolab.verification.outcome import Verification
+from metrolab.verification.pages_only import PagesOnlyCopy
 from metrolab.verification.record_summary import RecordSummary
 
 _SUFFIXES = (".json", ".html", ".htm", ".pdf", ".xml")
@@ -59,10 +60,13 @@ def outcome(path: Path, verify: Callable[[Path], Verification], is_named: bool) 
     """Verify one file of many, and report an error as a difference, so that the other files are still verified.
 
     Return None for a file that lies among the certificates without being one, such as an order. A file that the user
-    has named (`is_named`), or that has the name of a certificate, is never skipped.
+    has named (`is_named`), or that has the name of a certificate, is never skipped. PagesOnlyCopy is raised for a
+    customer's copy that cannot be checked, since that is no sign of damage.
     """
     try:
         return verify(path)
+    except PagesOnlyCopy:
+        raise
     except InputError as error:
         must_hold_a_record = is_named or is_named_as_issued(path)
         if isinstance(error, NoRecord) and not must_hold_a_record:

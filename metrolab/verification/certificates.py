@@ -1,6 +1,7 @@
 """Verifying one file: a record, or a certificate with its record inside."""
 
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from metrolab.errors import InputError, at
 from metrolab.models.python.model import Model
 from metrolab.records import opening, storage
 from metrolab.records.record import Record
+from metrolab.verification import pages_only
 from metrolab.verification.outcome import Verification
 from metrolab.verification.pages import sealed_pages
 from metrolab.verification.record_summary import RecordSummary, summarise
@@ -29,7 +31,11 @@ def verify(
     run. `trust` names the certificates by which a PDF's signature is judged.
     """
     with at(str(path)):
-        return verify_contents(contents(Path(path)), raw=raw, model=model, trust=trust)
+        try:
+            return verify_contents(contents(Path(path)), raw=raw, model=model, trust=trust)
+        except pages_only.PagesOnlyCopy as copy:
+            verify_record = partial(verify_contents, raw=raw, model=model)
+            return pages_only.compare(Path(path), copy, verify_record, [Path(certificate) for certificate in trust])
 
 
 def verify_contents(
@@ -40,6 +46,9 @@ def verify_contents(
         opened = opening.open_certificate(data)
     except storage.DamagedRecord as error:
         return Verification(differences=[str(error)])
+    except storage.NoRecord:
+        pages_only.refuse(data)
+        raise
     try:
         stored = storage.decode(opened.record)
     except storage.DamagedRecord as error:

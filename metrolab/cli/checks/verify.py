@@ -22,6 +22,7 @@ _MOST_DIFFERENCES_AMONG_MANY_FILES = 2  # for each file
 _MOST_RESULTS_OF_ONE_FILE = 200
 _MOST_RESULTS_AMONG_MANY_FILES = 12  # for each file
 _SKIPPED = "skipped, as it holds no metrolab record"
+_PAGES_ONLY = "of pages only, and not checked"
 _RECALL = "The release that issued it was at fault. Evaluate the budget anew, and replace it (ISO/IEC 17025, 7.10)."
 
 
@@ -80,11 +81,17 @@ def _verify_many(paths: list[Path], named_paths: list[Path], verify: Callable[[P
     """Verify each file, and then count the verdicts. A file without a record is skipped, unless the user named it."""
     from metrolab.verification import archive
     from metrolab.verification.outcome import NOT_VERIFIED, TO_RECALL, VERIFIED
+    from metrolab.verification.pages_only import PagesOnlyCopy
 
     counts: Counter[str] = Counter()
     stated = {}
     for path in paths:
-        verification = archive.outcome(path, verify, path in named_paths)
+        try:
+            verification = archive.outcome(path, verify, path in named_paths)
+        except PagesOnlyCopy as copy:
+            counts[_PAGES_ONLY] += 1
+            _show([str(copy)])
+            continue
         if verification is None:
             counts[_SKIPPED] += 1
             _show([f"{path}: {_SKIPPED}"])
@@ -100,11 +107,12 @@ def _verify_many(paths: list[Path], named_paths: list[Path], verify: Callable[[P
     shared_numbers = archive.numbers_used_twice(stated)
     _show(_shared_number_line(number, files) for number, files in shared_numbers.items())
 
-    checked = len(paths) - counts[_SKIPPED]
+    checked = len(paths) - counts[_SKIPPED] - counts[_PAGES_ONLY]
     if checked == 0:
         raise InputError("none of these files holds a metrolab record. Name the folder that `--out` wrote into.")
     totals = [f"{counts[VERIFIED]} of {checked} verified"]
-    for verdict, words in ((TO_RECALL, "to be recalled"), (NOT_VERIFIED, "failed"), (_SKIPPED, "skipped")):
+    other_totals = {TO_RECALL: "to be recalled", NOT_VERIFIED: "failed", _SKIPPED: "skipped", _PAGES_ONLY: _PAGES_ONLY}
+    for verdict, words in other_totals.items():
         if counts[verdict]:
             totals.append(f"{counts[verdict]} {words}")
     console.show("; ".join(totals) + ".\n")

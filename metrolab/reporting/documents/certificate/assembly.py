@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from metrolab import wording
 from metrolab.records.record import Record
 from metrolab.reporting import typesetting
 from metrolab.reporting.document import Block, Document, Fields, Heading, Notice, Paragraph, Signature
@@ -23,7 +24,7 @@ def certificate(record: Record, with_annexes: bool = True) -> Document:
     if with_annexes:
         blocks += annexes.all_annexes(notation)
     elif particulars.customer_copy == "pages-only":
-        blocks.append(Paragraph(notation.phrase("pages-only")))
+        blocks.append(Paragraph(wording.phrase("pages-only", digest=record.digest[:12])))
     else:
         blocks.append(Paragraph(notation.phrase("without-annexes")))
     blocks.append(Paragraph(f"End of the {title.lower()}."))
