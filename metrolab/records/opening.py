@@ -8,9 +8,11 @@ from typing import Any, Literal
 
 from metrolab.adapters.files import decode
 from metrolab.errors import InputError
-from metrolab.records.storage import NoRecord
+from metrolab.records.storage import DamagedRecord, NoRecord
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
+_RECORD_TAG = '<script type="application/json" id="metrolab-record">'
+_SECOND_RECORD = "the file was changed: it has a second record, or a false one. Get an undamaged copy."
 _UNSEEN = "ancestor::head or ancestor::script or ancestor::style or ancestor::template or ancestor::*[@hidden]"
 
 
@@ -50,6 +52,9 @@ def _open_html(data: bytes, text: str) -> OpenedFile:
         root = lxml.html.document_fromstring(text.encode(), parser)
     except lxml.etree.LxmlError:
         raise NoRecord from None
+    # A record's tag inside a comment or a style sheet is no element, so the text is searched too.
+    if len(root.xpath("//*[@id='metrolab-record']")) > 1 or text.count(_RECORD_TAG) > 1:
+        raise DamagedRecord(_SECOND_RECORD)
     records = root.xpath("//script[@id='metrolab-record']/text()")
     if len(records) != 1:
         raise NoRecord
@@ -132,6 +137,8 @@ def _open_dcc(data: bytes) -> OpenedFile:
         raise InputError("it is not a whole DCC. Get an undamaged copy.") from None
     if attached is None:
         raise NoRecord
+    if len(root.findall("{*}document/{*}dataBase64")) > 1:
+        raise DamagedRecord(_SECOND_RECORD)
     return OpenedFile(kind="dcc", data=data, record=record, root=root)
 
 

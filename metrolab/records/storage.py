@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -9,7 +10,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from metrolab.adapters import files
-from metrolab.errors import InputError
+from metrolab.errors import InputError, quoted
 from metrolab.records.record import Record
 
 R = TypeVar("R", bound=Record)
@@ -86,7 +87,16 @@ def decode(data: bytes) -> StoredRecord:
         raise InputError(
             f"this release reads records of formats 1 and 2, not {content['format']}. Install a newer metrolab."
         )
+    json.loads(text, object_pairs_hook=_refuse_repeated_keys, parse_float=str, parse_int=str)
     try:
         return StoredRecord(msgspec.convert(content, Record), content)
     except msgspec.ValidationError as error:
         raise DamagedRecord(f"the record is damaged ({error}). Get an undamaged copy.") from None
+
+
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> None:
+    """The digest covers only the last value of a key, while a person or another program may read the first."""
+    if len(dict(pairs)) == len(pairs):
+        return
+    key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+    raise DamagedRecord(f"the record was changed: it has the key {quoted(key)} twice. Get an undamaged copy.")
