@@ -8,7 +8,7 @@ from typing import Any
 from metrolab.records.opening import OpenedFile, tag, text_elements
 from metrolab.records.record import Record
 from metrolab.verification.outcome import Verification
-from metrolab.verification.pages import proofreading
+from metrolab.verification.pages import dcc_check, dcc_signature, proofreading
 from metrolab.verification.pages.proofreading import Proof, RequiredLine
 from metrolab.verification.releases.v0_1 import dcc_quantities, equations, markup, record_scope
 from metrolab.verification.releases.v0_1.facts import facts
@@ -74,6 +74,9 @@ def _check_page(opened: OpenedFile, record: Record, outcome: Verification) -> No
     if opened.kind == "html" and not has_lab_templates and not proof.missed:
         outcome.differences += _lines_out_of_order(groups, proof)
         outcome.differences += markup.differences(opened, record, terms)
+        outcome.unproven.append("its plots, spacing, decimal marks and emphasis, as release 0.1.0 wrote no seal")
+    if opened.kind == "html" and has_lab_templates:
+        outcome.unproven.append("what its markup hides or adds, as release 0.1.0 wrote no seal")
     outcome.checked.append(
         f"All {len(lines)} lines of text on the pages were traced to the record. Its release sealed no text, so these "
         "could not be checked: the plots, the order of the page's parts, and the brackets in its equations."
@@ -98,10 +101,12 @@ def _lines_out_of_order(groups: list[_LineGroup], proof: Proof) -> Iterator[str]
 
 
 def _check_dcc(opened: OpenedFile, record: Record, outcome: Verification) -> None:
+    opened = dcc_signature.without_signatures(opened, outcome)
     lines = _lines_of(_line_groups(record, "dcc"))
     proof = proofreading.strike(lines, running=(), text=_dcc_text(opened.root))
     proofreading.report(proof, outcome, where="XML")
     dcc_quantities.check(opened.root, record, outcome)
+    outcome.differences += dcc_check.markup_faults(opened.data, record)
     outcome.checked.append("Every element of the XML was traced to the record.")
 
 
