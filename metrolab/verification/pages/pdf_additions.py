@@ -7,6 +7,8 @@ from typing import Any
 import pypdf
 from pypdf import generic
 
+from metrolab.reporting.formats.signing import require_pyhanko
+
 # What signing may write (ISO 32000-2, 12.8). Everything else must stay as it was issued.
 _CATALOGUE_KEYS = {"/AcroForm", "/DSS", "/Extensions", "/Metadata", "/Perms", "/Version"}
 _INFORMATION_KEYS = {"/ModDate", "/Producer"}
@@ -20,9 +22,13 @@ def edits(issued: bytes, whole: bytes) -> list[str]:
     before = pypdf.PdfReader(io.BytesIO(issued))
     after = pypdf.PdfReader(io.BytesIO(whole), strict=True)
     phrases = _edits_of_objects(before, after) + _edits_of_document(before, after) + _edits_of_form(after)
-    if not phrases and not _fields(after):
-        phrases.append("a revision that holds no signature was added")
-    return list(dict.fromkeys(phrases))
+    if phrases:
+        return list(dict.fromkeys(phrases))
+    if not _fields(after):
+        return ["a revision that holds no signature was added"]
+    if _withdrawn_numbers(whole) & before.xref[0].keys():
+        return ["a part of it was removed"]
+    return []
 
 
 def _edits_of_objects(before: pypdf.PdfReader, after: pypdf.PdfReader) -> list[str]:
@@ -30,7 +36,6 @@ def _edits_of_objects(before: pypdf.PdfReader, after: pypdf.PdfReader) -> list[s
     page_numbers = {_number(page): number for number, page in enumerate(before.pages, start=1)}
     catalogue = before.root_object
     compared_elsewhere = {_number(catalogue), _number(catalogue["/Metadata"]), _number(before.trailer["/Info"])}
-    withdrawn = _withdrawn_numbers(after)
 
     phrases = []
     for number in before.xref[0]:
@@ -38,23 +43,23 @@ def _edits_of_objects(before: pypdf.PdfReader, after: pypdf.PdfReader) -> list[s
             continue
         old = before.get_object(number)
         new = after.get_object(number)
-        if number in withdrawn:
-            phrases.append("a part of it was removed")
-        elif number in page_numbers:
+        if number in page_numbers:
             phrases += _edits_of_page(old, new, page_numbers[number])
         elif _comparable(old) != _comparable(new):
             phrases.append("its pages, or what they draw, or its attachments were changed")
     return phrases
 
 
-def _withdrawn_numbers(reader: pypdf.PdfReader) -> set[int]:
-    """Return the numbers of the objects that were freed or used anew, which pypdf still reads as they were."""
+def _withdrawn_numbers(signed: bytes) -> set[int]:
+    """Return the numbers of objects that were freed or used anew. A viewer drops these, but pypdf reads them."""
+    require_pyhanko()  # The signatures need it in any case.
+    from pyhanko.pdf_utils.reader import PdfFileReader
+
+    tables = PdfFileReader(io.BytesIO(signed), strict=False).xrefs
     numbers = set()
-    for entries in reader.xref_free_entry.values():
-        numbers |= {number for number, is_free in entries.items() if is_free}
-    for generation, offsets in reader.xref.items():
-        if generation != 0:
-            numbers |= set(offsets)
+    for revision in range(1, tables.total_revisions):
+        numbers |= {freed.idnum for freed in tables.refs_freed_in_revision(revision)}
+        numbers |= {listed.idnum for listed in tables.explicit_refs_in_revision(revision) if listed.generation != 0}
     return numbers
 
 

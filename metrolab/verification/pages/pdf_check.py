@@ -2,6 +2,7 @@
 
 import re
 
+from metrolab.errors import InputError
 from metrolab.records.opening import OpenedFile
 from metrolab.records.record import Record
 from metrolab.reporting import sealing
@@ -56,5 +57,7 @@ def _later_edits(issued: bytes, whole: bytes) -> list[str]:
 
     try:
         return pdf_additions.edits(issued, whole)
+    except InputError:
+        raise
     except Exception:  # pypdf has many errors for a damaged file
         return ["a revision that cannot be read was appended"]

@@ -199,6 +199,20 @@ def test_a_replaced_image_is_caught(signer):
     assert "what they draw" in differences(saved(data, paint_white, incremental=True))
 
 
+@pytest.mark.parametrize("generation", [0, 1, 65535])
+def test_freeing_what_a_signed_page_draws_is_caught(generation):
+    data = STORED["signed"].read_bytes() + b"\n"
+    reader = pypdf.PdfReader(io.BytesIO(data))
+    contents = reader.pages[0].raw_get("/Contents").idnum
+    trailer = DictionaryObject(reader.trailer)
+    trailer[NameObject("/Prev")] = pypdf.generic.NumberObject(data.split()[-2])
+    revision = io.BytesIO()
+    revision.write(b"xref\n0 1\n0000000000 65535 f \n%d 1\n0000000000 %05d f \ntrailer\n" % (contents, generation))
+    trailer.write_to_stream(revision)
+    revision.write(b"\nstartxref\n%d\n%%%%EOF\n" % len(data))
+    assert "removed" in differences(data + revision.getvalue())
+
+
 def test_the_checksum_of_an_unknown_typst_is_left_unproven():
     data = STORED["0.2.0"].read_bytes().replace(b"Typst 0.15", b"Typst 9.15")
     outcome = Verification()
