@@ -8,7 +8,7 @@ from metrolab.records.opening import OpenedFile
 from metrolab.records.record import Record
 from metrolab.reporting import sealing
 from metrolab.verification.outcome import Verification
-from metrolab.verification.pages import dcc_signature, markup_rules, sealed_text, whole_files
+from metrolab.verification.pages import dcc_signature, markup_rules, traced_dcc, whole_files
 from metrolab.verification.releases import markup
 from metrolab.verification.releases.v0_2 import printed_roles
 
@@ -56,16 +56,12 @@ def _trace(root: Any, rebuilt: Any, record: Record, outcome: Verification) -> No
     if _elements(root) == _elements(rebuilt):  # Only the attached record is spelt otherwise.
         outcome.checked.append("The seal of the XML was checked, and every element was compared with the record.")
         return
-    outcome.differences += sealed_text.unfounded(WHERE, _texts(root), _texts(rebuilt), record, in_full=True)
-    shown = _verdicts(root)
-    recorded = _verdicts(rebuilt)
-    if " ".join(shown).split() != " ".join(recorded).split():  # one element may list several verdicts
-        outcome.differences.append(f"{WHERE}: its decisions are {shown[:20]}, and the record's {recorded[:20]}.")
+    outcome.differences += traced_dcc.differences(root, rebuilt, record)
     outcome.checked.append(
-        "This release writes the XML otherwise. Its seal and its markup were checked, and its figures, decisions, "
-        "particulars and warnings were traced to the record."
+        "This release writes the XML otherwise. Its seal and its markup were checked, and its figures, units, limits, "
+        "decisions, particulars and warnings were traced to the record."
     )
-    outcome.unproven.append("the place and refType of each figure in the XML")
+    outcome.unproven.append("the refType of each result in the XML")
 
 
 def _elements(root: Any) -> tuple[list[Any], list[str]]:
@@ -75,7 +71,3 @@ def _elements(root: Any) -> tuple[list[Any], list[str]]:
 
 def _texts(root: Any) -> list[str]:
     return [element.text or "" for element in opening.text_elements(root)]
-
-
-def _verdicts(root: Any) -> list[str]:
-    return [(element.text or "").strip() for element in root.iter("{*}conformity", "{*}conformityXMLList")]

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from metrolab.records import storage
+from metrolab.reporting import sealing
 from metrolab.verification.certificates import verify_contents
 from tests.conftest import ROOT
 
@@ -29,10 +30,10 @@ def verify_with_sealed_text(path, old, new):
     [
         (WATER, "Example customer", "Someone else", "it does not show “Example customer"),
         (WATER, "(72.73 ± 0.13)", "(72.73 ± 0.03)", "it does not show “σ = (72.73 ± 0.13)"),
-        (WATER, "PASS", "FAIL", "its verdicts are"),
+        (WATER, "PASS", "FAIL", "where the record gives"),
         (WATER, "82.7 %", "32.7 %", "where the record gives"),
-        (WATER, "Example customer", "Example customer, to within 0.00987654", "is no figure of the record"),
-        (THERMOMETER, "FAIL", "PASS", "where the record gives FAIL"),
+        (WATER, "Example customer", "Example customer, to within 0.00987654", "that the record does not give"),
+        (THERMOMETER, "FAIL", "PASS", "where the record gives “0 0.002"),
     ],
     ids=["particular", "statement", "decision", "figure of a table", "added figure", "decision of a point"],
 )
@@ -52,4 +53,75 @@ def test_an_edited_figure_in_the_dcc_of_another_release_is_named():
     dcc = WATER_DCC.read_bytes()
     assert b"<si:value>72.7" in dcc
     verification = verify_contents(dcc.replace(b"<si:value>72.7", b"<si:value>72.9"))
-    assert "is no figure of the record" in " ".join(verification.differences)
+    assert "where the record gives “72.7" in " ".join(verification.differences)
+
+
+SPECIFICATION = "Specification 72.3 mN/m ≤ σ ≤ 73.2 mN/m"
+
+
+@pytest.mark.parametrize(
+    ("path", "old", "new"),
+    [
+        (WATER, "0.13) mN/m", "0.13) N/m"),
+        (WATER, SPECIFICATION, "Specification: 72.73 mN/m ≤ σ ≤ 73.2 mN/m"),
+        (WATER, SPECIFICATION, "Specification 72 mN/m ≤ σ ≤ 73 mN/m"),
+        (WATER, SPECIFICATION, "Specified 73.2 mN/m ≤ σ ≤ 72.3 mN/m"),
+        (WATER, SPECIFICATION, "Specification 72.3 mN/m ≥ σ ≤ 73.2 mN/m"),
+        (WATER, SPECIFICATION, "Specification as agreed"),
+        (WATER, '"Conformity"]', '"Conformity"], ["Conformity", "Upper limit 72.73 mN/m"]'),
+        (THERMOMETER, "Limits / K", "Limits / mK"),
+        (THERMOMETER, "Contribution (K)", "Contribution (mK)"),
+        (THERMOMETER, "±0.1 FAIL", "±0.050 FAIL"),
+        (THERMOMETER, "2 fail, 3 pass", "2 pass, 3 fail"),
+        (THERMOMETER, "at most 1.8", "at least 1.8"),
+        (THERMOMETER, "exceeds t_ref:", "exceeds t_ref: limits ±0.5 K"),
+    ],
+)
+def test_other_units_limits_and_decisions_fail_though_the_digest_is_new(path, old, new):
+    assert not verify_with_sealed_text(path, old, new).is_intact
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("0.179 *0.050 2.00 ±0.1 FAIL", "0.046 *0.050 2.00 ±0.1 PASS"),
+        ("[0.0123, 0.0762]", "[0.0125, 0.0763]"),
+        ("t_x repeatability", "t_x resolution"),
+    ],
+)
+def test_figures_that_have_changed_rows_fail(one, other):
+    record = json.loads(THERMOMETER.read_text("utf-8"))
+    printed = json.dumps(record["printed"], ensure_ascii=False)
+    swapped = printed.replace(one, "\0").replace(other, one).replace("\0", other)
+    assert not verify_with_sealed_text(THERMOMETER, printed, swapped).is_intact
+
+
+@pytest.mark.parametrize("name", ["other-build-unit.html", "other-build-limits.html"])
+def test_a_page_that_claims_another_build_is_still_traced(shared, name):
+    verification = verify_contents((shared / "cases/edited" / name).read_bytes())
+    assert "where the record gives" in " ".join(verification.differences)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"\\kelvin<", b"\\milli\\kelvin<"),
+        (b"basic_toleranceLimitUpper", b"basic_acceptanceLimitUpper"),
+        (b">0.1 0.1 0.1 0.1 0.1<", b">0.05 0.1 0.1 0.1 0.1<"),
+        (b"fail fail pass", b"pass fail fail"),
+    ],
+    ids=["unit", "kind of limit", "limit", "decisions"],
+)
+def test_a_forged_dcc_fails_though_its_seal_is_new(old, new):
+    dcc = THERMOMETER.with_suffix(".xml").read_bytes()
+    markup = dcc[: dcc.rindex(b"<!-- metrolab: SHA-256")]
+    assert verify_contents(sealing.with_file_seal(markup))
+    assert old in markup
+    verification = verify_contents(sealing.with_file_seal(markup.replace(old, new)))
+    assert "where the record gives" in " ".join(verification.differences)
+
+
+def test_a_dcc_that_another_release_converted_to_si_otherwise_verifies():
+    (path,) = FIXTURES.glob("cases/gas-flow-*.xml")
+    assert b"0.16887500000000003" in path.read_bytes()
+    assert verify_contents(path.read_bytes()).differences == []
