@@ -41,7 +41,7 @@ def check(record: Record, same_build: bool, outcome: Verification) -> None:
         rebuilt = [text for _, text in rebuilt_editions[edition]]
         if same_build:
             differences += proofreading.changes(where, rebuilt, sealed)
-        elif sealed != rebuilt:
+        elif lines != rebuilt_editions[edition]:
             differences += unfounded(where, lines, rebuilt_editions[edition], record)
     outcome.differences += differences
 

@@ -14,7 +14,7 @@ from metrolab.records.record import Record
 from metrolab.reporting import contents, document, sealing
 from metrolab.reporting.formats import dsi
 from metrolab.verification.corrections import catalogue
-from metrolab.verification.pages import sealed_text
+from metrolab.verification.pages import sealed_text, traced_lines
 from metrolab.verification.releases.v0_2 import printed_roles
 
 _PRECISION = 1e-12  # of a conversion to SI, whose factors another release may multiply in another order
@@ -64,7 +64,7 @@ def _sentences(root: Any) -> list[sealing.Line]:
 
 def _values(root: Any) -> dict[_Place, list[str]]:
     """Return the numbers, units and verdicts by their places. Lists of one group are joined, as releases split them."""
-    values = defaultdict(list)
+    values: dict[_Place, list[str]] = defaultdict(list)
     for element in filter(_is_value, text_elements(root)):
         quantities = list(element.iterancestors("{*}quantity"))
         place = _Place(
@@ -119,11 +119,7 @@ def _may_be_left_out(place: _Place, record: Record) -> bool:
 
 def _converted_units(record: Record) -> set[str]:
     """Return the SI units in which this release writes those of the record's units that the D-SI lacks."""
-    quantities = [*record.results.values(), *record.inputs.values(), *record.intermediates.values()]
-    units = {quantity.unit for quantity in quantities} | {figure.unit for figure in record.figures.values()}
-    if record.series:
-        units.add(record.series.at_unit)
-    conversions = [dsi.expressed(contents.unit(record, unit)) for unit in units]
+    conversions = [dsi.expressed(contents.unit(record, unit)) for unit in traced_lines.units_of(record)]
     return {conversion.name for conversion in conversions if conversion.factor != 1}
 
 

@@ -14,7 +14,7 @@ from difflib import get_close_matches
 from metrolab.quantities.unit_format import label
 from metrolab.records.record import Record
 from metrolab.reporting import contents
-from metrolab.reporting.sealing import RUNNING, Line
+from metrolab.reporting.sealing import EQUATION, RUNNING, Line
 from metrolab.verification.pages.printed_numbers import is_subsequence, last_place, numbers, skeleton
 from metrolab.verification.releases.v0_2 import printed_roles
 
@@ -56,11 +56,7 @@ class _Reader:
 
     def __init__(self, record: Record) -> None:
         self._decimal_comma = record.budget.certificate.decimal_comma
-        quantities = [*record.results.values(), *record.inputs.values(), *record.intermediates.values()]
-        units = [quantity.unit for quantity in quantities] + [figure.unit for figure in record.figures.values()]
-        if record.series:
-            units.append(record.series.at_unit)
-        self._units = set(_TOKEN.findall(" ".join(map(label, units))))
+        self._units = set(_TOKEN.findall(" ".join(map(label, units_of(record)))))
         self._symbols = {*record.results, *record.inputs, *record.intermediates, *record.figures}
         names = [*self._symbols, *(point.group for point in contents.points(record))]
         names += [component.name for quantity in record.inputs.values() for component in quantity.components]
@@ -100,6 +96,16 @@ class _Reader:
         return is_subsequence(old_names, new_names) or is_subsequence(new_names, old_names)
 
 
+def units_of(record: Record) -> set[str]:
+    """Return the units of the record's quantities, figures and points."""
+    quantities: list[contents.Estimate] = [*record.results.values(), *record.inputs.values()]
+    quantities += record.intermediates.values()
+    units = {quantity.unit for quantity in quantities} | {figure.unit for figure in record.figures.values()}
+    if record.series:
+        units.add(record.series.at_unit)
+    return units
+
+
 def faults(sealed: Sequence[Line], rebuilt: Sequence[Line], record: Record) -> Iterator[str]:
     """Yield what the sealed lines state otherwise than the rebuilt ones, or beyond them, or fail to state.
 
@@ -134,7 +140,17 @@ def faults(sealed: Sequence[Line], rebuilt: Sequence[Line], record: Record) -> I
     # A later release may say more in its annexes.
     required = {text for heading, text in rebuilt if heading != RUNNING and "annex" not in heading.casefold()}
     yield from (f"it does not show “{text[:300]}”" for text in lacking[:_MOST_FAULTS] if text in required)
+    yield from _excused(sealed, rebuilt)
     yield from _misplaced(sealed, rebuilt, reader, has_same_layout=printed_roles.is_of_release(record))
+
+
+def _excused(sealed: Sequence[Line], rebuilt: Sequence[Line]) -> Iterator[str]:
+    """Yield each line that is sealed as a running head or an equation, which the pages then need not show as it is."""
+    loose = (RUNNING, EQUATION)
+    sealed_loose = {text for heading, text in sealed if heading in loose}
+    rebuilt_loose = {text for heading, text in rebuilt if heading in loose}
+    for text in sorted((sealed_loose - rebuilt_loose) & {text for _, text in rebuilt}):
+        yield f"“{text[:300]}” is out of its place"
 
 
 def _counterpart(line: _Reading, candidates: list[_Reading], reader: _Reader) -> _Reading | None:
@@ -166,7 +182,7 @@ def _misplaced(
     """Yield the first line that has changed places with one of its kind, or with any if the layout is known."""
 
     def by_kind(lines: Sequence[Line]) -> dict[object, list[_Reading]]:
-        kinds = defaultdict(list)
+        kinds: dict[object, list[_Reading]] = defaultdict(list)
         for heading, text in lines:
             line = reader.read(text)
             if line.states_something and heading != RUNNING:

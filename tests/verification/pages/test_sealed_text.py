@@ -73,6 +73,7 @@ SPECIFICATION = "Specification 72.3 mN/m ≤ σ ≤ 73.2 mN/m"
         (THERMOMETER, "Contribution (K)", "Contribution (mK)"),
         (THERMOMETER, "±0.1 FAIL", "±0.050 FAIL"),
         (THERMOMETER, "2 fail, 3 pass", "2 pass, 3 fail"),
+        (THERMOMETER, '"Conformity", "Decision: FAIL', '"(on any page)", "Decision: FAIL'),
         (THERMOMETER, "at most 1.8", "at least 1.8"),
         (THERMOMETER, "exceeds t_ref:", "exceeds t_ref: limits ±0.5 K"),
     ],
