@@ -189,6 +189,8 @@ def test_the_assessor_by_keyboard(page, served, tmp_path):
             page.keyboard.press("Space")
         chooser.value.set_files(file)
         expect(page.locator(".verdict")).to_contain_text(verdict)
+        expect(page.locator(".verdict")).to_contain_text("What the record states")
+    expect(page.locator(".verdict h2")).to_contain_text("not proven")
     tab_to(page, page.locator("#search"))
     page.keyboard.type("t02")
     expect(page.locator("#register tbody tr")).to_have_count(1)
