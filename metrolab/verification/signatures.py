@@ -171,10 +171,13 @@ def _context(roots: list[Any], moment: datetime.datetime | None) -> Any:
 
 
 def _is_unchanged(status: Any) -> bool:
+    """Return whether nothing but stamps and signatures that this one permits has been added since it was made."""
     from pyhanko.sign.diff_analysis import ModificationLevel
 
-    harmless = (ModificationLevel.NONE, ModificationLevel.LTA_UPDATES)  # the second adds stamps and their evidence
-    return bool(status.intact and status.valid and status.modification_level in harmless)
+    # pyHanko counts a further signature as the filling of a form. `pdf_additions` refuses every other filling.
+    harmless = (ModificationLevel.NONE, ModificationLevel.LTA_UPDATES, ModificationLevel.FORM_FILLING)
+    is_permitted = getattr(status, "docmdp_ok", None) is not False  # A stamp has no such attribute.
+    return bool(status.intact and status.valid and status.modification_level in harmless and is_permitted)
 
 
 def _chain(status: Any) -> list[Any]:

@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-from pyhanko.sign import signers, timestamps
+from pyhanko.sign import fields, signers, timestamps
 
 import metrolab
 from metrolab.reporting.formats import signing
@@ -247,3 +247,22 @@ def test_signing_shows_no_warning_of_a_library():
     make_key("lab")
     command = subprocess.run([sys.executable, "-m", "metrolab", *map(str, RUN)], capture_output=True, check=True)
     assert b"Warning" not in command.stderr
+
+
+def countersigned(pdf, key, box=None):
+    writer = IncrementalPdfFileWriter(io.BytesIO(pdf.read_bytes()))
+    metadata = signers.PdfSignatureMetadata(field_name="Second")
+    field = fields.SigFieldSpec("Second", box=box)
+    Path("twice.pdf").write_bytes(signers.sign_pdf(writer, metadata, key, new_field_spec=field).getvalue())
+    return Path("twice.pdf")
+
+
+def test_a_second_signature_is_no_edit_unless_it_is_visible(unsigned):
+    once = signed(unsigned, make_key("lab"))
+    reviewer = make_key("reviewer")
+    trust = ["lab.pem", "reviewer.pem"]
+    twice = countersigned(once, reviewer)
+    assert metrolab.verify(twice, trust=trust).differences == []
+    assert "is not trusted" in " ".join(metrolab.verify(twice, trust=["lab.pem"]).differences)
+    covered = countersigned(once, reviewer, box=(50, 400, 300, 500))
+    assert "a visible signature" in " ".join(metrolab.verify(covered, trust=trust).differences)
