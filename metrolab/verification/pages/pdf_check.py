@@ -1,5 +1,6 @@
 """Checking that a PDF holds nothing but what its release wrote, and signatures."""
 
+import io
 import re
 
 from metrolab.errors import InputError
@@ -34,6 +35,9 @@ def _check_issued_revision(issued: bytes, outcome: Verification) -> None:
         outcome.checked.append(
             "The issued pages, with their fonts and images, match the checksum that Typst gave them."
         )
+        is_sealed = from_typst != issued
+        if not is_sealed and not _properties_agree(issued):
+            outcome.differences.append(f"PDF: the title or the author in its metadata was changed. {_REMEDY}")
         return
     if pdf_form.is_of_later_typst(from_typst):
         if sealing.pdf_seal_holds(issued):
@@ -45,6 +49,23 @@ def _check_issued_revision(issued: bytes, outcome: Verification) -> None:
         "PDF: another program has written or changed this file, so its pages may not show what was issued. "
         f"Saving it again in a viewer is enough to cause this. {_REMEDY}"
     )
+
+
+def _properties_agree(issued: bytes) -> bool:
+    """Return whether the title and the author in the XMP, which viewers show, are those that the checksum covers."""
+    import pypdf
+
+    try:
+        reader = pypdf.PdfReader(io.BytesIO(issued))
+        xmp = reader.xmp_metadata
+        information = reader.metadata
+        if xmp is None or information is None:
+            return False
+        shown = [" ".join((xmp.dc_title or {}).values()), ", ".join(xmp.dc_creator or [])]
+        covered = [information.title or "", information.author or ""]
+    except Exception:  # pypdf has many errors for a damaged file
+        return False
+    return [text.split() for text in shown] == [text.split() for text in covered]
 
 
 def _later_edits(issued: bytes, whole: bytes) -> list[str]:

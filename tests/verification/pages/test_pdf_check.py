@@ -270,3 +270,14 @@ def test_the_reported_edits_are_not_verified(shared, name):
     outcome = metrolab.verify(shared / "cases" / "edited" / name)
     assert outcome.verdict == "NOT VERIFIED"
     assert "Get the original" in " ".join(outcome.differences)
+
+
+TITLE = b'<rdf:li xml:lang="x-default">'
+AUTHOR = b"<dc:creator><rdf:Seq><rdf:li>"
+
+
+@pytest.mark.parametrize(("release", "before"), [("0.1.0", TITLE), ("0.2.0", TITLE), ("templates", AUTHOR)])
+def test_a_title_or_an_author_that_was_typed_over_in_an_unsealed_pdf_is_caught(release, before):
+    data = STORED[release].read_bytes()
+    start = data.index(before) + len(before)
+    assert "in its metadata was changed" in differences(data[:start] + b"PASS" + data[start + 4 :])
