@@ -19,6 +19,7 @@ from metrolab.verification.releases.v0_2 import printed_roles
 
 _PRECISION = 1e-12  # of a conversion to SI, whose factors another release may multiply in another order
 _RULE = "convention"
+_PARTICULARS = ("coreData", "items", "calibrationLaboratory", "respPersons", "customer")
 
 
 class _Place(NamedTuple):
@@ -38,7 +39,28 @@ def differences(shown: Any, rebuilt: Any, record: Record) -> list[str]:
         texts = [text for _, text in expected] + _texts_of_pages(record)
         expected = [(sealing.RUNNING, text) for text in texts]
     messages = sealed_text.unfounded("XML", _sentences(shown), expected, record)
-    return messages + [f"XML: {fault}." for fault in _faults_of_quantities(_values(shown), _values(rebuilt), record)]
+    faults = [
+        *_faults_of_particulars(_particulars(shown), _particulars(rebuilt)),
+        *_faults_of_quantities(_values(shown), _values(rebuilt), record),
+    ]
+    return messages + [f"XML: {fault}." for fault in faults]
+
+
+def _particulars(root: Any) -> dict[str, list[str]]:
+    """Return the words of the number, the dates, the item and the parties, by the paths of their elements."""
+    particulars: dict[str, list[str]] = defaultdict(list)
+    for element in text_elements(root):
+        path = [*reversed([tag(node) for node in element.iterancestors()]), tag(element)]
+        if len(path) > 2 and path[1] == "administrativeData" and path[2] in _PARTICULARS:
+            particulars["/".join(path[2:])] += (element.text or "").split()
+    return dict(particulars)
+
+
+def _faults_of_particulars(shown: dict[str, list[str]], rebuilt: dict[str, list[str]]) -> Iterator[str]:
+    for path in dict.fromkeys([*shown, *rebuilt]):
+        old, new = shown.get(path, []), rebuilt.get(path, [])
+        if old != new:
+            yield f"for {path} it has {_listed(old)} where the record gives {_listed(new)}"
 
 
 def _texts_of_pages(record: Record) -> list[str]:

@@ -126,3 +126,16 @@ def test_a_dcc_that_another_release_converted_to_si_otherwise_verifies():
     (path,) = FIXTURES.glob("cases/gas-flow-*.xml")
     assert b"0.16887500000000003" in path.read_bytes()
     assert verify_contents(path.read_bytes()).differences == []
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [(b">DE<", b">FR<"), (b">Example Laboratory<", b">Example customer<"), (b">2026-03-02<", b">2026-03-04<")],
+    ids=["country", "parties", "dates"],
+)
+def test_each_particular_of_a_dcc_must_stand_in_its_own_place(first, second):
+    dcc = THERMOMETER.with_suffix(".xml").read_bytes()
+    markup = dcc[: dcc.rindex(b"<!-- metrolab: SHA-256")]
+    exchanged = second.join(part.replace(second, first) for part in markup.split(first))
+    verification = verify_contents(sealing.with_file_seal(exchanged))
+    assert "where the record gives" in " ".join(verification.differences)
