@@ -44,7 +44,8 @@ def running_heads(root: Any) -> list[str]:
 
 def _style_faults(root: Any, digest: str) -> Iterator[str]:
     sheet = _RUNNING_HEAD.sub('content: ""', root.findtext("head/style") or "")
-    if hashlib.sha256(" ".join(sheet.split()).encode()).hexdigest() != digest:
+    # Bytes are split at ASCII spaces alone. In CSS any other space voids its rule.
+    if hashlib.sha256(b" ".join(sheet.encode().split())).hexdigest() != digest:
         yield f"{WHERE}: its style sheet is not that of its release."
 
 

@@ -204,3 +204,8 @@ def test_the_rules_of_this_release_allow_what_it_writes(name):
 )
 def test_the_shared_edited_files_fail(shared, name):
     assert not metrolab.verify(shared / "cases/edited" / name).is_intact
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_no_break_space_that_voids_a_rule_of_the_style_sheet_is_caught(files, source):
+    assert not verified(edited(files[source]["html"], "display: ", "display:\u00a0"))
