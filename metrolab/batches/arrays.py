@@ -18,7 +18,7 @@ from metrolab.batches.screening import Screening
 from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import measurement, simulation
 from metrolab.evaluation.conformity import decisions
-from metrolab.evaluation.findings import gum_findings, monte_carlo_findings, percentage_findings
+from metrolab.evaluation.findings import guard_band_findings, gum_findings, monte_carlo_findings, percentage_findings
 from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
 from metrolab.records.schema import as_table
@@ -125,6 +125,7 @@ def _conclude(propagation: Propagation, observed: Cells) -> tuple[list[SampleOut
         screened = screenings.get(name)
         findings.extend(gum_findings.of_nonlinearity(name, propagation, is_simulated))
         findings.extend(percentage_findings.of_percentages(name, propagation))
+        findings.extend(guard_band_findings.of_few_readings(name, propagation))
         if screened:
             is_final &= screened.is_decided
             findings.extend(screening.warnings(name, propagation, screened))

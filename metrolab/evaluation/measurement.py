@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from metrolab.budgeting.budget import Budget
 from metrolab.evaluation import results, sd_results
-from metrolab.evaluation.findings import gum_findings, monte_carlo_findings, percentage_findings
+from metrolab.evaluation.findings import guard_band_findings, gum_findings, monte_carlo_findings, percentage_findings
 from metrolab.evaluation.propagation import Propagation
 from metrolab.evaluation.simulation import SimulationSummary
 from metrolab.quantities.units import si_unit
@@ -97,6 +97,8 @@ def _gum_findings(propagation: Propagation, results_by_name: Mapping[str, Result
         indexed.extend(gum_findings.of_nonlinearity(name, propagation, simulated=result.monte_carlo is not None))
         indexed.extend(gum_findings.of_bias(name, propagation))
         indexed.extend(percentage_findings.of_percentages(name, propagation))
+        if not sd_results.applies(name, propagation):
+            indexed.extend(guard_band_findings.of_few_readings(name, propagation))
         decision = result.conformity
         if decision and decision.probability is not None:
             indexed.extend(gum_findings.of_decision(name, decision.verdict == "pass", decision.probability))

@@ -16,12 +16,13 @@ from metrolab.models.graph import Array
 from metrolab.records.record import MonteCarlo
 from metrolab.uncertainty.inputs.components import InputQuantities
 from metrolab.uncertainty.inputs.distributions import StudentT
-from metrolab.uncertainty.monte_carlo import t_sums
+from metrolab.uncertainty.monte_carlo import t_sums, validation
 from metrolab.uncertainty.monte_carlo.t_sums import TTerm
 
 _ENOUGH_DOF = 3  # those of four readings
 _DOMINANT_SHARE = 0.6  # of the variance; there the interval covers over a percentage point too little
 _ALL_MEASUREMENTS = slice(None)
+_TYPICAL_TRIALS = 10**6  # of the run whose verdict is foreseen
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def lost_coverage(name: str, propagation: Propagation, selection: Any = _ALL_MEA
     result = propagation.expanded[name]
     k = result.k[selection]
     linear = _linear_trials(name, propagation, selection)
-    if linear is None:
+    if linear is None or not linear.is_excused.any():
         return np.zeros(len(k))
     claimed = settings.coverage(propagation.budget.spec.evaluation, result.dof[selection])
     lost = claimed - t_sums.coverage(k, linear.terms, linear.normal_variance)
@@ -80,10 +81,26 @@ def explain_difference(name: str, propagation: Propagation, trials: MonteCarlo) 
     return bool(moved_otherwise <= max(moved_by_t, trials.tolerance))
 
 
+def would_widen_beyond(name: str, propagation: Propagation, distance: Array, selection: Any) -> Any:
+    """Say, without trials, whether drawing t would reject the GUM's interval and give one that exceeds `distance`.
+
+    `distance` is measured from the estimate. It and the answer have an entry for each measurement in `selection`.
+    """
+    linear = _linear_trials(name, propagation, selection)
+    if linear is None:
+        return np.zeros(len(distance), bool)
+    result = propagation.expanded[name]
+    claimed = settings.coverage(propagation.budget.spec.evaluation, result.dof[selection])
+    covered = t_sums.least_coverage(result.k[selection], linear.terms, linear.normal_variance)
+    is_rejected = ~linear.is_excused & validation.covers_too_little(claimed, covered, _TYPICAL_TRIALS)
+    covered_within = t_sums.least_coverage(distance / result.u[selection], linear.terms, linear.normal_variance)
+    return is_rejected & (covered_within < claimed)
+
+
 def _linear_trials(name: str, propagation: Propagation, selection: Any) -> _LinearTrials | None:
-    """Return None if no t is drawn, or if the budget asks that the difference count."""
+    """Return None if no t is drawn."""
     draws = _draws(propagation.budget.quantities)
-    if not draws or propagation.budget.spec.evaluation.t_difference == "counts":
+    if not draws:
         return None
     shares = _shares(name, propagation, selection)
     terms = []
@@ -99,6 +116,8 @@ def _linear_trials(name: str, propagation: Propagation, selection: Any) -> _Line
     few_readings_dominate = share_of_few_readings > _DOMINANT_SHARE
     is_nonlinear = propagation.second[name].misleads[selection]
     is_excused = (share_of_t > 0) & ~few_readings_dominate & ~is_nonlinear
+    if propagation.budget.spec.evaluation.t_difference == "counts":
+        is_excused = np.zeros_like(is_excused)
     return _LinearTrials(terms=terms, normal_variance=np.maximum(1 - share_of_t, 0.0), is_excused=is_excused)
 
 

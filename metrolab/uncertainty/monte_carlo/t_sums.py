@@ -42,6 +42,15 @@ def coverage(half_width: Any, terms: Sequence[TTerm], normal_variance: Array) ->
     return np.asarray(2 / math.pi * (kernel * characteristic * weights).sum(axis=1))
 
 
+def least_coverage(half_width: Any, terms: Sequence[TTerm], normal_variance: Array) -> Array:
+    """Return `coverage`, or a lower bound of it for an interval that is too wide for the quadrature.
+
+    There the tails are taken to fall as slowly as those of t with one degree of freedom.
+    """
+    tails = 1 - coverage(half_width, terms, normal_variance)
+    return np.asarray(1 - tails * _WIDEST / np.maximum(half_width, _WIDEST))
+
+
 def half_width(probability: float, terms: Sequence[TTerm], normal_variance: Array) -> float:
     """Return the half-width, in units of u, that covers the sum of one measurement with this probability."""
     candidates = np.geomspace(0.1, _WIDEST, 600)
