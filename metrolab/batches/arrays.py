@@ -174,6 +174,8 @@ def _judge(name: str, propagation: Propagation, screened: Screening | None) -> _
         margin_if_rejected = _MARGIN_IF_REJECTED * (screened.longer_side + result.U)
         margin_if_accepted = _MARGIN_IN_U * result.u + abs(result.bias)
         is_settled &= distance > np.where(screened.rejects_gum, margin_if_rejected, margin_if_accepted)
+        if limits.rests_on_uncertainty:  # the guard bands of the sample's own trials might overlap
+            is_settled &= ~screened.rejects_gum | (upper - lower > 2 * margin_if_rejected)
     elif limits.rests_on_uncertainty:
         is_settled &= first_order_holds
 
@@ -184,6 +186,7 @@ def _judge(name: str, propagation: Propagation, screened: Screening | None) -> _
     probability = np.ones(len(propagation))
     probability[passes_narrowly] = decisions.probability(name, propagation, decision.limits, passes_narrowly)
     findings = list(gum_findings.of_decision(name, passes_narrowly, probability))
+    findings.extend(guard_band_findings.of_overlap(name, propagation, decision.limits, decision.guard_bands))
     return _Verdicts(codes=decision.verdict, is_settled=is_settled, findings=findings)
 
 

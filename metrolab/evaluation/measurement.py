@@ -100,6 +100,9 @@ def _gum_findings(propagation: Propagation, results_by_name: Mapping[str, Result
         if not sd_results.applies(name, propagation):
             indexed.extend(guard_band_findings.of_few_readings(name, propagation))
         decision = result.conformity
+        if decision and decision.lower is not None and decision.upper is not None:
+            ends = (decision.lower, decision.upper)
+            indexed.extend(guard_band_findings.of_overlap(name, propagation, ends, decision.guard_band))
         if decision and decision.probability is not None:
             indexed.extend(gum_findings.of_decision(name, decision.verdict == "pass", decision.probability))
     return [finding for _, finding in indexed]

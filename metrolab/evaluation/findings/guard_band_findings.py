@@ -1,6 +1,7 @@
 """The findings on guard bands, for one measurement or for a whole batch of them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from metrolab.evaluation.findings.gum_findings import IndexedFinding
 from metrolab.evaluation.propagation import Propagation
 from metrolab.uncertainty.conformity import VERDICTS
 from metrolab.wording import finding
+
+_ROUNDING = 1e-9  # of the span of the limits, by which guard bands that just meet may seem to overlap
 
 
 def of_few_readings(name: str, propagation: Propagation) -> Iterator[IndexedFinding]:
@@ -33,3 +36,21 @@ def of_few_readings(name: str, propagation: Propagation) -> Iterator[IndexedFind
     changes = t_draws.would_widen_beyond(name, propagation, distance[candidates], candidates)
     for index in candidates[changes].tolist():
         yield index, finding("few-readings-unchecked", name)
+
+
+def of_overlap(
+    name: str, propagation: Propagation, ends: tuple[Any, Any], guard_bands: tuple[Any, Any]
+) -> Iterator[IndexedFinding]:
+    """Yield a warning where the guard bands inside the tolerance limits `ends` overlap, so that nothing can pass."""
+    limits = propagation.budget.requirements[name].limits
+    assert limits
+    if limits.guard_band:
+        code = "guard-bands-overlap"
+    elif limits.rule == "guard-band":
+        code = "uncertainty-fills-tolerance"
+    else:  # The conditional verdicts of the non-binary rule already say that U is too large to decide.
+        return
+    lower, upper = ends
+    lower_band, upper_band = guard_bands
+    for index in np.flatnonzero(lower_band + upper_band > (upper - lower) * (1 + _ROUNDING)).tolist():
+        yield index, finding(code, name)

@@ -51,3 +51,26 @@ def batch_warnings(here, cli, specification):
 @pytest.mark.parametrize(("upper", "warns"), [(3.5, True), (5, False)])
 def test_a_batch_warns_of_few_readings_alike(here, cli, upper, warns):
     assert ("rests on few readings" in batch_warnings(here, cli, f"upper = {upper}")) == warns
+
+
+@pytest.mark.parametrize(
+    ("specification", "expected"),
+    [
+        ({"tolerance": 0.5, "guard_band": "10 % of reading"}, ["guard-bands-overlap"]),
+        ({"tolerance": 0.5, "guard_band": 0.6, "rule": "non-binary"}, ["guard-bands-overlap"]),
+        ({"tolerance": 0.3, "guard_band": 0.3}, []),
+        ({"tolerance": 0.5, "guard_band": 0.05}, []),
+        ({"tolerance": 0.5}, ["uncertainty-fills-tolerance"]),
+        ({"tolerance": 0.5, "rule": "non-binary"}, []),
+        ({"tolerance": 2}, []),
+    ],
+)
+def test_acceptance_limits_that_cross_get_a_warning(specification, expected):
+    readings = [100 + reading / 100 for reading in FIVE]
+    assert codes(judged(readings, {"nominal": 100} | specification, u=0.3)) == expected
+
+
+@pytest.mark.parametrize(("guard_band", "warns"), [(6, True), (4, False)])
+def test_a_batch_warns_of_crossed_limits_alike(here, cli, guard_band, warns):
+    warnings = batch_warnings(here, cli, f"tolerance = 5, guard_band = {guard_band}")
+    assert ("acceptance limits cross" in warnings) == warns
