@@ -11,12 +11,10 @@ from metrolab.budgeting.valid_ranges import ValidRange
 from metrolab.budgeting.wiring import Wiring
 from metrolab.models.graph import Node
 from metrolab.models.operations import elementary
-from metrolab.models.semantics.angles import is_angle
+from metrolab.models.semantics.angles import LARGEST_DIRECTION, is_angle
 from metrolab.models.sums import signed_terms
 from metrolab.records.schema import BudgetFile
 from metrolab.wording import finding
-
-_LARGEST_DIRECTION = math.tau * (1 + 1e-9)  # A larger angle counts whole turns, and is a rotation.
 
 
 def on_the_circle(
@@ -47,14 +45,14 @@ def _shorter_way(name: str, output: Output, wraps: bool, wiring: Wiring, report:
     largest = elementary("absolute", terms[0][0])
     for term, _ in terms[1:]:
         largest = elementary("maximum", largest, elementary("absolute", term))
-    if wiring.estimate(largest) > _LARGEST_DIRECTION:
-        report.valid_ranges.append(ValidRange(largest, _LARGEST_DIRECTION, math.inf))
+    if wiring.estimate(largest) > LARGEST_DIRECTION:
+        report.valid_ranges.append(ValidRange(largest, LARGEST_DIRECTION, math.inf))
         return output.node
     turns = round(wiring.estimate(difference) / math.tau)
     report.valid_ranges.append(ValidRange(difference, (turns - 0.5) * math.tau, (turns + 0.5) * math.tau))
     if turns == 0:
         return output.node
-    report.valid_ranges.append(ValidRange(largest, 0, _LARGEST_DIRECTION))
+    report.valid_ranges.append(ValidRange(largest, 0, LARGEST_DIRECTION))
 
     if not wraps:
         report.findings.append(finding("angle-may-wrap", name, name=name, unit=output.unit.text))

@@ -8,6 +8,7 @@ import numpy as np
 from metrolab.budgeting.requirements.specifications import Limits
 from metrolab.evaluation.propagation import Propagation
 from metrolab.models.graph import Array
+from metrolab.models.semantics import angles
 from metrolab.uncertainty import conformity
 
 _ALL_MEASUREMENTS = slice(None)
@@ -116,7 +117,12 @@ def probability(
 def normalised_error(name: str, propagation: Propagation, reference: tuple[float, float], interval: Interval) -> Any:
     """Return E_n against a reference value and its U. The result's U is the side of `interval` that faces the value."""
     reference_value, U_reference = reference
-    nearest_reference = reference_value + _whole_turns(name, propagation, reference_value)
+    output = propagation.budget.outputs[name]
+    if output.period:
+        turns = _whole_turns(name, propagation, reference_value)
+    else:
+        turns = angles.turns_between(interval.value, reference_value, output.unit)
+    nearest_reference = reference_value + turns
     upper_side = interval.high - interval.value
     lower_side = interval.value - interval.low
     U = np.where(nearest_reference > interval.value, upper_side, lower_side)

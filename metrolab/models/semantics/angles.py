@@ -20,6 +20,8 @@ _FLOAT_ROUNDING = 2e-15
 _LARGEST_CONSTANT = 1e12
 _SMALLEST_CONSTANT = 1e-12
 
+LARGEST_DIRECTION = math.tau * (1 + 1e-9)  # A larger angle counts whole turns, and is a rotation.
+
 # Rounded observations may lie a little more than a turn apart, by this part of a turn.
 _TURN_ROUNDING = 1e-3
 
@@ -27,6 +29,18 @@ _TURN_ROUNDING = 1e-3
 def is_angle(unit: Unit) -> bool:
     """Return whether a unit is that of a plane angle, such as rad or degree."""
     return not unit.dimension and unit.radians == 1
+
+
+def turns_between(direction: Any, other: Any, unit: Unit) -> Any:
+    """Return what must be added to `other` to bring it within half a turn of `direction`, in their unit.
+
+    It is zero unless both are angles within one turn of zero.
+    """
+    if not is_angle(unit):
+        return 0.0
+    turn = math.tau / unit.scale
+    are_directions = np.maximum(np.abs(direction), np.abs(other)) * unit.scale <= LARGEST_DIRECTION
+    return np.where(are_directions, turn * np.round((direction - other) / turn), 0.0)
 
 
 def unwrapped(observations: Any, unit: Unit) -> Array:
