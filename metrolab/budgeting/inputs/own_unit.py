@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from metrolab.budgeting.error_paths import within
 from metrolab.budgeting.inputs.input_tables import unit_of
-from metrolab.budgeting.kinds.input_kinds import input_unit
+from metrolab.budgeting.kinds.input_kinds import bounds_a_difference, input_unit
 from metrolab.quantities.quantity_text import Written, quantity
 from metrolab.quantities.units import Unit, parse_unit
 from metrolab.records.schema import BudgetFile, InputTable, as_table
@@ -19,6 +19,8 @@ _WARMEST_DIFFERENCE = 50.0  # K. Nobody means −223 °C or less by so few kelvi
 def of_input(spec: BudgetFile, name: str) -> Unit | None:
     """Return the unit, with its kind, that the budget gives an input, or None if only a file or a point can tell."""
     unit = input_unit(spec, name)
+    if unit is not None and unit.offset and bounds_a_difference(spec, name):
+        return unit.difference
     if unit is not None or name not in spec.inputs:
         return unit
     text = unit_of(as_table(spec.inputs[name]))

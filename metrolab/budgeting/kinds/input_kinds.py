@@ -4,12 +4,13 @@ from dataclasses import replace
 from typing import Literal
 
 from metrolab.budgeting.error_paths import Keys
-from metrolab.budgeting.kinds.deviations import is_deviation
+from metrolab.budgeting.kinds.deviations import declared_role, is_deviation
 from metrolab.errors import InputError, at_key
 from metrolab.models.sums import signs_in_sum
 from metrolab.quantities.quantity_text import Written, quantity
 from metrolab.quantities.units import Unit, parse_unit
-from metrolab.records.schema import BudgetFile, InputTable, as_table, output_tables
+from metrolab.records.schema import BudgetFile, InputTable, as_table, output_tables, specifications
+from metrolab.uncertainty.inputs.widths import bare
 
 _COLDEST_IN_CELSIUS = 50.0  # K. Liquid nitrogen, at 77 K, is still stated in °C.
 
@@ -61,6 +62,35 @@ def is_difference(spec: BudgetFile, name: str) -> bool:
     """Return whether an input is known to be a temperature difference."""
     unit = input_unit(spec, name)
     return unit is not None and unit.is_difference
+
+
+def bounds_a_difference(spec: BudgetFile, name: str) -> bool:
+    """Return whether a specification names an input as its tolerance, or as a limit of a temperature difference."""
+    for table in specifications(spec):
+        if name == _name_in(table.tolerance):
+            return True
+        output = table.output or next(iter(output_tables(spec)), "")
+        is_limit = name in (_name_in(table.lower), _name_in(table.upper), _name_in(table.nominal))
+        if is_limit and (declared_role(spec, output) not in (None, "value") or _temperatures_cancel(spec, output)):
+            return True
+    return False
+
+
+def _name_in(limit: Written | None) -> str:
+    """Return a limit without its sign, which is the name of a quantity if the limit names one."""
+    return bare(str(limit or "")).lstrip("+-− ")
+
+
+def _temperatures_cancel(spec: BudgetFile, output: str) -> bool:
+    """Return whether an output is a sum of inputs that subtracts as many temperatures as it adds."""
+    signs = signs_in_sum(output, spec.equations)
+    if not signs or not signs.keys() <= spec.inputs.keys():
+        return False
+    counts = {0}
+    for name, sign in signs.items():
+        weights = _weights(as_table(spec.inputs[name]), is_compared=False)
+        counts = {count + sign * weight for count in counts for weight in weights}
+    return counts == {0} and any(sign < 0 for sign in signs.values())
 
 
 def may_be_misread_difference(value: float, stated: Unit, taken: Unit) -> bool:
