@@ -9,7 +9,7 @@ import numpy as np
 from metrolab.adapters.doubts import Doubt, choice
 from metrolab.adapters.readings import Request
 from metrolab.adapters.tables.cells import Cell, MergedCell, row_ranges
-from metrolab.adapters.tables.columns import signs, surroundings, times
+from metrolab.adapters.tables.columns import missing_codes, signs, surroundings, times
 from metrolab.adapters.tables.columns.cell_table import HEAD_ROWS, CellTable
 from metrolab.adapters.tables.columns.column_units import ColumnUnit, are_equal, find_unit
 from metrolab.adapters.tables.columns.numeric import ColumnNumbers, read_numbers
@@ -106,6 +106,7 @@ class ColumnTable(CellTable):
         numbers = read_numbers(cells, mark, self.decisions.get("separator", ""), neighbours)
         if self.request.summaries != "read":
             self._leave_out_formulas(index, numbers)
+        missing_codes.refuse_codes(self, index, numbers)
         surroundings.settle(self, index, numbers)
         return numbers
 

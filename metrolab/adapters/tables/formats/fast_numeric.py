@@ -14,6 +14,7 @@ import msgspec
 import numpy as np
 
 from metrolab.adapters.tables import clock
+from metrolab.adapters.tables.columns.missing_codes import may_hold_code
 from metrolab.adapters.tables.columns.numeric import OVERLOAD_ABOVE
 from metrolab.adapters.tables.columns.numeric_body import NumericBody
 
@@ -54,6 +55,8 @@ class PieceReader:
             elif index in self.body.values:
                 values[index] = column
         if not all(np.abs(column).max() < OVERLOAD_ABOVE for column in values.values()):  # NaN fails this test too.
+            return False
+        if any(may_hold_code(column) for index, column in values.items() if index not in dates):
             return False
 
         rows = slice(first_row, first_row + line_count)
