@@ -37,3 +37,16 @@ def test_the_fast_path_finds_codes_and_judges_them_by_the_whole_column(here, mon
     assert len(read("\n".join(lines), flags="skip").values) == 1200 - len(rows)
     lines[500] = "-9000.5"
     assert len(read("\n".join(lines)).values) == 1200
+
+
+@pytest.mark.parametrize("heading", ["Remarks", "Status", ""])
+@pytest.mark.parametrize("remark", ["void", "VOID - spilt", "invalid", "Do not use", "rejected", "discarded"])
+def test_a_remark_that_withdraws_a_reading_is_a_flag(here, heading, remark):
+    content = f"m;{heading}\n1.5;\n1.875;{remark}\n1.25;\n1.75;\n"
+    assert "is flagged" in warnings(read(content, column="m"))[0]
+    assert read(content, column="m", flags="skip").values == [1.5, 1.25, 1.75]
+
+
+@pytest.mark.parametrize("remark", ["avoid draughts", "void volume checked", "new operator"])
+def test_other_remarks_draw_no_warning(here, remark):
+    assert warnings(read(f"m;Remarks\n1.5;\n1.875;{remark}\n1.25;\n", column="m")) == []

@@ -17,6 +17,11 @@ _STATUS_HEADING = re.compile(r"(?i)(.*[\s_])?stat(us|e)")
 _ALL_IS_WELL = re.compile(r"(?i)ok(ay)?|good|valid|stable|stabil|st?|pass(ed)?|normal|none|y(es)?|ja|true|[=+✓]")
 _NO_FLAG = re.compile(r"(?i)ok(ay)?|good|valid|stable|st?|pass(ed)?|normal|no(ne)?|n|false|[0=✓]")
 _UNSTABLE = re.compile(r"(?i)no?|nein|false|0|d|us?")
+_WITHDRAWN = re.compile(
+    r"(?i)\b(?:void(?:ed)?(?![ -](?:volume|fraction|ratio|time))|(?:do not|don['’]?t|not to be) used?"
+    r"|not (?:valid|used|usable)|unusable|invalidated|reject|discard(?:ed)?|excluded?|disregard(?:ed)?|ignored?"
+    r"|bad (?:reading|value|data)|verworfen|nicht verwenden)\b"
+)
 _TEXTS_SHOWN = 3
 
 
@@ -34,6 +39,11 @@ def meaning(table: CellTable, column: int, text: str) -> Literal["flag", "remark
     if marks.is_flag(text) and not _is_code_of_its_own(heading, text):
         return "flag"
     is_for_remarks = REMARKS_HEADING.fullmatch(heading) and (heading or column in table.columns_with_blanks)
+    # In a column of names, such a word withdraws a reading only if it stands alone.
+    if _WITHDRAWN.fullmatch(text.strip("()[].!")):
+        return "flag"
+    if (is_for_remarks or _STATUS_HEADING.fullmatch(heading)) and _WITHDRAWN.search(text):
+        return "flag"
     if is_for_remarks and not _ALL_IS_WELL.fullmatch(text):
         return "remark"
     return None
