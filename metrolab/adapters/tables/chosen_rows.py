@@ -1,15 +1,19 @@
 """The rows of a table that the key `where` chooses."""
 
+import re
 from dataclasses import replace
 
 from metrolab.adapters.tables.cells import is_reading, row_ranges, split_quantity
 from metrolab.adapters.tables.columns.column_table import ColumnTable
+from metrolab.adapters.tables.columns.column_units import are_equal
+from metrolab.adapters.tables.header_text import unit_in
 from metrolab.adapters.tables.selection import filled_down, fold_label, heads_blocks, is_match, without_dittos
 from metrolab.adapters.tables.structure.headings import Closeness
 from metrolab.errors import InputError, quoted
 from metrolab.wording import finding, phrase
 
 _MOST_LISTED = 12
+_UNIT_HEADING = re.compile(r"(?i)unit|einheit")
 
 
 def choose(table: ColumnTable) -> ColumnTable:
@@ -22,13 +26,19 @@ def choose(table: ColumnTable) -> ColumnTable:
     unlabelled: set[int] = set()  # the rows that only a blank cell keeps from being chosen
     conditions: list[str] = []
     for heading, wanted in where.items():
-        texts = row_labels(table, column_of(table, heading))
+        index = column_of(table, heading)
+        texts = row_labels(table, index)
         matching = {text for text in set(texts) if is_match(text, wanted)}
         condition = f"{heading} = {_written(wanted)}"
         chosen = [position for position in positions if texts[position] in matching]
         if not chosen:
             raise _no_match(condition, conditions, [texts[position] for position in positions])
-        if not isinstance(wanted, str):
+        if isinstance(wanted, str):
+            chosen_labels = {texts[position] for position in chosen}
+            other_units = _labels_of_other_units(wanted, chosen_labels, table.name(index))
+            if other_units:
+                findings.append(finding("where-joins-units", condition=condition, labels=_listed(other_units)))
+        else:
             _refuse_several_units(condition, matching)
         unlabelled = {position for position in unlabelled if texts[position] in matching or not texts[position]}
         if "" not in matching:
@@ -67,6 +77,19 @@ def row_labels(table: ColumnTable, index: int) -> list[str]:
     if has_several_labels and heads_blocks(texts):
         return filled_down(texts)
     return texts
+
+
+def _labels_of_other_units(wanted: str, labels: set[str], heading: str) -> list[str]:
+    """Return the labels that match but for their letter case, and are another unit by it, as MV is beside mV."""
+    if len(wanted.strip()) == 1 and not _UNIT_HEADING.search(heading):
+        return []  # A and a name a series more often than the ampere and the year.
+    spellings = sorted(labels - {wanted})
+    if not spellings:
+        return []
+    units = {label: split_quantity(label)[1] or unit_in(label) for label in [wanted, *spellings]}
+    known = {label: unit for label, unit in units.items() if unit}
+    first = next(iter(known.values()), "")  # This is the wanted one, if that is a unit.
+    return [label for label, unit in known.items() if not are_equal(unit, first)]
 
 
 def _refuse_several_units(condition: str, matching: set[str]) -> None:

@@ -50,3 +50,27 @@ def test_a_remark_that_withdraws_a_reading_is_a_flag(here, heading, remark):
 @pytest.mark.parametrize("remark", ["avoid draughts", "void volume checked", "new operator"])
 def test_other_remarks_draw_no_warning(here, remark):
     assert warnings(read(f"m;Remarks\n1.5;\n1.875;{remark}\n1.25;\n", column="m")) == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "wanted", "other"), [("Range", "mV", "MV"), ("Range", "10 mV", "10 MV"), ("Range", "mPa", "MPa")]
+)
+def test_where_warns_if_it_joins_different_units(here, heading, wanted, other):
+    content = f"{heading};n;x\n{wanted};1;1.5\n{other};2;2.5\n{wanted};3;1.25\n"
+    (warning,) = warnings(read(content, column="x", where={heading: wanted}))
+    assert other in warning
+    assert "another unit" in warning
+
+
+def test_where_on_a_column_of_units_is_not_silent(here):
+    with pytest.raises(InputError, match="several units"):
+        read("x;Unit\n1.5;mV\n2.5;MV\n", column="x", where={"Unit": "mV"})
+    readings = read("x;Unit\n1.5;MV\n2.5;MV\n3.5;V\n", column="x", where={"Unit": "mV"})
+    assert "another unit" in warnings(readings)[0]
+
+
+@pytest.mark.parametrize(("wanted", "other"), [("A", "a"), ("mL", "ml"), ("Left", "LEFT")])
+def test_where_joins_other_spellings_without_a_warning(here, wanted, other):
+    readings = read(f"Kind;n;x\n{wanted};1;1.5\n{other};2;2.5\n", column="x", where={"Kind": wanted})
+    assert readings.values == [1.5, 2.5]
+    assert warnings(readings) == []
