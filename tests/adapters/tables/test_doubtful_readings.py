@@ -74,3 +74,10 @@ def test_where_joins_other_spellings_without_a_warning(here, wanted, other):
     readings = read(f"Kind;n;x\n{wanted};1;1.5\n{other};2;2.5\n", column="x", where={"Kind": wanted})
     assert readings.values == [1.5, 2.5]
     assert warnings(readings) == []
+
+
+def test_the_advice_on_a_reading_that_equals_the_mean_begins_with_keeping_it(here):
+    content = "n;x\n1;1.1\n2;1.3\n3;1.5\n4;0.9\nrepeat;1.2\n"
+    with pytest.raises(InputError, match=r'summaries = "read".*summaries = "skip".*last_row = 5') as stop:
+        read(content, column="x")
+    assert len(read(content, column="x", **stop.value.choices[0].keys).values) == 5

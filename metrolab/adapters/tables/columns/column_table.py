@@ -137,14 +137,15 @@ class ColumnTable(CellTable):
             return
 
         first = summaries[0]
-        remedy = 'summaries = "skip"; or summaries = "read" if it is a reading.'
+        remedy = 'summaries = "skip"'
         rows_above = [row for row in self.rows[: first.position] if row.cell(index) != ""]
         is_followed = np.count_nonzero(~np.isnan(numbers.values[first.position :])) > len(summaries)
         if rows_above and not self.across and not is_followed:
-            remedy = f"last_row = {rows_above[-1].number}, or {remedy}"
+            remedy = f"{remedy} or last_row = {rows_above[-1].number}"
         raise Doubt(
-            f"{self.place(first.position)} {first.reason}. Set {remedy}",
-            [choice("leave such rows out", summaries="skip"), choice("they are readings", summaries="read")],
+            f'{self.place(first.position)} {first.reason}. If it is a reading, set summaries = "read". '
+            f"If not, set {remedy}.",
+            [choice("they are readings", summaries="read"), choice("leave such rows out", summaries="skip")],
         )
 
     def _gaps(self, index: int, last_row: int) -> list[Finding]:

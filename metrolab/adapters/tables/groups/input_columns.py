@@ -97,7 +97,7 @@ class InputReader:
         setting = self.table.request.summaries
         if setting == "read":
             return
-        remedy = 'Remove it, or set `summaries` (--summaries) to "skip" or "read".'
+        remedy = 'If it is a reading, set `summaries` (--summaries) to "read". If not, set it to "skip".'
         for summary in typed_summaries(self.table.rows, index, values, has_ids=True):
             if setting == "skip":
                 self.summaries.add(summary.position)
