@@ -10,7 +10,8 @@ from metrolab.adapters.readings import Readings
 from metrolab.budgeting.error_paths import error_about
 from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.errors import InputError, at_key, quoted, suggest
-from metrolab.records.schema import BudgetFile, SeriesTable, as_table
+from metrolab.quantities.units import parse_unit
+from metrolab.records.schema import BudgetFile, SeriesTable, as_table, output_tables, specifications
 from metrolab.wording import Finding, finding
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class PointsRequest(SeriesTable, frozen=True, kw_only=True):
     units: dict[str, str | None]  # the unit of each input, as the budget gives it
     correlated: list[list[str]]  # the inputs of each of the budget's correlations
     paired: list[list[str]]  # those of the correlations that are estimated from the readings
+    limit_unit: str | None = None  # the unit of the output that the limits apply to, unless that is a pure number
 
 
 def request(spec: BudgetFile, table: SeriesTable) -> PointsRequest:
@@ -35,7 +37,44 @@ def request(spec: BudgetFile, table: SeriesTable) -> PointsRequest:
             units[name] = unit_of(as_table(entry))
     correlated = [correlation.inputs for correlation in spec.correlations]
     paired = [correlation.inputs for correlation in spec.correlations if correlation.r == "observed"]
-    return replace(PointsRequest(**asdict(table), units=units, correlated=correlated, paired=paired), adapter="points")
+    points_request = PointsRequest(**asdict(table), units=units, correlated=correlated, paired=paired)
+    return replace(points_request, adapter="points", limit_unit=_limit_unit(spec))
+
+
+def _limit_unit(spec: BudgetFile) -> str | None:
+    """Return the unit of the output that the first specification judges, if that is known and has a dimension."""
+    tables = specifications(spec)
+    outputs = output_tables(spec)
+    if not tables:
+        return None
+    name = tables[0].output
+    if name is None and len(outputs) == 1:
+        (name,) = outputs
+    if name is None or name not in outputs:
+        return None
+    with at_key("outputs", name):
+        if parse_unit(outputs[name].unit).dimension == parse_unit("").dimension:
+            return None
+    return outputs[name].unit
+
+
+def without_unit(heading: str, name: str, unit: str) -> str:
+    """Return the words for a column that lacks its unit. `name` is the input or the limit that it gives."""
+    return (
+        f"it has no unit. Put it in the header, as in {heading} ({unit}), or map the column to "
+        f'"{name} ({unit})" in `columns` (--column).'
+    )
+
+
+def _require_units(points: "RowGroups", table: PointsRequest) -> None:
+    """Refuse a column of an input or of a limit that lacks its unit, by the heading that it has in the file."""
+    for name, column in points.columns.items():
+        unit = table.units.get(name)
+        if name in LIMIT_COLUMNS and name not in table.units and column.values.any():
+            unit = table.limit_unit
+        if unit and column.unit is None and len(column.values) > 0:
+            heading = points.headings[name]
+            raise InputError(f"column {quoted(heading)}: {without_unit(heading, name, unit)}")
 
 
 def read(path: Path, table: PointsRequest) -> Readings:
@@ -56,6 +95,7 @@ def read(path: Path, table: PointsRequest) -> Readings:
     if faults:
         first_fault = next(iter(faults.values()))
         raise InputError(first_fault)
+    _require_units(points, table)
     return Readings(
         values=[],
         points=[_point(points, index, table, at_column, group_column) for index in range(len(points))],

@@ -12,7 +12,7 @@ from metrolab.budgeting.inputs.component_merge import name_of
 from metrolab.budgeting.inputs.input_tables import unit_of
 from metrolab.budgeting.inputs.overlay import overlaid
 from metrolab.budgeting.series import single_readings
-from metrolab.budgeting.series.point_tables import LIMIT_COLUMNS
+from metrolab.budgeting.series.point_tables import LIMIT_COLUMNS, without_unit
 from metrolab.errors import InputError, at, at_key, quoted
 from metrolab.quantities.quantity_text import Written
 from metrolab.quantities.units import parse_unit
@@ -168,10 +168,7 @@ def require_unit(name: str, column_unit: str | None, table: InputTable) -> None:
     input_unit = unit_of(table)
     unit_comes_from_file = input_unit is None and table.readings is not None
     if column_unit is None and (input_unit or unit_comes_from_file):
-        raise InputError(
-            f"it has no unit. Put it in the header, as in {name} ({input_unit or 'Pa'}), or map the column to that "
-            "in `columns` (--column)."
-        )
+        raise InputError(without_unit(name, name, input_unit or "Pa"))
     if input_unit is None:
         return
     unit = parse_unit(column_unit or "")

@@ -89,3 +89,16 @@ def test_columns_that_move_together_are_warned_of_and_others_seldom(here):
     observed = [{"inputs": ["x", "ref"], "r": "observed"}]
     assert "repeats-correlated" not in warnings_of(table(0, 1e-3), correlations=observed)
     assert sum("repeats-correlated" in warnings_of(table(seed, 0)) for seed in range(50)) <= 2
+
+
+@pytest.mark.parametrize(
+    ("table", "columns", "says"),
+    [
+        ("ref (V),Shown\n1,1.001\n", {"Shown": "x"}, r"p.csv: column 'Shown': it has no unit.*Shown \(V\)"),
+        ("ref (V),x (V),Tolerance\n1,1.001,3\n", {}, r"column 'Tolerance': it has no unit.*Tolerance \(mV\)"),
+        ("ref (V),x (V),Allowed\n1,1.001,3\n", {"Allowed": "upper"}, r"column 'Allowed'.*\"upper \(mV\)\""),
+    ],
+)
+def test_a_column_without_a_unit_is_named_by_its_heading(here, table, columns, says):
+    with pytest.raises(InputError, match=says):
+        points(table, columns=columns)

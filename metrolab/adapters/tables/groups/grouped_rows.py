@@ -36,6 +36,7 @@ class RowGroups:
     keys: dict[str, list[str]]  # each group's text in each key column
     column_groups: list[str]  # the group of the columns from which each was read, or ""
     columns: dict[str, Observations]
+    headings: dict[str, str]  # what the file calls the first column of each input
     numbered: list[NumberedRepeats]
     faults: dict[int, str]  # the first of each group that has any
     row_numbers: Any  # group after group
@@ -189,6 +190,7 @@ def _collect(
         keys=group_keys,
         column_groups=[side_by_side[layer] for layer in layers.tolist()],
         columns={name: _observations(values[name], inputs[name].unit, group_of_row, order) for name in inputs},
+        headings={name: table.title(reader.assignment.columns[name][0]) for name in inputs},
         numbered=numbered,
         faults=_first_faults(faults, group_of_row),
         row_numbers=np.array([row.number for row in table.rows])[order % row_count],
