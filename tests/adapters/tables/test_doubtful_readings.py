@@ -7,7 +7,7 @@ from metrolab.errors import InputError
 from tests.adapters.tables.reading import read, warnings
 
 
-@pytest.mark.parametrize("code", ["-9999", "-999", "9999", "-99.99", "-999.9", "-9999.00", "999.9", "-32768"])
+@pytest.mark.parametrize("code", ["-9999", "-999", "9999", "-99.99", "-999.9", "-9999.00", "99999", "-32768"])
 def test_a_code_for_a_missing_value_stops_until_flags_is_set(here, code):
     content = f"T\n21.5\n{code}\n21.25\n{code}\n21.75\n"
     with pytest.raises(InputError, match=r'row 3.*missing value.*flags = "skip"'):
@@ -17,7 +17,15 @@ def test_a_code_for_a_missing_value_stops_until_flags_is_set(here, code):
 
 
 @pytest.mark.parametrize(
-    "cells", ["998.2 998.21 999.9", "9998 9999 10001", "1.01 10.02 99.99 999.9", "0.01 99.99", "-99.99 0.01 100.02"]
+    "cells",
+    [
+        "998.2 998.21 999.9",
+        "9998 9999 10001",
+        "1.01 10.02 99.99 999.9",
+        "0.01 99.99",
+        "0.0 999.9",
+        "-99.99 0.01 100.02",
+    ],
 )
 def test_nines_that_fit_the_other_readings_are_readings(here, cells):
     readings = read("x\n" + "\n".join(cells.split()) + "\n")

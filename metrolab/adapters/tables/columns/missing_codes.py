@@ -11,8 +11,9 @@ from metrolab.models.graph import Array
 
 _NINES = [float("9" * whole + "." + "9" * decimals) for whole in range(2, 10) for decimals in range(5)]
 _OTHER_CODES = [-999.25, -6999.0, -7999.0, -32767.0, -32768.0, 32767.0, 65535.0]
-_LEAST_POSITIVE = 999  # 99.9 and 99.99 are everyday readings.
-_CODES = np.array([-code for code in _NINES] + [code for code in _NINES if code >= _LEAST_POSITIVE] + _OTHER_CODES)
+# 99.9, 999 and 999.9 are everyday readings, and may stand alone beside a zero.
+_POSITIVE_NINES = [code for code in _NINES if code >= 9999 and code.is_integer()]
+_CODES = np.array([-code for code in _NINES] + _POSITIVE_NINES + _OTHER_CODES)
 _SMALLEST_SIZE = np.abs(_CODES).min()
 
 # How many ranges of the other readings lie between them and a code. Points that go up in decades stay below _FAR.
