@@ -117,6 +117,10 @@ class Propagation:
             self._rounding_errors[name] = error / output.unit.scale
         return self._rounding_errors[name]
 
+    def claimed_coverage(self, name: str) -> float:
+        """Return the coverage probability that y ± k·u claims for an output of the only measurement."""
+        return float(settings.coverage(self.budget.spec.evaluation, self.expanded[name].dof).item())
+
     def require_finite(self) -> None:
         """Raise an InputError unless each output and intermediate result of the only measurement has a finite u."""
         quantities = self.budget.quantities

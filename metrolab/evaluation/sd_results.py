@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from msgspec.structs import replace
 
-from metrolab.evaluation import results, settings
+from metrolab.evaluation import results
 from metrolab.evaluation.conformity import judgement
 from metrolab.evaluation.conformity.decisions import Interval
 from metrolab.evaluation.propagation import Propagation
@@ -125,10 +125,6 @@ def result(name: str, propagation: Propagation, trials: MonteCarlo | None) -> Re
     return replace(by_gum, coverage=coverage, statement=sentence, conformity=conformity, comparison=comparison)
 
 
-def _requested_coverage(name: str, propagation: Propagation) -> float:
-    return float(settings.coverage(propagation.budget.spec.evaluation, propagation.expanded[name].dof).item())
-
-
 def _figures(name: str, propagation: Propagation, trials: MonteCarlo | None) -> _Figures:
     """Take the figures from the quadrature where it is exact or there are no trials, and otherwise from the trials."""
     has_one_sd = len(_sd_positions(name, propagation)) == 1
@@ -140,7 +136,7 @@ def _figures(name: str, propagation: Propagation, trials: MonteCarlo | None) -> 
     expanded = propagation.expanded[name]
     value = expanded.value.item()
     half_width = expanded.k.item() * expanded.u.item()
-    tail = (1 - _requested_coverage(name, propagation)) / 2
+    tail = (1 - propagation.claimed_coverage(name)) / 2
     return _Figures(
         source="chi-squared",
         covered=distribution.below(value + half_width) - distribution.below(value - half_width),
@@ -224,7 +220,7 @@ def findings(name: str, propagation: Propagation, result: Result, of_trials: Ite
         "coverage-of-sd",
         name,
         covered=100 * result.coverage,
-        requested=100 * _requested_coverage(name, propagation),
+        requested=100 * propagation.claimed_coverage(name),
         low=rounding.beside(low, result.U, 2),
         high=rounding.beside(high, result.U, 2),
         unit=unit_suffix(result.unit),

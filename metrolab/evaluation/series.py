@@ -15,7 +15,7 @@ from metrolab.models.graph import Array
 from metrolab.quantities.quantity_text import in_unit, quantity
 from metrolab.quantities.units import parse_unit
 from metrolab.records.record import Plateau, Series, SeriesPoint, StatedResult
-from metrolab.records.schema import Point, as_table
+from metrolab.records.schema import Point, as_table, point_label
 from metrolab.uncertainty.fitting import plateau
 from metrolab.uncertainty.gum import first_order
 from metrolab.wording import Finding, concerning, phrase
@@ -171,18 +171,12 @@ def _merge(occurrences: list[tuple[Point, Finding]], point_count: int) -> Findin
     if at_every_point and all(finding == first_finding for _, finding in occurrences):
         return first_finding
 
-    others = [_point_label(point) for point, _ in occurrences if point is not first_point]
+    others = [point_label(point) for point, _ in occurrences if point is not first_point]
     if not others:
-        return concerning(phrase("at-point", at=_point_label(first_point)), first_finding)
+        return concerning(phrase("at-point", at=point_label(first_point)), first_finding)
     if len(others) > _MOST_LISTED_POINTS:
         others = [*others[:_MOST_LISTED_POINTS], "…"]
-    return concerning(phrase("at-points", at=_point_label(first_point), others=", ".join(others)), first_finding)
-
-
-def _point_label(point: Point) -> str:
-    if point.group:
-        return f"{point.at} ({point.group})"
-    return str(point.at)
+    return concerning(phrase("at-points", at=point_label(first_point), others=", ".join(others)), first_finding)
 
 
 def departures(budget: Budget) -> list[str]:
@@ -192,5 +186,5 @@ def departures(budget: Budget) -> list[str]:
     for point, point_budget in zip(budget.series, budget.points, strict=True):
         for text in measurement.departures(point_budget):
             if text not in of_last_point:
-                of_earlier_points.append(phrase("departure-at", at=_point_label(point), text=text))
+                of_earlier_points.append(phrase("departure-at", at=point_label(point), text=text))
     return of_last_point + of_earlier_points

@@ -4,7 +4,7 @@ from metrolab.budgeting.budget import Budget
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.record import StatedResult
 from metrolab.symbols import symbol
-from metrolab.uncertainty.rounding import Rounding
+from metrolab.uncertainty.rounding import Rounding, coverage_in_per_cent
 from metrolab.wording import phrase
 
 
@@ -27,19 +27,12 @@ def statement(
         parts = [f"{symbol(name)} = {plus_minus}{unit}", f"k = {figures.k:.2f}"]
 
     if figures.by == "gum":
-        parts.append(phrase("coverage-probability", coverage=_per_cent(coverage)))
+        parts.append(phrase("coverage-probability", coverage=coverage_in_per_cent(coverage)))
     else:
-        parts.append(phrase(f"{figures.by}-interval", coverage=_per_cent(coverage), interval=ends + unit))
+        parts.append(phrase(f"{figures.by}-interval", coverage=coverage_in_per_cent(coverage), interval=ends + unit))
 
     if figures.U and figures.U_relative:
         U_per_cent = 100 * figures.U_relative
         cmc_per_cent = U_per_cent * cmc / figures.U
         parts.append(phrase("relative-uncertainty", U=rounding.uncertainty(U_per_cent, cmc_per_cent)))
     return ", ".join(parts)
-
-
-def _per_cent(coverage: float) -> str:
-    if coverage < 0.9999:
-        return f"{100 * coverage:.4g} %"
-    # Four digits might round it to 100 %.
-    return f"{100 * coverage:.6g} %"

@@ -15,7 +15,6 @@ from metrolab.errors import InputError, quoted
 from metrolab.quantities import spellings
 from metrolab.quantities.definitions import CGS_UNITS, STANDARD_FLOWS, Definition, look_up
 from metrolab.quantities.dimensions import Dimension
-from metrolab.quantities.registry import registry as registry
 from metrolab.quantities.vocabulary import LEVELS, known_word
 
 T = TypeVar("T")

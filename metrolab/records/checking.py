@@ -54,7 +54,7 @@ def checked(data: Any, schema: type[T], key: str = "") -> T:
 
 def _convert(value: Any, declared_type: Any, keys: Keys) -> Any:
     """Convert a value to the first alternative of the declared type that accepts it."""
-    alternatives = _alternatives(declared_type)
+    alternatives = alternatives_of(declared_type)
     if type(value) is datetime.date and {types.StrType, types.FloatType} <= set(map(type, alternatives)):
         value = value.isoformat()  # A quantity may be a date.
     for alternative in alternatives:
@@ -64,7 +64,7 @@ def _convert(value: Any, declared_type: Any, keys: Keys) -> Any:
     raise InputError(f"{_describe(value)} is not allowed here. {_remedy(value, alternatives, keys)}").at_key(*keys)
 
 
-def _alternatives(declared_type: Any) -> list[Any]:
+def alternatives_of(declared_type: Any) -> list[Any]:
     """Return the members of a union other than None, or the type itself if it is no union."""
     members = getattr(declared_type, "types", [declared_type])
     return [member for member in members if not isinstance(member, types.NoneType)]

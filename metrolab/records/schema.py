@@ -225,3 +225,10 @@ def output_tables(spec: BudgetFile) -> dict[str, OutputTable]:
         else:
             tables[name] = entry
     return tables
+
+
+def point_label(point: Point) -> str:
+    """Return how a message names a point: by its place in the series, and by its group if it has one."""
+    if point.group:
+        return f"{point.at} ({point.group})"
+    return str(point.at)

@@ -120,3 +120,10 @@ def beside(value: float, uncertainty: float, digits: int = 2) -> str:
 def significant(number: float, digits: int) -> str:
     """Write a number to so many significant digits, with its trailing zeros: 0.20, not 0.2."""
     return beside(number, abs(number), digits)
+
+
+def coverage_in_per_cent(probability: float) -> str:
+    """Return a coverage probability as a certificate states it, such as "95.45 %"."""
+    if probability < 0.9999:
+        return f"{100 * probability:.4g} %"
+    return f"{100 * probability:.6g} %"  # Four digits could round it to 100 %.

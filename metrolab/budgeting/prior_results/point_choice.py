@@ -14,7 +14,7 @@ from metrolab.quantities.quantity_text import Written, in_unit
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.quantities.units import parse_unit
 from metrolab.records.record import InputRecord, Record, Result, SeriesPoint
-from metrolab.records.schema import Point
+from metrolab.records.schema import Point, point_label
 from metrolab.wording import Finding, phrase
 
 _PRECISION = 1e-12  # of a value that names a point; it allows only for the rounding of a conversion
@@ -223,7 +223,7 @@ def _findings_at(record: Record, index: int, point_count: int) -> list[Finding]:
     A finding of some points is headed by their labels. It is kept wherever that heading leaves a doubt.
     """
     tables = [_table_of_point(record, position) for position in range(point_count)]
-    labels = [_label(table) for table in tables if table is not None]
+    labels = [point_label(table) for table in tables if table is not None]
     if len(labels) < point_count or any(": " in label for label in labels):
         return record.findings
     headings = tuple(phrase("at-point", at=label) for label in labels)
@@ -237,9 +237,3 @@ def _findings_at(record: Record, index: int, point_count: int) -> list[Finding]:
         elif "…" in heading or names_the_point.search(heading):
             findings.append(replace(finding, about=finding.about.removeprefix(heading).removeprefix(", ")))
     return findings
-
-
-def _label(table: Point) -> str:
-    if table.group:
-        return f"{table.at} ({table.group})"
-    return str(table.at)

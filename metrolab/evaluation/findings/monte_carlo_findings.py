@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from metrolab.evaluation import settings, simulation, t_draws
+from metrolab.evaluation import simulation, t_draws
 from metrolab.evaluation.propagation import Propagation
 from metrolab.quantities.unit_format import unit_suffix
 from metrolab.records.record import MonteCarlo, Result, Simulation
@@ -52,7 +52,7 @@ def of_run(propagation: Propagation, run: Simulation | None, results: Mapping[st
     if run.shortfall > validation.UNREACHED:
         yield finding("correlation-not-reached", shortfall=run.shortfall)
     if evaluation.trials != "adaptive":
-        highest_coverage = max(_claimed_coverage(name, propagation) for name in propagation.expanded)
+        highest_coverage = max(propagation.claimed_coverage(name) for name in propagation.expanded)
         needed = round(_FEWEST_TRIALS_OUTSIDE / (1 - highest_coverage))
         if evaluation.trials < needed:
             gum_is_rejected = any(result.monte_carlo and result.monte_carlo.rejects_gum for result in results.values())
@@ -67,7 +67,7 @@ def of_trials(name: str, propagation: Propagation, result: Result) -> Iterator[F
     trials = result.monte_carlo
     if not trials:
         return
-    claimed = _claimed_coverage(name, propagation)
+    claimed = propagation.claimed_coverage(name)
     if trials.outside_domain:
         outside = finding("outside-domain", name, outside=trials.outside_domain, trials=trials.trials)
         matters = validation.leaves_the_domain(trials.outside_domain, claimed, trials.trials)
@@ -86,10 +86,6 @@ def of_trials(name: str, propagation: Propagation, result: Result) -> Iterator[F
         yield finding("not-validated", name, gap=max(trials.gaps), allowed=trials.tolerance, **interval)
     if result.coverage != claimed:
         yield finding("coverage-from-trials", name, k=result.k, claimed=100 * claimed)
-
-
-def _claimed_coverage(name: str, propagation: Propagation) -> float:
-    return float(settings.coverage(propagation.budget.spec.evaluation, propagation.expanded[name].dof).item())
 
 
 def _half_width(trials: MonteCarlo) -> float:
@@ -111,7 +107,7 @@ def _interval_figures(result: Result, trials: MonteCarlo) -> dict[str, str]:
 def _rejection(name: str, propagation: Propagation, result: Result, trials: MonteCarlo) -> Finding:
     """Return the warning that the GUM's interval covers too little, or is far too wide."""
     assert trials.covered is not None
-    claimed = _claimed_coverage(name, propagation)
+    claimed = propagation.claimed_coverage(name)
     covers_too_little = trials.covered < claimed
     cause = cause_of_rejection(name, propagation, covers_too_little)
     interval = _interval_figures(result, trials)

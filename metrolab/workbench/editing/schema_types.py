@@ -7,6 +7,7 @@ from msgspec import inspect as types
 
 from metrolab import methods
 from metrolab.errors import InputError, Key
+from metrolab.records.checking import alternatives_of
 from metrolab.records.schema import BudgetFile
 from metrolab.workbench.editing.toml_text import Keys
 
@@ -34,12 +35,6 @@ def kinds_in_budget(keys: Keys, budget: dict[str, Any]) -> Kinds:
         return []
 
 
-def alternatives(kind: Any) -> Kinds:
-    """Return the members of a union, or else the type itself, without None."""
-    members = getattr(kind, "types", [kind])
-    return [member for member in members if not isinstance(member, types.NoneType)]
-
-
 def first(kinds: Kinds, *wanted: type) -> Any:
     """Return the first of the types that is of a wanted class, or None."""
     for kind in kinds:
@@ -53,7 +48,7 @@ def item_kinds(kinds: Kinds) -> Kinds:
     list_kind = first(kinds, types.ListType)
     if list_kind is None:
         return []
-    return alternatives(list_kind.item_type)
+    return alternatives_of(list_kind.item_type)
 
 
 def table_fields(kinds: Kinds) -> list[types.Field]:
@@ -76,10 +71,10 @@ def _type_info(schema: type) -> Any:
 
 def _kinds_within(kind: Any, key: Key) -> Kinds:
     if isinstance(kind, types.ListType) and isinstance(key, int):
-        return alternatives(kind.item_type)
+        return alternatives_of(kind.item_type)
     if isinstance(kind, types.DictType) and isinstance(key, str):
-        return alternatives(kind.value_type)
+        return alternatives_of(kind.value_type)
     for field in table_fields([kind]):
         if field.name == key:
-            return alternatives(field.type)
+            return alternatives_of(field.type)
     return []

@@ -14,6 +14,7 @@ from metrolab.reporting.documents.certificate import (
     stated_figures,
 )
 from metrolab.reporting.documents.notation import Notation
+from metrolab.uncertainty.rounding import coverage_in_per_cent
 
 
 def results_section(notation: Notation, explain_in_full: bool = True) -> Iterator[Block]:
@@ -113,17 +114,11 @@ def _coverage_of_points(notation: Notation) -> str:
 
 def _coverage_range(coverages: Sequence[float]) -> str:
     """Write the range of the coverage probabilities, or one figure if its ends print alike."""
-    lowest = _coverage(min(coverages))
-    highest = _coverage(max(coverages))
+    lowest = coverage_in_per_cent(min(coverages))
+    highest = coverage_in_per_cent(max(coverages))
     if lowest == highest:
         return lowest
     return f"{lowest} to {highest}"
-
-
-def _coverage(probability: float) -> str:
-    if probability < 0.9999:
-        return f"{100 * probability:.4g} %"
-    return f"{100 * probability:.6g} %"  # Four digits could round it to 100 %.
 
 
 def _comparisons(notation: Notation) -> Iterator[Block]:
